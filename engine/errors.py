@@ -1,0 +1,59 @@
+"""What Ballast tells the user when something is wrong, and the ways out that it offers."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any, ClassVar
+
+
+@dataclass(frozen=True)
+class Fix:
+    """A way out: new values by dotted path in the study. `None` removes the key."""
+
+    label: str
+    changes: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something that the user should know about a result that stands."""
+
+    message: str
+    fixes: tuple[Fix, ...] = ()
+
+
+class BallastError(Exception):
+    """A failure with a message for the user. `field` is the dotted path of its cause in the study."""
+
+    exit_status: ClassVar[int] = 1
+
+    def __init__(self, message: str, field: str | None = None, fixes: Iterable[Fix] = ()) -> None:
+        super().__init__(message)
+        self.message = message
+        self.field = field
+        self.fixes = tuple(fixes)
+
+
+class InputError(BallastError):
+    """The study or its data cannot be used as given."""
+
+    exit_status = 2
+
+
+class InfeasibleError(BallastError):
+    """No portfolio meets the mandate and the goal."""
+
+    exit_status = 3
+
+
+class SolverError(BallastError):
+    """A portfolio may exist, but none was found that passes the checks in time."""
+
+    exit_status = 4
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence, with a leading space, that offers the nearest known name; empty if none is near."""
+    by_lower_case = {option.lower(): option for option in known}
+    matches = get_close_matches(name.lower(), by_lower_case, n=1)
+    return f' Did you mean "{by_lower_case[matches[0]]}"?' if matches else ""

@@ -1,0 +1,85 @@
+"""The base of everything that a study holds, and the hints from which controls are built."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Annotated, Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict, Strict, model_validator
+from pydantic_core import PydanticCustomError
+
+from .errors import suggest
+
+# Strict, so that `true` or "5%" is an error and not a number.
+Number = Annotated[float, Strict()]
+Whole = Annotated[int, Strict()]
+Flag = Annotated[bool, Strict()]
+ByAsset = dict[str, Number]
+ByPair = dict[str, dict[str, Number]]
+
+
+@dataclass(frozen=True)
+class Control:
+    """How a parameter is offered on a page. Its label and help are the field's title and description.
+
+    `slider` is the usual range; the field's own limits say what may be typed.
+    """
+
+    slider: tuple[float, float] | None = None
+    step: float = 1
+    percent: bool = False
+    folded: bool = False
+    options: Mapping[str, str] = field(default_factory=dict, hash=False)
+    empty: str | None = None
+    """What it means to leave the field empty, where that is allowed."""
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """One of several parameters that exclude each other. With no `name`, it stands for none of them.
+
+    Choosing it sets the parameter to the result's figure named by `keeps`, if any, or else to `start`.
+    """
+
+    label: str
+    name: str | None = None
+    start: Any = None
+    keeps: str | None = None
+
+
+@dataclass(frozen=True)
+class OneOf:
+    """Parameters of which at most one is given. The first alternative applies when none is."""
+
+    label: str
+    alternatives: tuple[Alternative, ...]
+
+    def given(self, values: Mapping[str, Any]) -> list[Alternative]:
+        return [each for each in self.alternatives if each.name and values.get(each.name) is not None]
+
+
+def problem(message: str, key: str | None = None) -> PydanticCustomError:
+    """For validators: an error whose sentence reaches the user as it is, beside `key` if given."""
+    return PydanticCustomError("ballast", "{message}", {"message": message, "key": key})
+
+
+class Parameters(BaseModel):
+    """A frozen group of settings that refuses unknown keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    label: ClassVar[str] = ""
+    one_of: ClassVar[OneOf | None] = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _check_keys(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        for key in values:
+            if key not in cls.model_fields:
+                hint = suggest(str(key), cls.model_fields) or f" Known here: {', '.join(cls.model_fields)}."
+                raise problem(f'There is no setting "{key}".{hint}', str(key))
+        given = cls.one_of.given(values) if cls.one_of else []
+        if len(given) > 1:
+            raise problem(f'Give "{given[0].name}" or "{given[1].name}", not both.', given[1].name)
+        return values

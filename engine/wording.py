@@ -1,0 +1,39 @@
+"""Numbers and lists as they read in a sentence."""
+
+from collections.abc import Iterable
+
+
+def percent(value: float, digits: int = 1) -> str:
+    """0.0314 as "3.1%", with a true minus sign and no negative zero."""
+    return f"{round(value * 100, digits) + 0.0:,.{digits}f}%".replace("-", "−")
+
+
+def stated_percent(value: float) -> str:
+    """A percentage that the user typed, without trailing zeros: 0.15 as "15%"."""
+    return f"{round(value * 100, 4) + 0.0:,.10g}%".replace("-", "−")
+
+
+def points(value: float) -> str:
+    """The size of a difference between two percentages."""
+    return f"{abs(value) * 100:,.1f} points"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listing(names: Iterable[str], most: int = 8) -> str:
+    """Names joined by commas and "and", cut short after `most` of them."""
+    shown = list(names)
+    if len(shown) > most:
+        shown = [*shown[:most], f"{len(shown) - most} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def duration(years: float) -> str:
+    """A horizon in the largest unit that gives a whole number."""
+    for unit, per_year in (("year", 1), ("month", 12), ("week", 52), ("trading day", 252)):
+        count = years * per_year
+        if round(count) >= 1 and abs(count - round(count)) < 0.005:
+            return counted(round(count), unit)
+    return f"{years:.3g} years"
