@@ -1,0 +1,36 @@
+"""Series as their origin delivers them, before any choice of assets or dates."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..errors import Notice
+
+
+@dataclass(frozen=True)
+class Asset:
+    """What is known about one series, apart from its numbers."""
+
+    full_name: str | None = None
+    asset_class: str | None = None
+    currency: str | None = None
+    holds_returns: bool = False
+    """The numbers are returns in decimals, not prices."""
+    investable: bool = True
+    caveat: str | None = None
+    """A sentence for every result that uses the series."""
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """One column a series and one row a day, oldest first, with blanks where a series has no figure."""
+
+    table: pd.DataFrame
+    assets: Mapping[str, Asset]
+    caption: str
+    notices: tuple[Notice, ...] = ()
+    unavailable: tuple[str, ...] = ()
+    """Names that were asked for and could not be had. `notices` says so."""
+    vetted: bool = False
+    """The flat stretches are known to be real quotes, not filling."""
