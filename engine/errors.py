@@ -33,6 +33,12 @@ class BallastError(Exception):
         self.field = field
         self.fixes = tuple(fixes)
 
+    def __str__(self) -> str:
+        return f"{self.message} ({self.field})" if self.field else self.message
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.message, self.field, self.fixes)
+
 
 class InputError(BallastError):
     """The study or its data cannot be used as given."""

@@ -31,6 +31,8 @@ class Control:
     options: Mapping[str, str] = field(default_factory=dict, hash=False)
     empty: str | None = None
     """What it means to leave the field empty, where that is allowed."""
+    start: float | None = None
+    """The value that applies while the parameter is left out."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,14 @@ class Parameters(BaseModel):
 
     label: ClassVar[str] = ""
     one_of: ClassVar[OneOf | None] = None
+
+    def sentences(self, context: Any, /) -> dict[str, str]:
+        """What each parameter's value means in plain words, by name, for the estimates in `context`."""
+        return {}
+
+    def implied(self, context: Any, /) -> dict[str, Control]:
+        """The `slider` and `start` of parameters for which they depend on the estimates."""
+        return {}
 
     @model_validator(mode="before")
     @classmethod

@@ -1,0 +1,225 @@
+"""The rules that a portfolio must obey, as the study states them and as arrays for a model."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import ceil, floor
+from typing import Annotated, Any
+
+import numpy as np
+import pandas as pd
+from pydantic import Field, field_validator
+
+from .arrays import Array, Mask
+from .data.market import Market
+from .errors import Fix, InfeasibleError, InputError, Notice, suggest
+from .parameters import ByAsset, Control, Flag, Number, Parameters, problem
+from .wording import counted, stated_percent
+
+CASH = "Cash"
+_SLACK = 1e-9
+_ROUNDING = 0.01
+"""How far typed weights may miss 100% before it is more than rounding."""
+
+
+class Mandate(Parameters):
+    """What the portfolio may hold, and where it starts from."""
+
+    label = "Mandate"
+
+    min_weight: Annotated[Number, Control(percent=True)] = Field(
+        0,
+        ge=-10,
+        le=1,
+        title="Smallest weight",
+        description="For every asset. Below zero allows short positions.",
+    )
+    max_weight: Annotated[Number | None, Control(percent=True, empty="No cap")] = Field(
+        None, ge=0, le=10, title="Largest weight", description="For every asset but cash."
+    )
+    cash: Flag = Field(False, title="May hold cash", description="Cash earns the risk-free rate.")
+    floors: Annotated[ByAsset, Control(percent=True)] = Field(
+        {}, title="Floor", description="The smallest weight of a named asset, or of cash."
+    )
+    caps: Annotated[ByAsset, Control(percent=True)] = Field(
+        {}, title="Cap", description="The largest weight of a named asset, or of cash."
+    )
+    holdings: Annotated[ByAsset, Control(percent=True)] = Field(
+        {}, title="Held now", description="Today's weights, from which trades are charged."
+    )
+    cost: Annotated[Number, Control(percent=True, step=0.0005, folded=True)] = Field(
+        0, ge=0, lt=1, title="Trading cost", description="Per unit traded. Counts once holdings are given."
+    )
+    benchmark: Annotated[ByAsset | str | None, Control(percent=True, folded=True, empty="None")] = Field(
+        None, title="Benchmark", description="Risk and return are then measured against it."
+    )
+
+    @field_validator("benchmark", mode="before")
+    @classmethod
+    def _check_benchmark(cls, value: Any) -> Any:
+        weights = isinstance(value, dict) and all(type(each) in (int, float) for each in value.values())
+        if not (weights or value is None or isinstance(value, str)):
+            raise problem("The benchmark must be the name of a series, or weights by name.")
+        return value or None
+
+    @property
+    def benchmark_series(self) -> str | None:
+        return self.benchmark if isinstance(self.benchmark, str) else None
+
+
+@dataclass(frozen=True, eq=False)
+class Book:
+    """A mandate as arrays over its lines: the estimated columns, then cash.
+
+    A line that cannot be held (a benchmark series, or cash when it is not allowed) is bounded to zero.
+    """
+
+    names: tuple[str, ...]
+    investable: Mask
+    lower: Array
+    upper: Array
+    benchmark: Array
+    holdings: Array
+    costs: Array
+    cash_rate: float
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def is_relative(self) -> bool:
+        return bool(self.benchmark.any())
+
+    @property
+    def signs(self) -> Array | None:
+        """The sign of each column's exposure, if the bounds settle them all."""
+        long, short = (self.lower >= self.benchmark)[:-1], (self.upper <= self.benchmark)[:-1]
+        return np.where(long, 1.0, -1.0) if (long | short).all() else None
+
+    def cannot_lose_more_than_all(self, weights: Array) -> bool:
+        return not self.is_relative and bool((weights >= 0).all())
+
+    def trading_costs(self, weights: Array) -> Array:
+        return self.costs * np.abs(weights - self.holdings)
+
+    def labelled(self, weights: Array) -> pd.Series:
+        names = [name for name, kept in zip(self.names, self.investable, strict=True) if kept]
+        return pd.Series(weights[self.investable], index=names, name="weight")
+
+    def lines(self, weights: pd.Series) -> Array:
+        """The inverse of `labelled`."""
+        values = np.zeros(len(self.names))
+        values[self.investable] = weights[self.labelled(values).index].to_numpy(dtype=float)
+        return values
+
+
+def open_book(mandate: Mandate, market: Market, cash_rate: float) -> Book:
+    """Match the mandate to the assets by name, and refuse it if no portfolio can obey it."""
+    names = (*market.columns, CASH)
+    assets = np.arange(len(names)) < len(market.assets)
+    investable = assets.copy()
+    investable[-1] = mandate.cash
+    lower = np.where(assets, mandate.min_weight, 0.0)
+    upper = np.where(assets, np.inf if mandate.max_weight is None else mandate.max_weight, 0.0)
+    upper[-1] = np.inf if mandate.cash else 0.0
+    bounded = {name: line for line, name in enumerate(names) if investable[line]}
+    held = {CASH: len(names) - 1} | bounded
+    holdings = _fill(np.zeros(len(names)), mandate.holdings, held, "holdings")
+    book = Book(
+        names=names,
+        investable=investable,
+        lower=_fill(lower, mandate.floors, bounded, "floors"),
+        upper=_fill(upper, mandate.caps, bounded, "caps"),
+        benchmark=_benchmark(mandate, names, held),
+        holdings=holdings,
+        costs=np.where(assets, mandate.cost if mandate.holdings else 0.0, 0.0),
+        cash_rate=cash_rate,
+        notices=_check_holdings(mandate),
+    )
+    _check_each_line(book, mandate)
+    _check_totals(book, mandate)
+    return book
+
+
+def _fill(values: Array, by_name: Mapping[str, float], lines: Mapping[str, int], key: str) -> Array:
+    for name, value in by_name.items():
+        if name not in lines:
+            raise _unknown_name(name, by_name, lines, key)
+        values[lines[name]] = value
+    return values
+
+
+def _unknown_name(name: str, by_name: Mapping[str, float], lines: Mapping[str, int], key: str) -> InputError:
+    field = f"mandate.{key}"
+    known = {each: value for each, value in by_name.items() if each in lines}
+    strangers = len(by_name) - len(known)
+    label = f"Remove {name}" if strangers == 1 else f"Remove the {strangers} unknown names"
+    fixes = [Fix(f"{label} from the {key}", {field: known or None})]
+    if name == CASH:
+        fixes.insert(0, Fix("Allow cash", {"mandate.cash": True}))
+    return InputError(
+        f'"{name}" is in the {key} but not among the assets.{suggest(name, lines)}', field, fixes
+    )
+
+
+def _benchmark(mandate: Mandate, names: tuple[str, ...], lines: Mapping[str, int]) -> Array:
+    weights = np.zeros(len(names))
+    if isinstance(mandate.benchmark, str):
+        weights[-2] = 1.0
+    elif mandate.benchmark:
+        total = float(_fill(weights, mandate.benchmark, lines, "benchmark").sum())
+        if abs(total - 1) > _ROUNDING / 10:
+            raise InputError(
+                f"The benchmark's weights add up to {stated_percent(total)}, not 100%.",
+                "mandate.benchmark",
+                _rescale("benchmark", mandate.benchmark),
+            )
+    return weights
+
+
+def _rescale(key: str, weights: Mapping[str, float]) -> tuple[Fix, ...]:
+    total = sum(weights.values())
+    if total <= 0:
+        return ()
+    scaled = {name: weight / total for name, weight in weights.items()}
+    return (Fix("Scale them to 100%", {f"mandate.{key}": scaled}),)
+
+
+def _check_holdings(mandate: Mandate) -> tuple[Notice, ...]:
+    total = sum(mandate.holdings.values())
+    if not mandate.holdings or abs(total - 1) <= _ROUNDING:
+        return ()
+    message, fixes = f"The holdings add up to {stated_percent(total)}", _rescale("holdings", mandate.holdings)
+    if total > 1:
+        raise InputError(f"{message}, more than the whole portfolio.", "mandate.holdings", fixes)
+    return (Notice(f"{message}. The rest is taken to be cash.", fixes),)
+
+
+def _check_each_line(book: Book, mandate: Mandate) -> None:
+    for line in np.flatnonzero(book.lower > book.upper + _SLACK):
+        name, low, high = book.names[line], float(book.lower[line]), float(book.upper[line])
+        if name in mandate.floors or name in mandate.caps:
+            subject, field = f"The floor for {name}", "mandate.floors"
+            fix = Fix(
+                f"Raise its cap to {stated_percent(low)}", {"mandate.caps": {**mandate.caps, name: low}}
+            )
+        else:
+            subject, field = "The smallest weight", "mandate.min_weight"
+            fix = Fix("Set the smallest weight to 0%", {field: 0})
+        message = f"{subject}, {stated_percent(low)}, is above its cap of {stated_percent(high)}."
+        raise InfeasibleError(message, field, [fix])
+
+
+def _check_totals(book: Book, mandate: Mandate) -> None:
+    count = int(book.investable[:-1].sum())
+    across = f"across {counted(count, 'asset')}"
+    if (total := float(book.upper.sum())) < 1 - _SLACK:
+        cap = ceil(100 / count) / 100
+        changes = {"mandate.max_weight": cap} | ({"mandate.caps": None} if mandate.caps else {})
+        fixes = [Fix(f"Cap every asset at {stated_percent(cap)}", changes)]
+        fixes += [] if mandate.cash else [Fix("Hold the rest in cash", {"mandate.cash": True})]
+        message = f"The caps add up to {stated_percent(total)} {across}, so the money cannot all be placed."
+        raise InfeasibleError(message, "mandate.max_weight", fixes)
+    if (total := float(book.lower.sum())) > 1 + _SLACK:
+        least = floor(100 / count) / 100 if not mandate.floors else 0
+        changes = {"mandate.min_weight": least} | ({"mandate.floors": None} if mandate.floors else {})
+        message = f"The floors add up to {stated_percent(total)} {across}, more than there is to invest."
+        fix = Fix(f"Set every floor to {stated_percent(least)}", changes)
+        raise InfeasibleError(message, "mandate.min_weight", [fix])
