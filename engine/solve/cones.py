@@ -1,0 +1,196 @@
+"""A portfolio cone program on some of its lines, given straight to Clarabel.
+
+The other lines rest at their floors. The duals say which of them would improve the answer.
+"""
+
+from dataclasses import dataclass
+
+import clarabel
+import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.sparse import csc_matrix
+
+from ..arrays import Array, Indices, root
+from ..mandate import Book
+from .convex import clarabel_options
+from .deadline import Deadline, inaccurate
+
+_SOLVED = (clarabel.SolverStatus.Solved, clarabel.SolverStatus.AlmostSolved)
+_INFEASIBLE = (clarabel.SolverStatus.PrimalInfeasible, clarabel.SolverStatus.AlmostPrimalInfeasible)
+
+
+@dataclass(frozen=True, eq=False)
+class ConeProblem:
+    """The convex terms of the exposure y = weights − benchmark, from which goals are blended.
+
+    In order: the largest of `losses`·y; for each group of `covariances`, the largest standard deviation;
+    and the cost of trading. A blend is a non-negative coefficient for each term.
+    """
+
+    book: Book
+    losses: Array
+    covariances: tuple[tuple[Array, ...], ...]
+    """Over every line but cash."""
+
+
+@dataclass(frozen=True, eq=False)
+class Aim:
+    """Minimise the blend `objective`, with the blend `limited` at most `limit` if there is one."""
+
+    objective: Array
+    limited: Array
+    limit: float | None
+
+    @property
+    def uses(self) -> Array:
+        return self.objective + (0.0 if self.limit is None else self.limited)
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    weights: Array | None
+    """`None` if these lines alone cannot meet the constraints."""
+    prices: Array
+    """Negative for a resting line that would lower the objective, or ease the infeasibility."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Cone:
+    rows: slice
+    factor: Array
+    reach: Array
+    """The covariance of every column with each direction that the factor spans."""
+
+
+class Restriction:
+    """Builds Ax + s = b over the chosen weights, one variable for each term in use, and the trades."""
+
+    def __init__(self, problem: ConeProblem, aim: Aim, chosen: Indices) -> None:
+        self._problem, self._aim, self._chosen = problem, aim, chosen
+        book, count = problem.book, len(chosen)
+        self._resting = book.lower.copy()
+        self._resting[chosen] = 0.0
+        self._offset = self._resting - book.benchmark
+        self._terms = np.flatnonzero(aim.uses)
+        self._column = {int(term): count + place for place, term in enumerate(self._terms)}
+        self._trading = len(aim.objective) - 1
+        self._charged = (book.costs[chosen] > 0) & (self._trading in self._column)
+        self._width = count + len(self._terms) + int(self._charged.sum())
+        self._blocks: list[Array] = []
+        self._sides: list[Array] = []
+        self._height = 0
+        self._add_budget_and_bounds()
+        self._loss_rows = self._add_losses()
+        self._cost_row = self._add_trading()
+        self._add_limit()
+        self._linear_rows = self._height
+        self._cones = self._add_cones()
+
+    def solve(self, deadline: Deadline) -> Answer:
+        solution = self._solver(deadline).solve()
+        duals = np.array(solution.z)
+        if solution.status in _INFEASIBLE:
+            return Answer(None, self._prices(duals / np.abs(duals).max()))
+        if solution.status not in _SOLVED:
+            deadline.remaining()
+            raise inaccurate()
+        weights = self._resting.copy()
+        weights[self._chosen] = solution.x[: len(self._chosen)]
+        return Answer(weights, self._prices(duals))
+
+    def _solver(self, deadline: Deadline) -> clarabel.DefaultSolver:
+        settings = clarabel.DefaultSettings()
+        for name, value in {"verbose": False, **clarabel_options(deadline.remaining())}.items():
+            setattr(settings, name, value)
+        objective = np.zeros(self._width)
+        objective[list(self._column.values())] = self._aim.objective[self._terms]
+        cones = [clarabel.ZeroConeT(1), clarabel.NonnegativeConeT(self._linear_rows - 1)]
+        cones += [clarabel.SecondOrderConeT(len(cone.factor) + 1) for cone in self._cones]
+        matrix, side = csc_matrix(np.vstack(self._blocks)), np.concatenate(self._sides)
+        quadratic = csc_matrix((self._width, self._width))
+        return clarabel.DefaultSolver(quadratic, objective, matrix, side, cones, settings)
+
+    def _rows(self, side: Array | list[float], on_weights: Array | float = 0.0) -> tuple[Array, slice]:
+        block = np.zeros((len(side), self._width))
+        block[:, : len(self._chosen)] = on_weights
+        self._blocks.append(block)
+        self._sides.append(np.asarray(side, dtype=float))
+        self._height += len(side)
+        return block, slice(self._height - len(side), self._height)
+
+    def _add_budget_and_bounds(self) -> None:
+        book, identity = self._problem.book, np.eye(len(self._chosen))
+        lower, upper = book.lower[self._chosen], book.upper[self._chosen]
+        can_bind = upper - lower < 1 - book.lower.sum()
+        self._rows([1 - self._resting.sum()], 1.0)
+        self._rows(-lower, -identity)
+        self._rows(upper[can_bind], identity[can_bind])
+
+    def _add_losses(self) -> slice | None:
+        if 0 not in self._column:
+            return None
+        losses = self._problem.losses
+        block, rows = self._rows(-losses @ self._offset, losses[:, self._chosen])
+        block[:, self._column[0]] = -1
+        return rows
+
+    def _add_trading(self) -> slice | None:
+        if self._trading not in self._column:
+            return None
+        book, picks = self._problem.book, np.eye(len(self._chosen))[self._charged]
+        lines, trades = self._chosen[self._charged], slice(self._width - len(picks), None)
+        for sign in (1, -1):
+            block, _ = self._rows(sign * book.holdings[lines], sign * picks)
+            block[:, trades] = -np.eye(len(picks))
+        block, rows = self._rows([-np.delete(book.trading_costs(self._resting), self._chosen).sum()])
+        block[0, trades] = book.costs[lines]
+        block[0, self._column[self._trading]] = -1
+        return rows
+
+    def _add_limit(self) -> None:
+        if self._aim.limit is not None:
+            block, _ = self._rows([self._aim.limit])
+            block[0, list(self._column.values())] = self._aim.limited[self._terms]
+
+    def _add_cones(self) -> list[_Cone]:
+        return [
+            self._add_cone(covariance, self._column[term])
+            for term, group in enumerate(self._problem.covariances, start=1)
+            if term in self._column
+            for covariance in group
+        ]
+
+    def _add_cone(self, covariance: Array, column: int) -> _Cone:
+        """‖R·(exposures of the chosen, 1)‖ ≤ t, where the resting exposures are one more direction."""
+        risky = self._chosen[self._chosen < len(covariance)]
+        fixed = self._offset[:-1].copy()
+        fixed[risky] = 0.0
+        reach, origin = covariance[:, risky], self._offset[risky]
+        gram = reach[risky]
+        if fixed.any():
+            reach, origin = np.column_stack([reach, covariance @ fixed]), np.append(origin, 1.0)
+            gram = np.vstack([reach[risky], fixed @ reach])
+        factor = root(gram)
+        head, _ = self._rows([0.0])
+        head[0, column] = -1
+        block, rows = self._rows(factor @ origin)
+        block[:, : len(risky)] = -factor[:, : len(risky)]
+        return _Cone(rows, factor, reach)
+
+    def _prices(self, duals: Array) -> Array:
+        prices = np.full(len(self._resting), duals[0])
+        if self._loss_rows:
+            prices += duals[self._loss_rows] @ self._problem.losses
+        if self._cost_row:
+            book = self._problem.book
+            prices += duals[self._cost_row] * np.where(book.lower < book.holdings, -book.costs, book.costs)
+        for cone in self._cones:
+            prices[:-1] -= cone.reach @ _divide(cone.factor, duals[cone.rows])
+        return prices
+
+
+def _divide(factor: Array, vector: Array) -> Array:
+    """The shortest v with factor·v = vector."""
+    if factor.shape[0] == factor.shape[1] and factor.diagonal().all() and not np.tril(factor, -1).any():
+        return np.asarray(solve_triangular(factor, vector, check_finite=False), dtype=float)
+    return np.asarray(np.linalg.lstsq(factor, vector)[0], dtype=float)

@@ -1,0 +1,48 @@
+"""Solve on the few assets that an optimum holds, and let in others only when their price says so."""
+
+import numpy as np
+
+from ..arrays import Array, Mask
+from .cones import Aim, Answer, ConeProblem, Restriction
+from .deadline import Deadline
+
+_BATCH = 8
+_WORTH_ADDING = -1e-8
+
+
+class WorkingSet:
+    """Remembers which lines the last answer held, since the next point of a frontier holds much the same."""
+
+    def __init__(self, problem: ConeProblem) -> None:
+        self._problem = problem
+        book = problem.book
+        self._movable: Mask = book.upper > book.lower
+        # Where shorts are allowed, a floor is no natural resting place.
+        self._always: Mask = book.lower < 0
+        self._always[-1] = True
+        variances = np.append(problem.covariances[0][0].diagonal(), 0.0)
+        self._always |= self._first(variances, 2)  # cash and one asset, so that no cone is empty
+        self._chosen = self._first(variances, _BATCH) | self._first(problem.losses.max(axis=0), _BATCH)
+
+    def solve(self, aim: Aim, deadline: Deadline) -> Array | None:
+        """The optimal weights over all lines, or `None` if there are none."""
+        chosen = (self._chosen | self._always) & self._movable
+        while True:
+            answer = Restriction(self._problem, aim, np.flatnonzero(chosen)).solve(deadline)
+            prices = np.where(chosen, np.inf, answer.prices)
+            entering = self._first(prices, max(_BATCH, int(chosen.sum()) // 2)) & (prices < _WORTH_ADDING)
+            if not entering.any():
+                self._remember(answer)
+                return answer.weights
+            chosen |= entering
+
+    def _remember(self, answer: Answer) -> None:
+        if answer.weights is not None:
+            held = answer.weights > self._problem.book.lower + 1e-7
+            self._chosen = held | self._first(np.where(held, np.inf, answer.prices), _BATCH // 2)
+
+    def _first(self, ranks: Array, count: int) -> Mask:
+        """The movable lines of lowest rank."""
+        picked = np.zeros(len(ranks), dtype=bool)
+        picked[np.argsort(np.where(self._movable, ranks, np.inf), kind="stable")[:count]] = True
+        return picked & self._movable
