@@ -1,0 +1,100 @@
+"""A study with its data loaded: the one place where a study becomes a model's inputs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+
+from ..cache import cached
+from ..data.load import load_market
+from ..data.market import Market
+from ..errors import InputError, Notice
+from ..estimates.moments import estimate
+from ..mandate import CASH, open_book
+from ..models.model import Inputs, Model
+from ..models.result import Result
+from ..study import Study, StudyLike, load_study
+
+T = TypeVar("T")
+MOST_POINTS = 500
+_DATA_CASH = f"{CASH} (data)"
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    study: Study
+    market: Market
+
+    @classmethod
+    def open(cls, study: Study) -> "Case":
+        market = load_market(study.data, study.mandate.benchmark_series)
+        return cls(study, _apart_from_cash(market) if study.mandate.cash else market)
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        book = open_book(self.study.mandate, self.market, self.study.risk_free)
+        return Inputs(estimate(self.market), book, self.study.time_limit)
+
+    @property
+    def notices(self) -> tuple[Notice, ...]:
+        """About the data and the mandate. Never cached, since they may tell the age of prices."""
+        return (*self.market.notices, *self.inputs.book.notices)
+
+    def solve(self, model: Model) -> Result:
+        return self._noted(self.keep("solve", model, lambda: model.solve(self.inputs)))
+
+    def frontier(self, model: Model, points: int, patience: float | None = None) -> list[Result]:
+        model = model.without_goal()
+        found = self.keep(
+            f"frontier {points} {patience}", model, lambda: model.frontier(self.inputs, points, patience)
+        )
+        return [self._noted(point) for point in found]
+
+    def keep(self, kind: str, model: Model, compute: Callable[[], T]) -> T:
+        """Cache on content: the data's numbers and the settings that decide the answer."""
+        settings = self.study.model_dump_json(include={"risk_free", "mandate"})
+        return cached(kind, [self.market.fingerprint, settings, model.model_dump_json()], compute)
+
+    def _noted(self, result: Result) -> Result:
+        return replace(result, notices=(*self.notices, *result.notices))
+
+
+def optimize(study: StudyLike) -> Result:
+    """The portfolio that the study asks for.
+
+    Raises `InputError` for a bad study or bad data, `InfeasibleError` if no portfolio meets the mandate and
+    the goal, and `SolverError` if none is found in time.
+    """
+    case = Case.open(load_study(study))
+    return case.solve(case.study.model)
+
+
+def frontier(study: StudyLike, points: int = 30) -> list[Result]:
+    """The efficient portfolios by rising `worst_return`. The study's own target or limit plays no part.
+
+    There is a single point if the safest portfolio also earns the most.
+    """
+    if not 2 <= points <= MOST_POINTS:
+        raise InputError(f"A frontier has from 2 to {MOST_POINTS} points, not {points}.")
+    case = Case.open(load_study(study))
+    return case.frontier(case.study.model, points)
+
+
+def _apart_from_cash(market: Market) -> Market:
+    """Rename a series called "Cash", which is not the cash that earns the risk-free rate."""
+    if CASH not in market.assets:
+        return market
+    names, returns, moments = {CASH: _DATA_CASH}, market.returns, market.moments
+    if moments:
+        covariance = moments.covariance.rename(index=names, columns=names)
+        moments = replace(moments, mean=moments.mean.rename(names), covariance=covariance)
+    notice = Notice(
+        f'The data\'s own "{CASH}" is shown as "{_DATA_CASH}". "{CASH}" earns the risk-free rate.'
+    )
+    return replace(
+        market,
+        assets=tuple(names.get(name, name) for name in market.assets),
+        returns=None if returns is None else returns.rename(columns=names),
+        moments=moments,
+        notices=(*market.notices, notice),
+    )

@@ -1,0 +1,1 @@
+"""One period, against the worst means, covariances and distribution in a set."""

@@ -1,0 +1,180 @@
+"""The one-period model: its parameters, and its answers as results."""
+
+from dataclasses import replace
+from math import ceil, floor
+from typing import Annotated, Literal, Self
+
+import numpy as np
+import pandas as pd
+from pydantic import Field
+
+from ...ambiguity import AnyAmbiguity
+from ...ambiguity.trusted import Trusted
+from ...arrays import deviation
+from ...errors import Fix, InfeasibleError, Notice
+from ...estimates.moments import Estimates
+from ...parameters import Alternative, Control, Number, OneOf
+from ...risk import AnyRisk
+from ...risk.cvar import ConditionalValueAtRisk
+from ...risk.measure import Tails
+from ...wording import duration, percent, stated_percent
+from ..model import Inputs, Model
+from ..result import Adversary, Result
+from .game import Game, Score
+from .search import Search
+
+_TAILS = {"any": "Assume nothing", "normal": "Normal"}
+_PROBABILITIES = (np.arange(1000) + 0.5) / 1000
+_BOUND = Notice(
+    "The risk shown is a bound: with this many assets and so little history, only the correlations among "
+    "the assets held are kept consistent. The true worst case is no higher.",
+    (Fix("Solve exactly (slow)", {"model.ambiguity.exact": True}),),
+)
+_TOTAL_LOSS = Notice(
+    "The worst case cannot rule out a total loss. Its figure passes 100% because the bound ignores that a "
+    "long-only portfolio cannot lose more than it has."
+)
+
+
+class WorstCase(Model):
+    """Minimise the worst −T·mean + κ·√T·deviation over the set, or maximise the worst mean within a limit."""
+
+    label = "Best in the worst case"
+    one_of = OneOf(
+        "Goal",
+        (
+            Alternative("Least risk"),
+            Alternative("Risk limit", "max_risk", 0.2, keeps="objective"),
+            Alternative("Return target", "min_return", 0.05, keeps="worst_return"),
+        ),
+    )
+
+    kind: Literal["worst_case"] = "worst_case"
+    ambiguity: AnyAmbiguity = Field(Trusted(), title="What you doubt")
+    max_risk: Annotated[Number | None, Control(slider=(0, 1), step=0.005, percent=True)] = Field(
+        None, title="Worst-case risk at most", description="Over the horizon, as a share of wealth."
+    )
+    min_return: Annotated[Number | None, Control(slider=(-0.1, 0.3), step=0.0025, percent=True)] = Field(
+        None,
+        title="Worst-case return at least",
+        description="A year, whichever estimates in the set are true.",
+    )
+    risk: AnyRisk = Field(ConditionalValueAtRisk(), title="Risk measure")
+    tails: Annotated[Tails, Control(options=_TAILS)] = Field(
+        "any", title="Tails", description="Whether to guard against every distribution with these moments."
+    )
+    horizon_years: Annotated[Number, Control(step=0.25, folded=True)] = Field(
+        1, gt=0, le=100, title="Horizon in years", description="The time over which risk is measured."
+    )
+
+    def solve(self, inputs: Inputs) -> Result:
+        search = Search(self.game(inputs), inputs.time_limit)
+        score = self._meet_goal(search)
+        result = self.describe(score, search.game, inputs.estimates)
+        notices = [*result.notices, *self.ambiguity.notices(search.game.exposure(score.weights))]
+        if self.risk.is_loss and score.risk >= 1 and inputs.book.cannot_lose_more_than_all(score.weights):
+            notices.append(_TOTAL_LOSS)
+        adversary = self._adversary(score, search.game, inputs.estimates)
+        return replace(result, adversary=adversary, notices=tuple(notices))
+
+    def frontier(self, inputs: Inputs, points: int, patience: float | None = None) -> list[Result]:
+        search = Search(self.game(inputs), inputs.time_limit)
+        return [
+            self.describe(each, search.game, inputs.estimates) for each in search.frontier(points, patience)
+        ]
+
+    def non_robust(self) -> Self:
+        return self.model_copy(update={"ambiguity": Trusted()})
+
+    def game(self, inputs: Inputs) -> Game:
+        loss = self.risk.loss(self.horizon_years, self.tails)
+        region = self.ambiguity.region(inputs.estimates, loss, inputs.time_limit)
+        costs = (1.0, 0.0) if self.risk.is_loss else (0.0, 1 / self.horizon_years)
+        return Game(region.given_signs(inputs.book.signs), loss, inputs.book, *costs)
+
+    def describe(self, score: Score, game: Game, estimates: Estimates) -> Result:
+        book, weights, exposure = game.book, score.weights, game.exposure(score.weights)
+        active = float(estimates.mean @ exposure) + game.interest(weights)
+        is_bound = game.region.covariances.is_bound
+        against = " against the benchmark" if book.is_relative else ""
+        return Result(
+            weights=book.labelled(weights),
+            objective=score.risk,
+            objective_label=f"{'Bound on worst' if is_bound else 'Worst'}-case {self.risk.name}{against}",
+            objective_unit="fraction of wealth",
+            horizon_years=float(self.horizon_years),
+            expected_return=float(estimates.mean @ weights[:-1] + book.cash_rate * weights[-1]),
+            volatility=deviation(estimates.covariance, weights[:-1]),
+            worst_return=score.worst_return,
+            active_return=active if book.is_relative else None,
+            tracking_error=deviation(estimates.covariance, exposure) if book.is_relative else None,
+            trading_cost=float(book.trading_costs(weights).sum()),
+            is_bound=is_bound,
+            notices=(_BOUND,) if is_bound else (),
+        )
+
+    def sentences(self, _: Estimates) -> dict[str, str]:
+        tails = "Any distribution with these moments, however fat its tails."
+        tails = tails if self.tails == "any" else "Returns follow a normal law, which understates crashes."
+        return {
+            "tails": tails if self.risk.is_loss else "Volatility is the same whatever the tails.",
+            "horizon_years": f"Risk is measured over {duration(self.horizon_years)}.",
+            "max_risk": "The best worst-case return within this limit. More doubt makes it more careful.",
+            "min_return": "The least risk that earns this. More doubt makes it bolder: it must aim higher.",
+            "goal": "With no target or limit, doubt changes the figures more than the weights.",
+        }
+
+    def _meet_goal(self, search: Search) -> Score:
+        if self.min_return is not None:
+            if found := search.at_return(self.min_return):
+                return found
+            raise self._target_out_of_reach(self.min_return, search)
+        if self.max_risk is not None:
+            if found := search.at_risk(self.max_risk):
+                return found
+            raise self._limit_out_of_reach(self.max_risk, search)
+        return search.safest
+
+    def _target_out_of_reach(self, target: float, search: Search) -> InfeasibleError:
+        most = floor(search.boldest.worst_return * 1000 + 1e-5) / 1000
+        safest = min(search.safest.worst_return, most)
+        beyond = " over the benchmark" if search.game.book.is_relative else ""
+        return InfeasibleError(
+            f"A worst-case return of {stated_percent(target)}{beyond} is out of reach "
+            f"{self.ambiguity.phrase}; the most is {percent(most)}. The safest portfolio earns {percent(safest)}.",
+            "model.min_return",
+            [
+                Fix(f"Aim for {percent(most)}", {"model.min_return": most}),
+                Fix("Take the least risk", {"model.min_return": None}),
+            ],
+        )
+
+    def _limit_out_of_reach(self, limit: float, search: Search) -> InfeasibleError:
+        least = ceil(search.safest.risk * 1000 - 1e-5) / 1000
+        fixes = [Fix(f"Raise the limit to {percent(least)}", {"model.max_risk": least})]
+        book = search.game.book
+        if not book.investable[-1] and not book.is_relative:
+            fixes.append(Fix("Allow cash", {"mandate.cash": True}))
+        return InfeasibleError(
+            f"A limit of {stated_percent(limit)} on {self.risk.name} is out of reach "
+            f"{self.ambiguity.phrase}; the least is {percent(least)}.",
+            "model.max_risk",
+            fixes,
+        )
+
+    def _adversary(self, score: Score, game: Game, estimates: Estimates) -> Adversary:
+        names, region, exposure = pd.Index(estimates.names), game.region, game.exposure(score.weights)
+        mean, covariance = region.risk_means.worst(exposure), region.covariances.worst(exposure)
+        covered = ~np.isnan(covariance.diagonal())
+        quantiles = None
+        if (shape := self.risk.worst_shape(_PROBABILITIES, self.tails)) is not None:
+            size = region.covariances.deviation(exposure) * np.sqrt(self.horizon_years)
+            centre = self.horizon_years * (mean @ exposure + game.interest(score.weights))
+            costs = game.book.trading_costs(score.weights).sum()
+            quantiles = pd.Series(costs - centre + size * shape, index=_PROBABILITIES, name="loss")
+        return Adversary(
+            mean=pd.Series(mean, index=names),
+            covariance=pd.DataFrame(covariance, index=names, columns=names).loc[covered, covered],
+            return_mean=pd.Series(region.means.worst(exposure), index=names),
+            loss_quantiles=quantiles,
+        )

@@ -1,0 +1,59 @@
+"""The formulation in cvxpy, which every set has and against which shortcuts are tested."""
+
+from collections.abc import Callable
+from functools import cache
+
+import cvxpy as cp
+import numpy as np
+
+from ...arrays import Array
+from ...solve.convex import solve_convex
+from ...solve.deadline import Deadline
+from .game import Game
+
+
+class PlainProgram:
+    """Each problem is compiled once, with its target or limit as a parameter."""
+
+    def __init__(self, game: Game) -> None:
+        book, region = game.book, game.region
+        self._weights, self._level = cp.Variable(len(book.names)), cp.Parameter()
+        active = self._weights - book.benchmark
+        exposure, interest = active[:-1], book.cash_rate * active[-1]
+        deviation, self._risk_rules = region.covariances.highest(exposure)
+        self._risk = game.loss.deviation * deviation
+        if game.loss.mean:
+            self._risk -= game.loss.mean * (region.risk_means.lowest(exposure) + interest)
+        self._return = region.means.lowest(exposure) + interest
+        if book.costs.any():
+            costs = book.costs @ cp.abs(self._weights - book.holdings)
+            self._risk += game.costs_in_risk * costs
+            self._return -= game.costs_in_return * costs
+        self._rules = _mandate_rules(self._weights, book.lower, book.upper)
+        self._problem: Callable[[bool, bool], cp.Problem] = cache(self._build)
+
+    def least_risk(self, min_return: float | None, deadline: Deadline) -> Array | None:
+        return self._solve(self._problem(True, min_return is not None), min_return, deadline)
+
+    def most_return(self, max_risk: float | None, deadline: Deadline) -> Array | None:
+        return self._solve(self._problem(False, max_risk is not None), max_risk, deadline)
+
+    def _build(self, lowers_risk: bool, limited: bool) -> cp.Problem:
+        if lowers_risk:
+            goal = [self._return >= self._level] if limited else []
+            return cp.Problem(cp.Minimize(self._risk), [*self._rules, *self._risk_rules, *goal])
+        goal = [self._risk <= self._level, *self._risk_rules] if limited else []
+        return cp.Problem(cp.Maximize(self._return), [*self._rules, *goal])
+
+    def _solve(self, problem: cp.Problem, level: float | None, deadline: Deadline) -> Array | None:
+        self._level.value = level or 0.0
+        return np.array(self._weights.value) if solve_convex(problem, deadline) else None
+
+
+def _mandate_rules(weights: cp.Variable, lower: Array, upper: Array) -> list[cp.Constraint]:
+    fixed, free = lower >= upper, lower < upper
+    capped = free & np.isfinite(upper)
+    rules = [cp.sum(weights) == 1]
+    rules += [weights[fixed] == lower[fixed]] if fixed.any() else []
+    rules += [weights[free] >= lower[free]] if free.any() else []
+    return rules + ([weights[capped] <= upper[capped]] if capped.any() else [])
