@@ -34,15 +34,16 @@ class Shelf:
     def get(self, key: str) -> Any:
         try:
             return self.open().get(key)
-        except Exception:  # Unpickling damaged bytes can raise anything.
+        except Exception:  # noqa: BLE001 - unpickling damaged bytes can raise anything
             logger.warning("An entry of the %s cache could not be read.", self.name)
+            _backend.cache_clear()  # Opening the folder again repairs its count of entries.
             return None
 
     def set(self, key: str, value: object) -> bool:
         """Whether the value was kept."""
         try:
             return bool(self.open().set(key, value))
-        except Exception:
+        except Exception:  # noqa: BLE001 - so can pickling
             logger.warning("An entry of the %s cache could not be written.", self.name)
             return False
 

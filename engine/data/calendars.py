@@ -11,7 +11,7 @@ from .frequency import DAILY, EVERY_DAY, Frequency, day_numbers, frequency_of
 from .selection import Selection
 
 MOST_CARRIED_DAYS = 5
-# Of a series' moves, two in seven fall on a weekend if it never closes, and one in five if it opens on Sundays.
+# Two moves in seven fall on a weekend if a market never closes, and one in five if it opens on Sundays.
 SEVEN_DAY_SHARE = 0.24
 WEEKEND_SHARE = 0.1
 
@@ -72,7 +72,7 @@ def _common_frequency(table: pd.DataFrame, selection: Selection) -> Frequency:
 
 def _trading_days(table: pd.DataFrame, holds_returns: list[str]) -> tuple[pd.Index, Frequency, list[str]]:
     # Moves count, not quotes, because exports often repeat Friday's price over the weekend.
-    weekend = pd.DatetimeIndex(table.index).dayofweek >= 5
+    weekend = pd.DatetimeIndex(table.index).day_of_week >= 5
     moved = moves(table, holds_returns)
     share = (moved[weekend].sum() / moved.sum()).dropna()
     trading = list(share.index[share > WEEKEND_SHARE])

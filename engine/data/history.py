@@ -16,12 +16,10 @@ FEWEST_FLAT_ROWS = 6
 
 
 def aligned_returns(panel: Panel, selection: Selection) -> tuple[Aligned, list[Notice]]:
-    table = panel.table[selection.columns].dropna(how="all")
+    table, launches = without_flat_starts(panel, selection.columns)
     holds_returns = [name for name in table.columns if panel.assets[name].holds_returns]
-    launches = {} if panel.vetted else _launches(table, holds_returns)
-    for name, launch in launches.items():
-        table.loc[table.index < launch, name] = np.nan
-    first, stop, _ = table.index.slice_indexer(*_limits(selection)).indices(len(table))
+    span = bounds(selection.source)
+    first, stop, _ = table.index.slice_indexer(span.start, span.stop).indices(len(table))
     if first >= stop:
         raise _no_dates(table, selection)
     if stop < 3:
@@ -31,9 +29,14 @@ def aligned_returns(panel: Panel, selection: Selection) -> tuple[Aligned, list[N
     return align(table, holds_returns, selection), notices
 
 
-def _limits(selection: Selection) -> tuple[pd.Timestamp | None, pd.Timestamp | None]:
-    span = bounds(selection.source)
-    return span.start, span.stop
+def without_flat_starts(panel: Panel, names: list[str]) -> tuple[pd.DataFrame, dict[str, pd.Timestamp]]:
+    """These series with any filling before their launch made blank, and the dates of those launches."""
+    table = panel.table[names].dropna(how="all")
+    holds_returns = [name for name in names if panel.assets[name].holds_returns]
+    launches = {} if panel.vetted else _launches(table, holds_returns)
+    for name, launch in launches.items():
+        table.loc[table.index < launch, name] = np.nan
+    return table, launches
 
 
 def _no_dates(table: pd.DataFrame, selection: Selection) -> InputError:

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from ..arrays import Array, correlations, volatilities
 from ..errors import Notice
 from ..wording import counted, listing, percent
 from .panel import Asset
@@ -21,7 +21,7 @@ WHOLE_CURRENCY = {"GBp": "GBP", "ZAc": "ZAR", "ILA": "ILS"}
 
 
 def check_moments(
-    mean: NDArray[np.float64], covariance: NDArray[np.float64], periods_per_year: int, selection: Selection
+    mean: Array, covariance: Array, periods_per_year: int, selection: Selection
 ) -> list[Notice]:
     """What the means and covariances alone show, in the order of the selection's columns."""
     return [
@@ -34,7 +34,7 @@ def check_moments(
 def check_returns(returns: pd.DataFrame, periods_per_year: int, selection: Selection) -> list[Notice]:
     values = returns.to_numpy()
     covariance = np.atleast_2d(np.cov(values, rowvar=False))
-    risky = np.sqrt(np.diag(covariance) * periods_per_year) > CASH_VOLATILITY
+    risky = volatilities(covariance) * periods_per_year**0.5 > CASH_VOLATILITY
     return [
         *_jumps(returns, selection),
         *check_moments(values.mean(axis=0), covariance, periods_per_year, selection),
@@ -58,7 +58,7 @@ def check_assets(assets: Mapping[str, Asset]) -> list[Notice]:
     return notices
 
 
-def _absurd_means(annual: NDArray[np.float64], selection: Selection) -> list[Notice]:
+def _absurd_means(annual: Array, selection: Selection) -> list[Notice]:
     found = {
         name: mean
         for name, mean in zip(selection.columns, annual, strict=True)
@@ -74,7 +74,7 @@ def _absurd_means(annual: NDArray[np.float64], selection: Selection) -> list[Not
     return [Notice(message, selection.dropping(list(found)))]
 
 
-def _constants(covariance: NDArray[np.float64], selection: Selection) -> list[Notice]:
+def _constants(covariance: Array, selection: Selection) -> list[Notice]:
     variances = zip(selection.columns, np.diag(covariance), strict=True)
     names = [name for name, variance in variances if variance <= CONSTANT_DEVIATION**2]
     if not names:
@@ -86,10 +86,8 @@ def _constants(covariance: NDArray[np.float64], selection: Selection) -> list[No
     return [Notice(message, selection.dropping(names))]
 
 
-def _twins(covariance: NDArray[np.float64], selection: Selection) -> list[Notice]:
-    deviations = np.sqrt(np.diag(covariance))
-    scale = np.where(deviations > CONSTANT_DEVIATION, deviations, np.inf)
-    alike = np.triu(covariance / np.outer(scale, scale) > TWIN_CORRELATION, k=1)
+def _twins(covariance: Array, selection: Selection) -> list[Notice]:
+    alike = np.triu(correlations(covariance) > TWIN_CORRELATION, k=1)
     names = selection.columns
     pairs = {names[second]: names[alike[:, second].argmax()] for second in np.flatnonzero(alike.any(axis=0))}
     if not pairs:

@@ -2,13 +2,12 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from ..arrays import Array, volatilities
 from ..errors import Fix, InputError
 from .market import PeriodMoments
 from .source import TypedMoments
 
-Matrix = NDArray[np.float64]
 FIELD = "data.moments.covariance"
 ROUNDING = 1e-8
 SMALLEST_EIGENVALUE = 1e-6
@@ -25,7 +24,7 @@ def typed_moments(typed: TypedMoments, columns: list[str]) -> PeriodMoments:
     return PeriodMoments(pd.Series(typed.mean, names, dtype=float)[columns], covariance, typed.observations)
 
 
-def nearest_covariance(matrix: Matrix) -> Matrix:
+def nearest_covariance(matrix: Array) -> Array:
     """The same variances with the nearest valid correlations, by Higham's alternating projections."""
     nearest = _correlations((matrix + matrix.T) / 2)
     correction = np.zeros_like(nearest)
@@ -38,20 +37,20 @@ def nearest_covariance(matrix: Matrix) -> Matrix:
         np.fill_diagonal(nearest, 1)
         if np.abs(nearest - previous).max() < 1e-10:
             break
-    deviations = np.sqrt(np.diag(matrix))
-    return _correlations((valid + valid.T) / 2) * np.outer(deviations, deviations)
+    deviations = volatilities(matrix)
+    return np.asarray(_correlations((valid + valid.T) / 2) * np.outer(deviations, deviations))
 
 
-def _correlations(matrix: Matrix) -> Matrix:
-    deviations = np.sqrt(np.diag(matrix))
+def _correlations(matrix: Array) -> Array:
+    deviations = volatilities(matrix)
     scale = np.where(deviations > 0, deviations, np.inf)
-    correlations = matrix / np.outer(scale, scale)
+    correlations: Array = matrix / np.outer(scale, scale)
     np.fill_diagonal(correlations, 1)
     return correlations
 
 
-def _fault(matrix: Matrix, names: list[str]) -> str | None:
-    deviations = np.sqrt(np.diag(matrix))
+def _fault(matrix: Array, names: list[str]) -> str | None:
+    deviations = volatilities(matrix)
     largest = np.outer(deviations, deviations)
     for wrong, fault in (
         (np.abs(matrix - matrix.T) > ROUNDING * largest, "it gives two different figures for {} and {}"),
