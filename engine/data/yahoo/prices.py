@@ -1,0 +1,134 @@
+"""Yahoo's prices as a panel, with what the user must know about them."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import lru_cache
+
+import pandas as pd
+
+from ...errors import Fix, InputError, Notice
+from ...wording import counted, listing
+from ..panel import Asset, Panel
+from ..selection import BENCHMARK, NO_BENCHMARK, USE_SAMPLE, without_tickers
+from ..source import SYMBOL, DataSource
+from . import store
+from .client import History, Match, OutageError, fetch_matches
+
+FIELD = "data.tickers"
+TYPES = {"ETF": "ETF", "MUTUALFUND": "Fund"}
+
+
+@dataclass(frozen=True)
+class PriceAge:
+    """When the oldest of some cached prices were fetched."""
+
+    fetched_at: datetime
+    text: str
+    """As in "3 hours ago"."""
+    stale: bool
+
+
+def search(query: str, most: int = 8) -> tuple[Match, ...]:
+    """Securities whose name or symbol is like `query`."""
+    if not query.strip():
+        return ()
+    try:
+        found = fetch_matches(query.strip(), most)
+    except OutageError as outage:
+        raise InputError(f"{outage} Try again later, or use a sample.", FIELD, [USE_SAMPLE]) from outage
+    return tuple(match for match in found if SYMBOL.fullmatch(match.symbol))
+
+
+def price_age(source: DataSource, benchmark: str | None = None) -> PriceAge | None:
+    """`None` if no price of the source is cached. Makes no request."""
+    found = [history for symbol in _symbols(source, benchmark) if (history := store.stored(symbol))]
+    return _age(found) if found else None
+
+
+def refresh(source: DataSource, benchmark: str | None = None) -> None:
+    """Fetches the source's prices again, however new the cached ones are."""
+    try:
+        store.fetch_again(_symbols(source, benchmark))
+    except OutageError as outage:
+        raise _outage_error(outage, source, benchmark) from outage
+
+
+def yahoo_panel(source: DataSource, benchmark: str | None) -> Panel:
+    try:
+        found = store.histories(_symbols(source, benchmark), accept_old=source.cached_prices)
+    except OutageError as outage:
+        raise _outage_error(outage, source, benchmark) from outage
+    tickers = source.tickers or ()
+    if not any(symbol in found for symbol in tickers):
+        raise InputError(_unknown(tickers), FIELD, [USE_SAMPLE])
+    if benchmark is not None and benchmark not in found:
+        raise InputError(_unknown([benchmark]), BENCHMARK, [NO_BENCHMARK])
+    age = _age(list(found.values()))
+    return _panel(tuple(found.values()), tickers, source.assets, age.text if age.stale else None)
+
+
+@lru_cache(maxsize=4)
+def _panel(
+    histories: tuple[History, ...], tickers: tuple[str, ...], chosen: tuple[str, ...] | None, old: str | None
+) -> Panel:
+    assets = {history.symbol: _asset(history, history.symbol in tickers) for history in histories}
+    notices = []
+    if unknown := tuple(symbol for symbol in tickers if symbol not in assets):
+        changes = without_tickers(DataSource(tickers=tickers, assets=chosen), unknown)
+        fix = Fix(f"Remove {listing(unknown, 3)}", changes)
+        notices.append(Notice(f"{_unknown(unknown)} The other tickers are loaded.", (fix,)))
+    if old:
+        fix = Fix("Fetch new prices", {"data.cached_prices": None})
+        notices.append(Notice(f"These are cached prices, fetched {old}.", (fix,)))
+    table = pd.concat([history.series() for history in histories], axis=1, sort=True).rename_axis("Date")
+    return Panel(table, assets, "Yahoo Finance, adjusted for dividends and splits", tuple(notices), unknown)
+
+
+def _asset(history: History, investable: bool) -> Asset:
+    caveat = f"{history.symbol} is an index. Most leave out dividends, which understates the return."
+    return Asset(
+        full_name=history.full_name,
+        asset_class=history.type and TYPES.get(history.type, history.type.capitalize()),
+        currency=history.currency,
+        investable=investable,
+        caveat=caveat if history.type == "INDEX" else None,
+    )
+
+
+def _symbols(source: DataSource, benchmark: str | None) -> list[str]:
+    if source.tickers is None:
+        return []
+    extra = (benchmark or "").strip().upper()
+    return list(dict.fromkeys([*source.tickers, *([extra] if SYMBOL.fullmatch(extra) else [])]))
+
+
+def _unknown(symbols: Sequence[str]) -> str:
+    return f"Yahoo Finance has no prices for {listing(symbols)}. Check the spelling, or search by name."
+
+
+def _age(histories: Sequence[History]) -> PriceAge:
+    oldest = min(histories, key=lambda history: history.fetched_at)
+    seconds = time.time() - oldest.fetched_at
+    units = (("day", 86_400), ("hour", 3600), ("minute", 60))
+    spans = (f"{counted(int(seconds // size), unit)} ago" for unit, size in units if seconds >= size)
+    fetched_at = datetime.fromtimestamp(oldest.fetched_at, UTC)
+    return PriceAge(fetched_at, next(spans, "just now"), stale=not store.is_fresh(oldest))
+
+
+def _outage_error(outage: OutageError, source: DataSource, benchmark: str | None) -> InputError:
+    symbols = _symbols(source, benchmark)
+    missing = [symbol for symbol in symbols if store.stored(symbol) is None]
+    age = price_age(source, benchmark)
+    if age is None or set(source.tickers or ()) <= set(missing):
+        return InputError(f"{outage} No prices are cached for these tickers.", FIELD, [USE_SAMPLE])
+    message, label = f"{outage} Cached prices were fetched {age.text}", "Use the cached prices"
+    changes: dict[str, object] = {"data.cached_prices": True}
+    if missing:
+        message += f", but there are none for {listing(missing)}"
+        label += f" without {listing(missing, 3)}"
+        changes |= without_tickers(source, missing)
+        if benchmark and benchmark.strip().upper() in missing:
+            changes[BENCHMARK] = None
+    return InputError(f"{message}.", FIELD, [Fix(label, changes), USE_SAMPLE])
