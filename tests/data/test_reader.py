@@ -45,6 +45,8 @@ def read(content, **options):
             "title and notes": f"Prices, daily\n2021-03-01\n\n{CLEAN}\n,,,\nSource: the custodian\n",
             "empty columns": "".join(f",{line},\n" for line in CLEAN.splitlines()),
             "row numbers": PRICES.reset_index().to_csv(),
+            "named row numbers": PRICES.reset_index().to_csv(index_label="Row"),
+            "dates last": PRICES.assign(Date=PRICES.index).to_csv(index=False),
             "newest first": PRICES[::-1].to_csv(),
             "repeated row": CLEAN + CLEAN.splitlines()[5],
             **{
@@ -140,6 +142,11 @@ def test_marks_of_missing_data_are_blanks_and_empty_columns_are_named():
     content = read("Date,A,B,NA\n2021-01-04,#N/A,,5.5\n2021-01-05, null ,-,5.6\n2021-01-06,10.5,,5.7\n")
     assert content.table.count().to_dict() == {"A": 1, "NA": 3}
     assert "B" in content.doubts[0].message
+
+
+def test_a_second_header_row_is_pointed_out():
+    content = read(CLEAN.replace("\n", "\n,CHF,USD,TWD\n", 1))
+    assert "names are taken from line 2" in content.doubts[0].message
 
 
 def test_a_name_in_two_files_is_refused():

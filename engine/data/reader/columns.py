@@ -31,24 +31,28 @@ class Columns:
 
 def type_columns(table: Table, options: ReadOptions, log: Log) -> Columns:
     dates = read_dates(table.dates, [row.line for row in table.rows], options.dates, log)
-    sampled = (table.rows[position].cells()[table.date_column + 1 :] for position in sample(len(table.rows)))
-    mark = options.decimal or decimal_mark(
-        (cell for row in sampled for cell in row[:MOST_SAMPLED_COLUMNS]), log
-    )
+    mark = options.decimal or decimal_mark(_sampled_cells(table), log)
     log.note(f"The decimal mark is a {mark}.")
     cells = _cells(table, mark)
-    numbers = {
-        place: _numbers(cells[place], table, place, mark)
-        for place in range(table.date_column + 1, len(table.header))
-    }
-    filled = [place for place, values in numbers.items() if not np.isnan(values).all()]
+    places = [place for place in range(len(table.header)) if _may_be_series(cells[place], place, table)]
+    numbers = {place: _numbers(cells[place], table, place, mark) for place in places}
+    filled = [place for place in places if not np.isnan(numbers[place]).all()]
     names = _names(table, filled, log)
-    in_percent = tuple(
-        name for name, place in zip(names, filled, strict=True) if _in_percent(cells[place], name)
-    )
-    return Columns(
-        pd.DataFrame(np.array([numbers[place] for place in filled]).T, dates, names, copy=False), in_percent
-    )
+    in_percent = [name for name, place in zip(names, filled, strict=True) if _in_percent(cells[place], name)]
+    values = np.array([numbers[place] for place in filled]).T
+    return Columns(pd.DataFrame(values, dates, names, copy=False), tuple(in_percent))
+
+
+def _sampled_cells(table: Table) -> list[str]:
+    rows = (table.rows[position].cells() for position in sample(len(table.rows)))
+    return [cell for row in rows for cell in row[:MOST_SAMPLED_COLUMNS] if cell != row[table.date_column]]
+
+
+def _may_be_series(cells: pd.Series, place: int, table: Table) -> bool:
+    """Anything but the dates, and row numbers to their left."""
+    if place >= table.date_column:
+        return place > table.date_column
+    return bool(table.header[place]) and not (cells.dtype.kind == "i" and cells.is_monotonic_increasing)
 
 
 def _cells(table: Table, mark: DecimalMark) -> pd.DataFrame:
@@ -125,5 +129,5 @@ def _names(table: Table, filled: list[int], log: Log) -> list[str]:
         raise InputError(f"More than one column is named {listing(repeated)}. Give each its own name.")
     used = {table.date_column, *filled}
     if unused := [name for place, name in enumerate(table.header) if name and place not in used]:
-        log.doubt(f"Left out, having no figures to the right of the dates: {listing(unused)}.")
+        log.doubt(f"Left out, as they hold no prices or returns: {listing(unused)}.")
     return names

@@ -37,12 +37,17 @@ def find_table(rows: list[Row], log: Log) -> Table:
         if not looks_like_date(cell):
             raise InputError(f'Line {row.line} has "{cell[:40]}" where a date should be. {LAYOUT}')
     header = _header(rows[first - 1], rows[first:stop], log)
+    if first > 1 and sum(map(bool, rows[first - 2].cells())) >= max(sum(map(bool, header)), 2):
+        upper, lower = rows[first - 2].line, rows[first - 1].line
+        log.doubt(
+            f"Lines {upper} and {lower} both look like a header. The names are taken from line {lower}."
+        )
     _report_skipped(rows[: first - 1], rows[stop:], date_column, log)
     return Table(header, rows[first:stop], date_column, dates[first:stop])
 
 
 def _has_figures(row: Row, date_column: int) -> bool:
-    return any(looks_like_number(cell) for cell in row.cells()[date_column + 1 :])
+    return any(looks_like_number(cell) for place, cell in enumerate(row.cells()) if place != date_column)
 
 
 def _first_row(rows: list[Row], dated: list[int], date_column: int) -> int:
