@@ -1,7 +1,7 @@
 """The rules that a portfolio must obey, as the study states them and as arrays for a model."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import ceil, floor
 from typing import Annotated, Any
 
@@ -13,7 +13,7 @@ from .arrays import Array, Mask
 from .data.market import Market
 from .errors import Fix, InfeasibleError, InputError, Notice, suggest
 from .parameters import ByAsset, Control, Flag, Number, Parameters, problem
-from .wording import counted, stated_percent
+from .wording import counted, listing, stated_percent
 
 CASH = "Cash"
 _SLACK = 1e-9
@@ -65,6 +65,21 @@ class Mandate(Parameters):
     def benchmark_series(self) -> str | None:
         return self.benchmark if isinstance(self.benchmark, str) else None
 
+    def sentences(self, _: object) -> dict[str, str]:
+        weights = self.benchmark if isinstance(self.benchmark, dict) else {}
+        sizes = {
+            "floor": self.floors,
+            "cap": self.caps,
+            "holding": self.holdings,
+            "benchmark weight": weights,
+        }
+        given = listing(counted(len(values), noun) for noun, values in sizes.items() if values)
+        return {
+            "assets": f"Set: {given}." if given else "Floors, caps, today's holdings and benchmark weights.",
+            "min_weight": "Short positions are allowed." if self.min_weight < 0 else "",
+            "cost": "" if self.holdings or not self.cost else "Not charged until holdings are set by asset.",
+        }
+
 
 @dataclass(frozen=True, eq=False)
 class Book:
@@ -92,9 +107,6 @@ class Book:
         """The sign of each column's exposure, if the bounds settle them all."""
         long, short = (self.lower >= self.benchmark)[:-1], (self.upper <= self.benchmark)[:-1]
         return np.where(long, 1.0, -1.0) if (long | short).all() else None
-
-    def cannot_lose_more_than_all(self, weights: Array) -> bool:
-        return not self.is_relative and bool((weights >= 0).all())
 
     def trading_costs(self, weights: Array) -> Array:
         return self.costs * np.abs(weights - self.holdings)
@@ -131,11 +143,10 @@ def open_book(mandate: Mandate, market: Market, cash_rate: float) -> Book:
         holdings=holdings,
         costs=np.where(assets, mandate.cost if mandate.holdings else 0.0, 0.0),
         cash_rate=cash_rate,
-        notices=_check_holdings(mandate),
     )
     _check_each_line(book, mandate)
     _check_totals(book, mandate)
-    return book
+    return replace(book, notices=(*_check_holdings(mandate), *_forced_cash(book)))
 
 
 def _fill(values: Array, by_name: Mapping[str, float], lines: Mapping[str, int], key: str) -> Array:
@@ -190,6 +201,16 @@ def _check_holdings(mandate: Mandate) -> tuple[Notice, ...]:
     if total > 1:
         raise InputError(f"{message}, more than the whole portfolio.", "mandate.holdings", fixes)
     return (Notice(f"{message}. The rest is taken to be cash.", fixes),)
+
+
+def _forced_cash(book: Book) -> tuple[Notice, ...]:
+    total = float(book.upper[:-1].sum())
+    if total >= 1 - book.lower[-1] - _SLACK:
+        return ()
+    message = (
+        f"The caps add up to {stated_percent(total)}, so at least {stated_percent(1 - total)} stays in cash."
+    )
+    return (Notice(message, (Fix("Remove the caps", {"mandate.max_weight": None, "mandate.caps": None}),)),)
 
 
 def _check_each_line(book: Book, mandate: Mandate) -> None:

@@ -55,6 +55,10 @@ class OneOf:
     label: str
     alternatives: tuple[Alternative, ...]
 
+    @property
+    def names(self) -> list[str]:
+        return [each.name for each in self.alternatives if each.name]
+
     def given(self, values: Mapping[str, Any]) -> list[Alternative]:
         return [each for each in self.alternatives if each.name and values.get(each.name) is not None]
 

@@ -25,7 +25,9 @@ class Study(Parameters):
     """Everything that decides a result. Make one with `load_study`."""
 
     version: Literal[1] = 1
-    name: str = Field("Untitled study", max_length=200, title="Name")
+    name: Annotated[str, Control(folded=True)] = Field(
+        "Untitled study", max_length=200, title="Name of the study"
+    )
     data: DataSource
     risk_free: Annotated[Number, Control(percent=True, step=0.0025, folded=True)] = Field(
         0, gt=-1, lt=1, title="Risk-free rate", description="What cash earns in a year."

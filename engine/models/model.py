@@ -30,8 +30,7 @@ class Model(Parameters):
 
     def without_goal(self) -> Self:
         """The same model less the target or limit that a frontier varies."""
-        goals = [each.name for each in self.one_of.alternatives if each.name] if self.one_of else []
-        return self.model_copy(update=dict.fromkeys(goals))
+        return self.model_copy(update=dict.fromkeys(self.one_of.names if self.one_of else []))
 
     @abstractmethod
     def non_robust(self) -> Self:

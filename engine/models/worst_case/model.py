@@ -13,6 +13,7 @@ from ...ambiguity.trusted import Trusted
 from ...arrays import deviation
 from ...errors import Fix, InfeasibleError, Notice
 from ...estimates.moments import Estimates
+from ...mandate import Book
 from ...parameters import Alternative, Control, Number, OneOf
 from ...risk import AnyRisk
 from ...risk.cvar import ConditionalValueAtRisk
@@ -72,7 +73,7 @@ class WorstCase(Model):
         score = self._meet_goal(search)
         result = self.describe(score, search.game, inputs.estimates)
         notices = [*result.notices, *self.ambiguity.notices(search.game.exposure(score.weights))]
-        if self.risk.is_loss and score.risk >= 1 and inputs.book.cannot_lose_more_than_all(score.weights):
+        if self.is_total_loss(result, inputs.book):
             notices.append(_TOTAL_LOSS)
         adversary = self._adversary(score, search.game, inputs.estimates)
         return replace(result, adversary=adversary, notices=tuple(notices))
@@ -113,7 +114,13 @@ class WorstCase(Model):
             notices=(_BOUND,) if is_bound else (),
         )
 
+    def is_total_loss(self, result: Result, book: Book) -> bool:
+        """Whether the risk passes all that a long-only portfolio can lose, and so is no amount of money."""
+        is_long_only = not book.is_relative and bool((result.weights >= 0).all())
+        return self.risk.is_loss and is_long_only and result.objective >= 1
+
     def sentences(self, _: Estimates) -> dict[str, str]:
+        has_goal = self != self.without_goal()
         tails = "Any distribution with these moments, however fat its tails."
         tails = tails if self.tails == "any" else "Returns follow a normal law, which understates crashes."
         return {
@@ -121,7 +128,7 @@ class WorstCase(Model):
             "horizon_years": f"Risk is measured over {duration(self.horizon_years)}.",
             "max_risk": "The best worst-case return within this limit. More doubt makes it more careful.",
             "min_return": "The least risk that earns this. More doubt makes it bolder: it must aim higher.",
-            "goal": "With no target or limit, doubt changes the figures more than the weights.",
+            "choice": "" if has_goal else "With no goal, doubt moves the figures more than the weights.",
         }
 
     def _meet_goal(self, search: Search) -> Score:

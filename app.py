@@ -1,0 +1,75 @@
+"""Builds the Dash app, registers its pages, and serves it."""
+
+import logging
+import os
+import sys
+from contextlib import redirect_stdout
+from functools import cache
+from pathlib import Path
+
+# Mantine draws a blank page on Dash's default React, and Dash reads this on import.
+os.environ["REACT_VERSION"] = "19.2.4"
+
+with redirect_stdout(None):  # Dash announces that choice.
+    import dash
+import dash_mantine_components as dmc
+from waitress.server import create_server
+
+from components.shell import report_failure, shell
+from engine import InputError
+from pages import portfolio, universe
+
+_ICON = '<link rel="icon" href="/assets/mark.svg">'
+_LOOPBACK = ("127.0.0.1", "localhost", "::1")
+
+
+@cache
+def create_app() -> dash.Dash:
+    """Dash keeps pages and callbacks in globals, so a process has one app."""
+    dmc.pre_render_color_scheme()
+    app = dash.Dash(
+        __name__,
+        title="Ballast",
+        update_title="",
+        use_pages=True,
+        pages_folder="",
+        assets_folder=str(Path(__file__).parent / "assets"),
+        suppress_callback_exceptions=True,
+        compress=True,
+        health_endpoint="health",
+        enable_mcp=False,
+        on_error=report_failure,
+    )
+    app.index_string = app.index_string.replace("<body>", '<body lang="en">').replace("{%favicon%}", _ICON)
+    for order, page in enumerate((universe, portfolio)):
+        title = f"{page.NAME} · Ballast"
+        dash.register_page(
+            page.__name__, page.PATH, name=page.NAME, order=order, title=title, layout=page.layout
+        )
+    app.layout = shell()
+    return app
+
+
+def serve(host: str, port: int) -> None:
+    try:
+        server = create_server(create_app().server, host=host, port=port, threads=8)
+    except (OSError, ValueError, OverflowError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(
+            f"Cannot serve on {host}, port {port}: {reason}. Try another --port or --host."
+        ) from None
+    # A page asks for several charts at once, so a short queue is normal.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    bound = getattr(server, "effective_port", None) or getattr(server, "effective_listen")[0][1]  # noqa: B009
+    print(f"Ballast is running at http://{f'[{host}]' if ':' in host else host}:{bound}", flush=True)
+    if host not in _LOOPBACK:
+        print("There is no sign-in: anyone who can reach this address can use it.", file=sys.stderr)
+    server.run()
+
+
+if __name__ == "__main__":
+    # The command imports this file as `app`; without this it would be loaded twice.
+    sys.modules["app"] = sys.modules[__name__]
+    from cli import main
+
+    sys.exit(main())

@@ -1,0 +1,33 @@
+/* The functions that AG Grid's options may name. */
+(() => {
+  const formatted = (value, options) =>
+    typeof value === "number"
+      ? value.toLocaleString("en-US", { signDisplay: "negative", ...options }).replace("-", "−")
+      : (value ?? "");
+  const digits = (count) => ({ minimumFractionDigits: count, maximumFractionDigits: count });
+
+  window.dashAgGridFunctions = Object.assign(window.dashAgGridFunctions ?? {}, {
+    percent: (value) => formatted(value, { style: "percent", ...digits(1) }),
+    typedPercent: (value) => (typeof value === "number" ? `${formatted(value, { maximumFractionDigits: 2 })}%` : (value ?? "")),
+    decimal: (value) => formatted(value, digits(2)),
+    precise: (value) => formatted(value, { maximumSignificantDigits: 7 }),
+    whole: (value) => formatted(value, digits(0)),
+    ballastTheme: (theme) =>
+      theme.withParams({
+        accentColor: "var(--accent)",
+        backgroundColor: "var(--surface)",
+        borderColor: "var(--line)",
+        browserColorScheme: "inherit",
+        cellHorizontalPadding: 10,
+        fontFamily: "inherit",
+        fontSize: 13,
+        foregroundColor: "var(--text)",
+        headerBackgroundColor: "var(--surface)",
+        headerFontSize: 12,
+        headerTextColor: "var(--muted)",
+        headerColumnResizeHandleColor: "transparent",
+        wrapperBorder: false,
+        wrapperBorderRadius: 0,
+      }),
+  });
+})();

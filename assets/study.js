@@ -1,0 +1,185 @@
+/* Every edit of the study passes through `edit`: new values by dotted path, where null removes a key
+   and the empty path is the whole study. */
+(() => {
+  const MOST_UNDOS = 100;
+  const past = [];
+  const recalled = new Map();
+
+  const read = (id) => window.dash_component_api.getLayout(id)?.props.data;
+  const set = (id, props) => window.dash_clientside.set_props(id, props);
+  const skip = () => window.dash_clientside.no_update;
+  const isGroup = (value) => value !== null && typeof value === "object";
+  const valueAt = (study, path) => path.split(".").reduce((part, step) => part?.[step], study);
+
+  function changed(part, [step, ...rest], value) {
+    const copy = Array.isArray(part) ? [...part] : { ...(isGroup(part) ? part : {}) };
+    if (rest.length) {
+      if (value === null && !isGroup(copy[step])) return copy;
+      copy[step] = changed(copy[step], rest, value);
+    } else if (value !== null) copy[step] = value;
+    else if (Array.isArray(copy)) copy.splice(Number(step), 1);
+    else delete copy[step];
+    return copy;
+  }
+
+  function show(study, rebuild) {
+    // The store compares its data with what it saved, and never settles on a value that JSON drops.
+    set("study", { data: JSON.parse(JSON.stringify(study)) });
+    set("undo", { disabled: past.length === 0 });
+    if (rebuild) {
+      keepFocus();
+      set("revision", { data: read("revision") + 1 });
+    }
+  }
+
+  function edit(changes, rebuild) {
+    const before = read("study");
+    const after = Object.entries(changes).reduce(
+      (study, [path, value]) => (path ? changed(study, path.split("."), value) : value),
+      before,
+    );
+    if (JSON.stringify(after) !== JSON.stringify(before)) {
+      if (past.push(before) > MOST_UNDOS) past.shift();
+    } else if (!rebuild) return skip();
+    show(after, rebuild);
+    return skip();
+  }
+
+  /* Rebuilding the controls drops the keyboard's place, so return it to the same field. */
+  function keepFocus() {
+    const marker = document.activeElement?.closest(".field")?.querySelector(".field-hint")?.id;
+    if (!marker) return;
+    const observer = new MutationObserver(() => {
+      if (document.activeElement !== document.body) return;
+      const field = document.getElementById(marker)?.parentElement;
+      (field?.querySelector("input:checked") ?? field?.querySelector("input"))?.focus({ preventScroll: true });
+    });
+    observer.observe(document.body, { childList: true, subtree: true });
+    setTimeout(() => observer.disconnect(), 1500);
+  }
+
+  /* What is not a number goes to the server as typed, which then names the fault. */
+  function number(typed, scale) {
+    const isNumber = typed !== "" && typed !== null && Number.isFinite(Number(typed));
+    return isNumber ? Number((Number(typed) / scale).toPrecision(12)) : (typed ?? "");
+  }
+
+  /* Leaving a choice and coming back finds its settings as they were. */
+  function recall(changes) {
+    const key = (path, value) => `${path} ${value?.kind ?? ""}`;
+    for (const [path, value] of Object.entries(changes)) {
+      const current = valueAt(read("study"), path);
+      if (current !== undefined) recalled.set(key(path, current), current);
+      if (value !== null) changes[path] = recalled.get(key(path, value)) ?? value;
+    }
+  }
+
+  /* The field that owns a path is the one with the longest path that leads to it. */
+  function owner(path, ids) {
+    const paths = ids.map((id) => id.error);
+    const steps = path.split(".");
+    for (let length = steps.length; length > 0; length--) {
+      const stem = steps.slice(0, length).join(".");
+      const found = [`${stem}.assets`, stem].find((each) => paths.includes(each));
+      if (found) return found;
+    }
+    return null;
+  }
+
+  /* The dates carry over from other data; a choice among other assets does not. */
+  function useTickers(typed) {
+    const { start, end, cached_prices } = read("study").data ?? {};
+    const tickers = [...new Set(typed.map((each) => each.replace(/["']/g, "").trim().toUpperCase()))].filter(Boolean);
+    edit({ data: { tickers, start, end, cached_prices } }, true);
+    return tickers;
+  }
+
+  const wasTyped = () => {
+    const { triggered } = window.dash_clientside.callback_context;
+    return triggered.length === 1 && triggered[0].prop_id.endsWith(".value");
+  };
+  let lastOrigin = null;
+
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest("[data-changes], [data-editor], [data-ticker]");
+    const { changes, editor, ticker } = button?.dataset ?? {};
+    if (ticker) useTickers([...(read("study").data?.tickers ?? []), ticker]);
+    if (changes) edit(JSON.parse(changes), true);
+    if (editor) set("asset-editor-request", { data: { ...JSON.parse(editor), at: Date.now() } });
+  });
+
+  window.dash_clientside = window.dash_clientside || {};
+  window.dash_clientside.ballast = {
+    applyChanges: (changes) => void (changes && edit(changes, true)),
+    undo: () => void (past.length && show(past.pop(), true)),
+    studyName: (study) => String(study?.name ?? ""),
+    markLinks: (path) =>
+      window.dash_clientside.callback_context.outputs_list.map(({ id }) =>
+        id.link === path ? "nav-link current" : "nav-link",
+      ),
+
+    numberChanged: (typed, id) => edit({ [id.path]: typed === "" && id.optional ? null : number(typed, id.scale) }),
+    textChanged: (text, id) => edit({ [id.path]: text.trim() || null }),
+    switchChanged: (checked, id) => edit({ [id.path]: checked }),
+    listChanged(text, id) {
+      const entries = text.split(/[\s,;%]+/).filter(Boolean);
+      return edit({ [id.path]: entries.map((entry) => number(entry, id.scale)) });
+    },
+    choiceChanged(value) {
+      if (!value) return skip();
+      const choice = JSON.parse(value);
+      if (choice.recall) recall(choice.changes);
+      for (const [path, figure] of Object.entries(choice.keeps ?? {})) {
+        choice.changes[path] = read("figures")?.[figure] ?? choice.changes[path];
+      }
+      return edit(choice.changes, true);
+    },
+    sliderChanged(slid, typed, id) {
+      const wasSlid = window.dash_clientside.callback_context.triggered_id.role === "slider";
+      edit({ [id.path]: number(wasSlid ? slid : typed, id.scale) });
+      return wasSlid ? [skip(), slid] : [typeof typed === "number" ? typed : skip(), skip()];
+    },
+    cellsChanged(cells) {
+      const changes = {};
+      for (const { colId: path, data, value } of cells ?? []) {
+        const current = changes[path] ?? valueAt(read("study"), path);
+        const others = Object.entries(isGroup(current) ? current : {}).filter(([name]) => name !== data.name);
+        const entries = value === null || value === undefined ? others : [...others, [data.name, number(value, 100)]];
+        changes[path] = entries.length ? Object.fromEntries(entries) : null;
+      }
+      if (cells?.length) edit(changes, true);
+    },
+    closeAssetEditor: (clicks) => void (clicks && set("asset-editor", { opened: false })),
+    pointClicked(click) {
+      const changes = click?.points[0].customdata?.[0];
+      if (typeof changes === "string") edit(JSON.parse(changes), true);
+    },
+
+    /* These controls stay on the page, so each both follows the study and edits it. */
+    tickersChanged: (typed, study) => (wasTyped() ? useTickers(typed) : (study?.data?.tickers ?? [])),
+    boundChanged(value, study) {
+      const path = window.dash_clientside.callback_context.outputs_list.id.bound;
+      if (!wasTyped()) return valueAt(study, path) ?? (path === "data.assets" ? [] : null);
+      return edit({ [path]: value?.length ? value : null });
+    },
+    showOrigin(viewed, study) {
+      const keys = window.dash_clientside.callback_context.outputs_list.slice(2).map(({ id }) => id.origin);
+      const origin = keys.find((key) => study?.data?.[key]) ?? keys[0];
+      const shown = viewed && origin === lastOrigin ? viewed : origin;
+      lastOrigin = origin;
+      return [shown, origin === "moments", ...keys.map((key) => key !== shown)];
+    },
+    assetTicked(cells, rows) {
+      if (!cells?.length) return;
+      const ticked = new Map([...rows, ...cells.map((cell) => cell.data)].map((row) => [row[0], row.used]));
+      const assets = [...ticked.keys()].filter((name) => ticked.get(name));
+      edit({ "data.assets": assets.length < ticked.size ? assets : null });
+    },
+
+    showHints: (hints, ids) => ids.map((id) => hints?.[id.hint] ?? ""),
+    showProblem(problem, ids) {
+      const path = problem?.field ? owner(problem.field, ids) : null;
+      return ids.map((id) => (problem && (id.error === path || id.error === "*") ? problem.message : ""));
+    },
+  };
+})();

@@ -1,0 +1,63 @@
+"""The universe's assets as a table, with a tick for each that is in use."""
+
+from typing import Any
+
+import dash_ag_grid as dag
+import pandas as pd
+from dash import Input, State, clientside_callback
+
+from engine.data.describe import describe_assets
+from engine.data.source import DataSource
+
+from .state import script
+from .tables import COLUMN_DEFAULTS, GRID_OPTIONS, columns_and_rows, grid_height
+
+TABLE = {"table": "assets"}
+_HEADINGS = {
+    "full_name": "Name",
+    "asset_class": "Class",
+    "currency": "Currency",
+    "first_date": "From",
+    "last_date": "To",
+    "count": "Returns",
+    "annual_return": "Mean return",
+    "volatility": "Volatility",
+    "max_drawdown": "Deepest drawdown",
+}
+
+
+def asset_grid() -> dag.AgGrid:
+    """It stays on the page while its rows change, so ticking an asset keeps the place in the list."""
+    defaults = {**COLUMN_DEFAULTS, "minWidth": 84}
+    return dag.AgGrid(
+        id=TABLE, getRowId="params.data['0']", defaultColDef=defaults, dashGridOptions=GRID_OPTIONS
+    )
+
+
+def asset_rows(source: DataSource) -> tuple[list[dict[str, Any]], list[dict[str, Any]], dict[str, int]]:
+    """The grid's columns, rows and style."""
+    frame = (
+        pd.DataFrame([vars(each) for each in describe_assets(source)]).set_index("name").rename_axis("Asset")
+    )
+    for dates in ("first_date", "last_date"):
+        frame[dates] = frame[dates].map(str, na_action="ignore")
+    frame = frame[list(_HEADINGS)].dropna(axis=1, how="all").rename(columns=_HEADINGS)
+    columns, rows = columns_and_rows(frame, {"Returns": "whole"})
+    tick = {
+        "field": "used",
+        "headerName": "Use",
+        "cellDataType": "boolean",
+        "editable": True,
+        "pinned": "left",
+    }
+    for row in rows:
+        row["used"] = source.assets is None or row["0"] in source.assets
+    return [{**tick, "width": 56, "minWidth": 56, "flex": 0}, *columns], rows, grid_height(len(rows))
+
+
+clientside_callback(
+    script("assetTicked"),
+    Input(TABLE, "cellValueChanged"),
+    State(TABLE, "rowData"),
+    prevent_initial_call=True,
+)

@@ -1,0 +1,197 @@
+"""Controls built from the parameter classes: a new set, measure or model needs no code here."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, get_args, get_origin
+
+import dash_mantine_components as dmc
+from pydantic import ValidationError
+from pydantic.fields import FieldInfo
+
+from engine.data.market import Market
+from engine.estimates.moments import Estimates
+from engine.parameters import Alternative, ByAsset, ByPair, Control, OneOf, Parameters
+from engine.validation import control_of, groups_in, kinds_in
+
+from . import fields
+from .asset_editor import Column, editor_button
+from .fields import Setting, option
+from .messages import action_button
+
+
+@dataclass(frozen=True)
+class Form:
+    """The controls of one group of parameters: either those in view, or those folded away."""
+
+    group: type[Parameters]
+    draft: Any
+    path: str
+    folded: bool
+    market: Market | None
+    estimates: Estimates | None
+
+    def controls(self, *only: str) -> list[Any]:
+        built: list[Any] = []
+        for name, field in self.group.model_fields.items():
+            if name != "kind" and (not only or name in only):
+                built += [*self._alternatives(name), *self._controls(name, field)]
+        columns = [] if self.folded or only else self._columns()
+        return [*built, *([editor_button(self.group.label, self.path, columns)] if columns else [])]
+
+    @property
+    def _values(self) -> Mapping[str, Any]:
+        return self.draft if isinstance(self.draft, Mapping) else {}
+
+    def _at(self, name: str) -> str:
+        return f"{self.path}.{name}" if self.path else name
+
+    def _controls(self, name: str, field: FieldInfo) -> list[Any]:
+        if self._is_set_aside(name):
+            return []
+        setting = self._setting(name, field)
+        if field.discriminator:
+            return self._kind(setting, field)
+        if setting.control.folded != self.folded:
+            return []
+        types = set(_types(field.annotation))
+        if member := next(groups_in(field.annotation), None):
+            return [self._members(setting, member)]
+        if dict in types:
+            return self._named(setting, field, types)
+        return [_plain_field(setting, types)]
+
+    def _setting(self, name: str, field: FieldInfo) -> Setting:
+        control = control_of(field)
+        if implied := self._implied().get(name):
+            control = replace(control, slider=implied.slider or control.slider, start=implied.start)
+        value = self._values.get(name)
+        if value is None:
+            value = field.default if control.start is None else control.start
+        return Setting(self._at(name), field.title or name, value, field.description, control)
+
+    def _implied(self) -> dict[str, Control]:
+        if self.estimates is None or self.group.implied is Parameters.implied:
+            return {}
+        try:
+            return self.group.model_validate(self._values).implied(self.estimates)
+        except ValidationError:
+            return self.group().implied(self.estimates)
+
+    def _kind(self, setting: Setting, field: FieldInfo) -> list[Any]:
+        kinds = kinds_in(field)
+        values = (
+            setting.value.model_dump(mode="json") if isinstance(setting.value, Parameters) else setting.value
+        )
+        kind = str(values.get("kind")) if isinstance(values, Mapping) else ""
+        inner = (
+            replace(self, group=kinds[kind], draft=values, path=setting.path).controls()
+            if kind in kinds
+            else []
+        )
+        if self.folded or (len(kinds) == 1 and inner):
+            return inner
+        options = [
+            option(each.label, {setting.path: {"kind": key}}, recall=True) for key, each in kinds.items()
+        ]
+        return [
+            fields.select_field(setting, options, list(kinds).index(kind) if kind in kinds else None),
+            *inner,
+        ]
+
+    def _chosen(self, one_of: OneOf) -> Alternative:
+        return next(iter(one_of.given(self._values)), one_of.alternatives[0])
+
+    def _is_set_aside(self, name: str) -> bool:
+        one_of = self.group.one_of
+        return bool(one_of and name in one_of.names and name != self._chosen(one_of).name)
+
+    def _alternatives(self, name: str) -> list[Any]:
+        """The choice among parameters that exclude each other, placed before the first of them."""
+        one_of = self.group.one_of
+        if self.folded or not one_of or name != one_of.names[0]:
+            return []
+        options = []
+        for each in one_of.alternatives:
+            changes = {self._at(other): each.start if other == each.name else None for other in one_of.names}
+            keeps = {self._at(each.name): each.keeps} if each.name and each.keeps else {}
+            options.append(option(each.label, changes, keeps=keeps, recall=not keeps))
+        setting = Setting(self._at("choice"), one_of.label)
+        return [fields.segmented_field(setting, options, one_of.alternatives.index(self._chosen(one_of)))]
+
+    def _columns(self, prefix: str = "") -> list[Column]:
+        return [
+            Column(self._at(name), f"{prefix}{field.title}", field.description or "")
+            for name, field in self.group.model_fields.items()
+            if ByAsset in (field.annotation, *get_args(field.annotation))
+        ]
+
+    def _members(self, setting: Setting, group: type[Parameters]) -> Any:
+        """A list of groups, such as views: a row for each, and one grid for their figures."""
+        members = setting.value if isinstance(setting.value, list) else []
+        rows, columns = [], []
+        for place, member in enumerate(members):
+            form = replace(self, group=group, draft=member, path=f"{setting.path}.{place}")
+            name, stand_in = form._values.get("name"), f"{group.label} {place + 1}"
+            box = fields.text_input(Setting(form._at("name"), stand_in, name))
+            remove = action_button("Remove", {form.path: None}, variant="subtle", disabled=len(members) == 1)
+            rows.append(dmc.Group([box, remove], gap=4))
+            columns += form._columns(f"{name or stand_in}: ")
+        add = action_button(
+            f"Add a {group.label.lower()}", {f"{setting.path}.{len(members)}": {}}, variant="subtle"
+        )
+        return fields.framed(setting, *rows, editor_button(setting.label, None, columns), beside=add)
+
+    def _named(self, setting: Setting, field: FieldInfo, types: set[Any]) -> list[Any]:
+        """Values by asset are edited in a grid. One that may instead name a series gets a choice too."""
+        if field.annotation in (ByAsset, ByPair) or str not in types or self.market is None:
+            return []
+        assets, value = self.market.assets, setting.value
+        series = sorted(self.market.series, key=lambda name: name in self.market.available)
+        equal = dict.fromkeys(assets, 1 / len(assets))
+        entries = [
+            (setting.control.empty or "", None),
+            ("Equal weights", equal),
+            *((name, name) for name in series),
+        ]
+        if value not in [each for _, each in entries]:
+            entries.insert(1, (value if isinstance(value, str) else "Your weights, by asset", value))
+        options = [option(label, {setting.path: each}) for label, each in entries]
+        return [fields.select_field(setting, options, [each for _, each in entries].index(value))]
+
+
+def _plain_field(setting: Setting, types: set[Any]) -> Any:
+    if choices := setting.control.options:
+        options = [option(label, {setting.path: key}) for key, label in choices.items()]
+        chosen = list(choices).index(setting.value) if setting.value in list(choices) else None
+        return fields.segmented_field(setting, options, chosen)
+    if bool in types:
+        return fields.switch_field(setting)
+    if str in types:
+        return fields.framed(setting, fields.text_input(setting))
+    return fields.list_field(setting) if tuple in types else fields.number_field(setting)
+
+
+def _types(annotation: Any) -> Iterator[Any]:
+    """The outermost types that an annotation allows."""
+    origin = get_origin(annotation)
+    if origin in (dict, tuple, None):
+        yield origin or annotation
+    else:
+        for argument in get_args(annotation):
+            yield from (each for each in _types(argument) if isinstance(each, type))
+
+
+def live_sentences(group: Parameters, path: str, estimates: Estimates) -> dict[str, str]:
+    """Every parameter's sentence by dotted path.
+
+    Three keys name no parameter: "kind" goes with the group's own choice, "choice" with its alternatives,
+    and "assets" with its grid.
+    """
+    sentences = {
+        path if name == "kind" else f"{path}.{name}": text
+        for name, text in group.sentences(estimates).items()
+    }
+    for name, value in group:
+        if isinstance(value, Parameters):
+            sentences |= live_sentences(value, f"{path}.{name}", estimates)
+    return sentences

@@ -1,0 +1,192 @@
+"""One input for each kind of value. Each edits the study at its dotted path, in the browser."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, MATCH, Input, Output, State, clientside_callback, html, set_props
+
+from engine import BallastError
+from engine.parameters import Control
+
+from .state import PROBLEM, script
+
+HINTS = "hints"
+"""A store in which a page puts its live sentences, by path."""
+_PAUSE = 500
+"""Milliseconds of rest after which typing counts as finished."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    path: str
+    label: str
+    value: Any = None
+    help: str | None = None
+    control: Control = Control()  # noqa: RUF009 (it is frozen)
+
+    @property
+    def scale(self) -> int:
+        return 100 if self.control.percent else 1
+
+    def shown(self, value: Any) -> Any:
+        return round(value * self.scale, 8) if type(value) in (int, float) else value
+
+    def identity(self, role: str) -> dict[str, Any]:
+        return {"role": role, "path": self.path, "scale": self.scale, "optional": bool(self.control.empty)}
+
+
+def mark_problem(error: BallastError | None) -> None:
+    """From a callback: show the error beside the field that causes it, or clear it."""
+    set_props(PROBLEM, {"data": error and {"field": error.field, "message": error.message}})
+
+
+def option(label: str, changes: Mapping[str, Any], **more: Any) -> dict[str, str]:
+    """An entry of a choice. `keeps` takes values from the result in view; `recall` restores earlier ones."""
+    return {"label": label, "value": json.dumps({"changes": changes, **more})}
+
+
+def framed(setting: Setting, *body: Any, beside: Any = None, look: str = "") -> html.Div:
+    """A label, the input, its live sentence and room for its error."""
+    label = html.Span(setting.label, className="field-label", title=setting.help or "")
+    top = [html.Div([label, beside], className="field-top")] if setting.label else []
+    feedback = [
+        html.Div(id={"hint": setting.path}, className="field-hint"),
+        html.Div(id={"error": setting.path}, className="field-error"),
+    ]
+    return html.Div([*top, *body, *feedback], className=f"field {look}")
+
+
+def number_field(setting: Setting) -> html.Div:
+    if setting.control.slider is None:
+        return framed(setting, beside=_number_input(setting, "number"))
+    value = setting.shown(setting.value)
+    ends = [*map(setting.shown, setting.control.slider), *([value] if type(value) in (int, float) else [])]
+    slider = dmc.Slider(
+        id=setting.identity("slider"),
+        value=ends[-1] if len(ends) > 2 else ends[0],
+        min=min(ends),
+        max=max(ends),
+        step=setting.shown(setting.control.step),
+        size="sm",
+        thumbLabel=setting.label,
+    )
+    return framed(setting, slider, beside=_number_input(setting, "beside"))
+
+
+def _number_input(setting: Setting, role: str) -> dmc.NumberInput:
+    value = setting.shown(setting.value)
+    return dmc.NumberInput(
+        id=setting.identity(role),
+        value=value if type(value) in (int, float) else "",
+        step=setting.shown(setting.control.step if setting.control.step != 1 else 1 / setting.scale),
+        suffix="%" if setting.control.percent else "",
+        placeholder=setting.control.empty,
+        hideControls=True,
+        debounce=_PAUSE,
+        size="xs",
+        className="number",
+        **{"aria-label": setting.label},
+    )
+
+
+def list_field(setting: Setting) -> html.Div:
+    values = setting.value if isinstance(setting.value, list | tuple) else []
+    box = dmc.TextInput(
+        id=setting.identity("list"),
+        value=", ".join(
+            f"{each:g}" if type(each) in (int, float) else str(each) for each in map(setting.shown, values)
+        ),
+        rightSection="%" if setting.control.percent else None,
+        debounce=True,
+        size="xs",
+        w=170,
+        **{"aria-label": f"{setting.label}, separated by commas"},
+    )
+    return framed(setting, beside=box)
+
+
+def text_input(setting: Setting) -> dmc.TextInput:
+    return dmc.TextInput(
+        id=setting.identity("text"),
+        value=str(setting.value or ""),
+        placeholder=setting.control.empty or setting.label,
+        debounce=True,
+        size="xs",
+        flex=1,
+        **{"aria-label": setting.label},
+    )
+
+
+def switch_field(setting: Setting) -> html.Div:
+    switch = dmc.Switch(
+        id=setting.identity("switch"), checked=setting.value is True, **{"aria-label": setting.label}
+    )
+    return framed(setting, beside=switch)
+
+
+def select_field(setting: Setting, options: Sequence[dict[str, str]], chosen: int | None) -> html.Div:
+    select = dmc.Select(
+        id=setting.identity("choice"),
+        data=list(options),
+        value=None if chosen is None else options[chosen]["value"],
+        allowDeselect=False,
+        searchable=len(options) > 12,
+        maxDropdownHeight=320,
+        size="xs",
+        **{"aria-label": setting.label},
+    )
+    return framed(setting, select, look="field-leading")
+
+
+def segmented_field(setting: Setting, options: Sequence[dict[str, str]], chosen: int | None) -> html.Div:
+    segments = dmc.SegmentedControl(
+        id=setting.identity("choice"),
+        data=list(options),
+        value="" if chosen is None else options[chosen]["value"],
+        fullWidth=True,
+        size="xs",
+        **{"aria-label": setting.label},
+    )
+    return framed(setting, segments)
+
+
+def _any(role: str) -> dict[str, Any]:
+    return {"role": role, "path": MATCH, "scale": MATCH, "optional": MATCH}
+
+
+# An output on the input itself keeps Dash from firing the callback when the input is first drawn.
+for _role, _property in (
+    ("number", "value"),
+    ("list", "value"),
+    ("text", "value"),
+    ("switch", "checked"),
+    ("choice", "value"),
+):
+    clientside_callback(
+        script(f"{_role}Changed"),
+        Output(_any(_role), "name" if _role != "switch" else "description"),
+        Input(_any(_role), _property),
+        State(_any(_role), "id"),
+        prevent_initial_call=True,
+    )
+clientside_callback(
+    script("sliderChanged"),
+    Output(_any("slider"), "value"),
+    Output(_any("beside"), "value"),
+    Input(_any("slider"), "value"),
+    Input(_any("beside"), "value"),
+    State(_any("slider"), "id"),
+    prevent_initial_call=True,
+)
+clientside_callback(
+    script("showHints"), Output({"hint": ALL}, "children"), Input(HINTS, "data"), Input({"hint": ALL}, "id")
+)
+clientside_callback(
+    script("showProblem"),
+    Output({"error": ALL}, "children"),
+    Input(PROBLEM, "data"),
+    Input({"error": ALL}, "id"),
+)

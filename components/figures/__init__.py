@@ -1,0 +1,1 @@
+"""Plotly figures. The style sheet colours their text and lines, so one figure suits both themes."""

@@ -1,0 +1,148 @@
+"""What every chart shares: the template, the colours, and the one place where graphs are made."""
+
+import html as markup
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from dash import dcc, html
+
+from engine.analysis.review import BENCHMARK, EQUAL_WEIGHT, NON_ROBUST, ROBUST
+from engine.arrays import Array
+from engine.data.market import Market
+from engine.mandate import CASH
+
+ACCENT, LIGHT, AMBER, GREY, PALE = "#3b76e0", "#8fb3f2", "#dd9030", "#8791a1", "#b9c1cd"
+STRATEGY_COLOURS = {ROBUST: ACCENT, NON_ROBUST: AMBER, EQUAL_WEIGHT: GREY, BENCHMARK: "#a866b0"}
+DIVERGING = [[0, "rgba(59,118,224,1)"], [0.5, "rgba(170,175,185,0.12)"], [1, "rgba(213,94,0,1)"]]
+
+# After Paul Tol's and Okabe and Ito's schemes for colour-blind readers, dark and light in turn.
+_ASSET_COLOURS = [
+    "#4477aa",
+    "#ee8866",
+    "#228866",
+    "#ddcc77",
+    "#aa4499",
+    "#66ccee",
+    "#cc6677",
+    "#99bb55",
+    "#6655bb",
+    "#e69f00",
+    "#44aa99",
+    "#ffaabb",
+    "#995533",
+    "#77aadd",
+    "#993366",
+    "#99ddcc",
+    "#d55e00",
+    "#bbaaee",
+    "#777722",
+    "#117799",
+]
+
+_AXIS = {
+    "automargin": True,
+    "zeroline": False,
+    "title": {"standoff": 8, "font": {"size": 12}},
+    "gridcolor": PALE,
+    "ticklabelstandoff": 4,
+}
+_TEMPLATE = go.layout.Template(
+    layout={
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "font": {"family": "Inter, system-ui, sans-serif", "size": 12, "color": GREY},
+        "margin": {"l": 8, "r": 12, "t": 30, "b": 8},
+        "xaxis": _AXIS,
+        "yaxis": _AXIS,
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+        "hoverlabel": {"namelength": -1, "align": "left"},
+    }
+)
+_CONFIG: Any = {
+    "displayModeBar": False,
+    "showSendToCloud": False,
+    "showTips": False,
+    "doubleClick": "reset+autosize",
+}
+
+
+def graph(name: str, description: str, height: str) -> html.Div:
+    chart = dcc.Graph(id=name, figure=message(""), config=_CONFIG, responsive=True, style={"height": "100%"})
+    return html.Div(chart, className=f"chart chart-{height}", role="figure", **{"aria-label": description})  # type: ignore[arg-type]
+
+
+def figure(traces: Iterable[Any], **layout: Any) -> go.Figure:
+    return go.Figure(list(traces), layout={"template": _TEMPLATE, **layout})
+
+
+def message(text: str) -> go.Figure:
+    """In place of a chart that has nothing to show."""
+    note = {"text": escape(text), "showarrow": False, "xref": "paper", "yref": "paper", "font": {"size": 13}}
+    return figure([], xaxis={"visible": False}, yaxis={"visible": False}, annotations=[note])
+
+
+def percent_axis(title: str, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": title}, "tickformat": ",.2~%", **more}
+
+
+def name_axis(names: Sequence[str], **more: Any) -> dict[str, Any]:
+    """Names at positions 0, 1, 2…, so that none is taken for a number or a date, or merged when cut short."""
+    ticks = {"tickvals": list(range(len(names))), "ticktext": [short(name) for name in names]}
+    return {**ticks, "showgrid": False, "fixedrange": True, "ticks": "", **more}
+
+
+def escape(text: str) -> str:
+    """Plotly reads its labels as HTML, templates and TeX. Users' text must stay text."""
+    return markup.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+
+
+def short(name: str, most: int = 24) -> str:
+    return escape(name if len(name) <= most else f"{name[: most - 1]}…")
+
+
+def asset_colours(market: Market) -> dict[str, str]:
+    """By place in the source, so an asset keeps its colour whichever others are chosen."""
+    names = dict.fromkeys([*market.available, *market.columns])
+    return {name: _ASSET_COLOURS[place % len(_ASSET_COLOURS)] for place, name in enumerate(names)} | {
+        CASH: PALE
+    }
+
+
+def milliseconds(dates: pd.Index) -> Array:
+    """Dates as numbers, which travel in a fraction of the space of text."""
+    return np.asarray(dates.to_numpy().astype("datetime64[ms]").astype(np.int64), dtype=float)
+
+
+def group_small(table: pd.DataFrame, most: int, smallest: float = 0.005) -> pd.DataFrame:
+    """Rows by falling size, with the small ones added up as "Other" and cash last."""
+    sizes = table.abs().max(axis=1).drop(CASH, errors="ignore").sort_values(ascending=False, kind="stable")
+    held = sizes.index[sizes > 0]
+    kept = held[:most][sizes[held[:most]] >= smallest]
+    rest = held.difference(kept)
+    if len(rest) <= 1:
+        kept, rest = held, held[:0]
+    parts = [table.loc[kept]]
+    if len(rest):
+        parts.append(table.loc[rest].sum().to_frame(f"Other ({len(rest)})").T)
+    if CASH in table.index and table.loc[CASH].to_numpy().any():
+        parts.append(table.loc[[CASH]])
+    return pd.concat(parts)
+
+
+def log_ticks(low: float, high: float) -> list[float]:
+    """Round values for a logarithmic axis, few enough to read."""
+    for steps in (
+        (1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 4, 5, 6, 7, 8, 9),
+        (1, 1.5, 2, 3, 5, 7),
+        (1, 2, 5),
+        (1, 3),
+        (1,),
+    ):
+        values = [step * 10.0**power for power in range(-6, 12) for step in steps]
+        ticks = [value for value in values if low / 1.1 <= value <= high * 1.1]
+        if len(ticks) <= 9:
+            break
+    return ticks if len(ticks) >= 3 else [float(f"{value:.3g}") for value in np.linspace(low, high, 4)]

@@ -1,0 +1,50 @@
+"""A map of correlations, or of changes in them."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from scipy.cluster.hierarchy import leaves_list, linkage
+
+from .base import DIVERGING, escape, figure, name_axis
+
+_MOST_NAMED, _MOST_NUMBERED = 32, 10
+
+
+def clustered(matrix: pd.DataFrame) -> pd.DataFrame:
+    """Reordered so that assets that move together are neighbours."""
+    if len(matrix) < 3:
+        return matrix
+    distances = 1 - matrix.to_numpy()[np.triu_indices(len(matrix), 1)]
+    order = leaves_list(linkage(distances, "average"))
+    return matrix.iloc[order, order]
+
+
+def correlation_figure(matrix: pd.DataFrame, title: str, reach: float = 1.0, digits: int = 2) -> go.Figure:
+    names = [str(name) for name in matrix.index]
+    # Categories, unlike positions, give the tooltip its names without a label for every cell.
+    labels = [escape(name) for name in names]
+    axis = name_axis(names, type="category", tickfont={"size": 10.5}, constrain="domain")
+    if len(names) > _MOST_NAMED:
+        step = -(-len(names) // _MOST_NAMED)
+        axis |= {
+            "tickvals": axis["tickvals"][::step],
+            "ticktext": axis["ticktext"][::step],
+            "fixedrange": False,
+        }
+    gap = 1 if len(names) <= _MOST_NAMED else 0
+    heatmap = go.Heatmap(
+        z=np.asarray(matrix, dtype="float32"),
+        x=labels,
+        y=labels,
+        zmin=-reach,
+        zmax=reach,
+        colorscale=DIVERGING,
+        xgap=gap,
+        ygap=gap,
+        texttemplate=f"%{{z:.{digits}f}}" if len(names) <= _MOST_NUMBERED else None,
+        textfont={"size": 11},
+        colorbar={"title": {"text": title, "side": "right"}, "thickness": 10, "outlinewidth": 0},
+        hovertemplate=f"<b>%{{y}} with %{{x}}</b><br>{title}: %{{z:.3f}}<extra></extra>",
+        hoverongaps=False,
+    )
+    return figure([heatmap], xaxis=axis, yaxis={**axis, "autorange": "reversed"}, margin={"t": 8})

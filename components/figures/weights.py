@@ -1,0 +1,151 @@
+"""Weights: against the non-robust portfolio's, and along the frontier."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from engine.analysis.case import Case
+from engine.analysis.review import NON_ROBUST, ROBUST, Frontiers, Review
+from engine.mandate import CASH
+from engine.wording import percent
+
+from .base import (
+    GREY,
+    STRATEGY_COLOURS,
+    asset_colours,
+    escape,
+    figure,
+    group_small,
+    message,
+    name_axis,
+    percent_axis,
+    short,
+)
+from .frontier import Axes
+
+_MOST_BARS, _MOST_AREAS = 14, 13
+
+
+def weights_figure(found: Review) -> go.Figure:
+    weights = {ROBUST: found.result.weights}
+    if found.non_robust:
+        weights[NON_ROBUST] = found.non_robust.worst.weights
+    table = pd.DataFrame(weights).round(9).sort_values(list(weights), ascending=False)
+    grouped = group_small(table, _MOST_BARS)
+    named = table.index.intersection(grouped.index, sort=False).drop(CASH, errors="ignore")
+    order = [*named, *grouped.index.difference(named, sort=False)]
+    return bars(grouped.loc[order], "Share of the portfolio", STRATEGY_COLOURS)
+
+
+def bars(table: pd.DataFrame, title: str, colours: dict[str, str]) -> go.Figure:
+    """A group of labelled horizontal bars for each row, from the top down."""
+    names = [str(name) for name in table.index]
+    traces = [
+        go.Bar(
+            x=values.to_numpy(),
+            y=np.arange(len(names)),
+            orientation="h",
+            name=str(column),
+            marker={"color": colours[str(column)], "line": {"width": 0}},
+            text=[percent(value) if value else "" for value in values],
+            textposition="outside",
+            textfont={"size": 11},
+            constraintext="none",
+            cliponaxis=False,
+            hovertext=[escape(name) for name in names],
+            hovertemplate=f"<b>%{{hovertext}}</b><br>{column}: %{{x:.2%}}<extra></extra>",
+        )
+        for column, values in table.items()
+    ]
+    low, high = min(table.to_numpy().min(initial=0), 0), max(table.to_numpy().max(initial=0), 0)
+    room = 0.18 * (high - low) or 0.01
+    spare = max(7 - len(names), 0) / 2
+    return figure(
+        traces,
+        xaxis=percent_axis(
+            title, range=[low - room * (low < 0), high + room], fixedrange=True, zeroline=True
+        ),
+        yaxis=name_axis(names, range=[len(names) - 0.5 + spare, -0.5 - spare]),
+        bargap=0.22,
+        bargroupgap=0.06,
+        showlegend=len(traces) > 1,
+        margin={"t": 30 if len(traces) > 1 else 8},
+    )
+
+
+def composition_figure(case: Case, found: Review, curves: Frontiers) -> go.Figure:
+    if len(curves.robust) < 2:
+        return message("The frontier is a single portfolio.")
+    table = group_small(pd.DataFrame([point.worst.weights for point in curves.robust]).T, _MOST_AREAS, 0.01)
+    returns = np.array([point.worst.worst_return for point in curves.robust])
+    colours, chosen = asset_colours(case.market), found.result.worst_return
+    traces = [
+        trace
+        for name, weights in table.iterrows()
+        for trace in _areas(str(name), returns, weights.to_numpy(), colours.get(str(name), GREY))
+    ]
+    line = {
+        "type": "line",
+        "x0": chosen,
+        "x1": chosen,
+        "y0": 0,
+        "y1": 1,
+        "yref": "paper",
+        "line": {"width": 1.5},
+    }
+    label = {
+        "text": "Your portfolio",
+        "x": chosen,
+        "y": 1,
+        "yref": "paper",
+        "yanchor": "bottom",
+        "showarrow": False,
+    }
+    return figure(
+        traces,
+        xaxis=percent_axis(
+            Axes.of(found.result, True).reward,
+            showgrid=False,
+            hoverformat=".1%",
+            range=[returns[0], returns[-1]],
+        ),
+        yaxis=percent_axis("Share of the portfolio"),
+        shapes=[line],
+        annotations=[label],
+        hovermode="x unified",
+        legend={
+            "orientation": "v",
+            "x": 1.01,
+            "y": 1,
+            "yanchor": "top",
+            "traceorder": "reversed",
+            "itemclick": False,
+            "itemdoubleclick": False,
+        },
+        margin={"t": 22},
+    )
+
+
+def _areas(name: str, returns: Any, weights: Any, colour: str) -> list[go.Scatter]:
+    """Long positions stack upward from zero, and short ones downward."""
+    sides = [
+        (side, part)
+        for side, part in (("long", weights.clip(0)), ("short", weights.clip(None, 0)))
+        if part.any()
+    ]
+    return [
+        go.Scatter(
+            x=returns,
+            y=part,
+            name=short(name),
+            stackgroup=side,
+            mode="lines",
+            line={"width": 0.5, "color": "rgba(255,255,255,0.6)"},
+            fillcolor=colour,
+            showlegend=place == 0,
+            hovertemplate="%{y:.1%}",
+        )
+        for place, (side, part) in enumerate(sides)
+    ]

@@ -1,0 +1,48 @@
+"""Errors and notices, each with buttons that apply its ways out."""
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+
+from engine import BallastError
+from engine.errors import Notice
+
+_NOTICES_IN_VIEW = 2
+
+
+def icon(name: str) -> html.Span:
+    return html.Span(className=f"icon icon-{name}")
+
+
+def action_button(label: str, changes: Mapping[str, Any], **looks: Any) -> dmc.Button:
+    """A button that edits the study. `assets/study.js` listens for it, so it needs no callback."""
+    return dmc.Button(
+        label, **{"size": "xs", "variant": "default", **looks, "data-changes": json.dumps(changes)}
+    )
+
+
+def error_banner(error: BallastError, consequence: str = "") -> html.Div:
+    text = html.Div([html.Strong(error.message), " ", consequence], className="message-text")
+    buttons = [
+        action_button(fix.label, fix.changes, variant="default" if place else "filled")
+        for place, fix in enumerate(error.fixes)
+    ]
+    return html.Div([text, *buttons], className="message message-error", role="alert")
+
+
+def notice_list(notices: Iterable[Notice]) -> list[Any]:
+    """The first few in view, and the rest folded, so that they cannot bury the result."""
+    rows = [_notice(each) for each in notices]
+    if len(rows) <= _NOTICES_IN_VIEW + 1:
+        return rows
+    rest = rows[_NOTICES_IN_VIEW:]
+    return [*rows[:_NOTICES_IN_VIEW], html.Details([html.Summary(f"{len(rest)} more warnings"), *rest])]
+
+
+def _notice(notice: Notice) -> html.Div:
+    buttons = [action_button(fix.label, fix.changes, size="compact-xs") for fix in notice.fixes]
+    text = html.Div(notice.message, className="message-text")
+    return html.Div([text, *buttons], className="message message-notice", role="status")

@@ -1,0 +1,73 @@
+"""The frame around every page: navigation, the theme and what acts on the whole study."""
+
+import logging
+
+import dash
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, clientside_callback, dcc, html, set_props
+
+from .asset_editor import asset_editor
+from .messages import action_button, icon
+from .state import EXAMPLE, STUDY, script, stores
+from .study_editor import study_editor
+
+logger = logging.getLogger(__name__)
+
+_BLUES = "#edf3fe #d9e5fb #b1c8f5 #86aaef #6290ea #4b80e6 #2f68d4 #275bbd #1e50aa #104396"
+_NIGHT = "#dde2ea #b9c1cd #939dad #6b7585 #353d4b #29303c #1b212b #12161e #0e1218 #090c10"
+_THEME = {
+    "primaryColor": "accent",
+    "primaryShade": 6,
+    "colors": {"accent": _BLUES.split(), "dark": _NIGHT.split()},
+    "defaultRadius": "sm",
+    "fontFamily": "var(--font)",
+    "fontSizes": {"xs": "13px", "sm": "14px"},
+    "respectReducedMotion": True,
+}
+
+
+def shell() -> dmc.MantineProvider:
+    failure = dmc.Modal(
+        "Ballast could not finish that. Your study is unchanged; the details are in the server's log.",
+        id="failure",
+        title="Something went wrong",
+        closeButtonProps={"aria-label": "Close"},
+    )
+    parts = [*stores(), dcc.Location("address"), _header(), dash.page_container, asset_editor(), failure]
+    return dmc.MantineProvider(parts, theme=_THEME, defaultColorScheme="auto")
+
+
+def report_failure(error: Exception) -> None:
+    """For a fault of Ballast's own: the user gets a sentence, and the log the traceback."""
+    logger.error("A callback failed.", exc_info=error)
+    set_props("failure", {"opened": True})
+
+
+def _header() -> html.Header:
+    links = [
+        dcc.Link(page["name"], href=page["path"], id={"link": page["path"]}, className="nav-link")
+        for page in dash.page_registry.values()
+    ]
+    theme = dmc.ColorSchemeToggle(
+        lightIcon=icon("sun"),
+        darkIcon=icon("moon"),
+        variant="subtle",
+        color="gray",
+        **{"aria-label": "Switch between light and dark"},
+    )
+    actions = [
+        html.Span(id="study-name", className="study-name"),
+        dmc.Button("Undo", id="undo", variant="subtle", color="gray", size="xs", disabled=True),
+        action_button("Reset to example", {"": EXAMPLE}, variant="subtle", color="gray"),
+        *study_editor(),
+        theme,
+    ]
+    brand = dcc.Link([icon("mark"), "Ballast"], href="/", className="brand")
+    return html.Header(
+        [brand, html.Nav(links), html.Div(actions, className="header-actions")], className="header"
+    )
+
+
+clientside_callback(script("markLinks"), Output({"link": ALL}, "className"), Input("address", "pathname"))
+clientside_callback(script("studyName"), Output("study-name", "children"), Input(STUDY, "data"))
+clientside_callback(script("undo"), Input("undo", "n_clicks"), prevent_initial_call=True)

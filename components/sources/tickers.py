@@ -1,0 +1,88 @@
+"""Tickers from Yahoo Finance: search by name, or paste a list."""
+
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, State, callback, clientside_callback, html, no_update
+
+from engine import BallastError
+from engine.data import yahoo
+from engine.data.source import DataSource
+
+from ..fields import Setting, framed
+from ..messages import error_banner
+from ..state import STUDY, Draft, script, source_of
+
+LABEL, KEY = "Tickers", "tickers"
+_SHORTEST_QUERY = 2
+
+
+def panel() -> list[Any]:
+    search = dmc.TextInput(
+        id="search",
+        placeholder="Apple, gold, S&P 500…",
+        debounce=400,
+        size="xs",
+        **{"aria-label": "Search by name"},
+    )
+    tickers = dmc.TagsInput(
+        id="tickers",
+        placeholder="Type or paste tickers",
+        splitChars=[",", " ", ";", "\n", "\r", "\t"],
+        size="xs",
+        className="pills",
+        **{"aria-label": "Tickers"},
+    )
+    refresh = dmc.Button("Refresh", id="refresh", size="compact-xs", variant="default")
+    return [
+        framed(Setting("data.tickers", "Tickers"), tickers),
+        html.Div([html.Span(id="price-age", className="caption"), refresh], className="field-top price-age"),
+        html.Div(id="refresh-outcome"),
+        framed(Setting("search", "Search by name"), search, html.Div(id="matches")),
+        html.P("Prices come from Yahoo Finance, whose terms allow personal use only.", className="caption"),
+    ]
+
+
+def price_age(source: DataSource | None) -> str:
+    age = yahoo.price_age(source) if source else None
+    return f"Prices fetched {age.text}." if age else ""
+
+
+@callback(Output("matches", "children"), Input("search", "value"), prevent_initial_call=True)
+def _search(query: str | None) -> Any:
+    if len((query or "").strip()) < _SHORTEST_QUERY:
+        return None
+    try:
+        matches = yahoo.search(query or "")
+    except BallastError as error:
+        return error_banner(error)
+    return [_match(each) for each in matches] or html.P(
+        "Nothing is listed under that name.", className="caption"
+    )
+
+
+def _match(match: yahoo.Match) -> html.Button:
+    about = " · ".join(filter(None, [match.name, match.exchange, match.type]))
+    attributes: dict[str, Any] = {"data-ticker": match.symbol, "title": f"Add {match.symbol}"}
+    return html.Button([html.Strong(f"+ {match.symbol}"), html.Span(about)], className="choice", **attributes)
+
+
+@callback(
+    Output("refresh-outcome", "children"),
+    Output("refreshed", "data"),
+    Input("refresh", "n_clicks"),
+    State(STUDY, "data"),
+    running=[(Output("refresh", "loading"), True, False)],
+    prevent_initial_call=True,
+)
+def _refresh(clicks: int, draft: Draft) -> tuple[Any, Any]:
+    try:
+        yahoo.refresh(source_of(draft))
+    except BallastError as error:
+        return html.P(error.message, className="field-error", role="alert"), no_update
+    return None, clicks
+
+
+clientside_callback(
+    script("tickersChanged"), Output("tickers", "value"), Input("tickers", "value"), Input(STUDY, "data")
+)

@@ -1,0 +1,98 @@
+"""The study that a browser tab holds, and how pages read it.
+
+`STUDY` is the draft as the user left it, valid or not. `SOLVED` is the last draft that worked, from which
+results are drawn. Every edit is a set of changes by dotted path, applied by `assets/study.js`.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from dash import ClientsideFunction, Input, clientside_callback, dcc
+
+from engine import BallastError, InputError, Study, load_study
+from engine.analysis.case import Case
+from engine.data.source import DataSource
+from engine.errors import Fix
+
+Draft = dict[str, Any]
+
+STUDY, SOLVED = "study", "solved-study"
+REVISION = "revision"
+"""Changes whenever the controls must be rebuilt from the study."""
+PROBLEM = "problem"
+CHANGES = "changes"
+"""Where a server callback puts changes for the browser to apply."""
+
+EXAMPLE: Draft = {
+    "version": 1,
+    "name": "Example: US stocks and cash",
+    "data": {"sample": "us-stocks", "start": "2013-01-01"},
+    "risk_free": 0.02,
+    "mandate": {"max_weight": 0.15, "cash": True},
+    "model": {
+        "kind": "worst_case",
+        "risk": {"kind": "cvar", "level": 0.95},
+        "tails": "normal",
+        "ambiguity": {"kind": "ellipsoid", "delta": 1},
+        "max_risk": 0.15,
+    },
+}
+
+
+def stores() -> list[dcc.Store]:
+    """Session storage survives a reload and belongs to one tab."""
+    return [
+        dcc.Store(STUDY, storage_type="session", data=EXAMPLE),
+        dcc.Store(SOLVED, storage_type="session", data=EXAMPLE),
+        dcc.Store(REVISION, data=0),
+        dcc.Store(CHANGES),
+        dcc.Store(PROBLEM),
+    ]
+
+
+def script(name: str) -> ClientsideFunction:
+    """A function of `assets/study.js`."""
+    return ClientsideFunction("ballast", name)
+
+
+def _study(draft: object) -> Study:
+    """Nothing that a browser sends may name a path on the server."""
+    if not isinstance(draft, Mapping):
+        raise InputError("The study must be a group of settings.", None, [Fix("Reset it", {"": EXAMPLE})])
+    if value_at(draft, "data.files") is not None:
+        message = "The dashboard does not read files by their path. Upload them on the Universe page."
+        raise InputError(message, "data.files", [Fix("Use the sample", {"data": EXAMPLE["data"]})])
+    return load_study(draft)
+
+
+def open_case(draft: object) -> Case:
+    return Case.open(_study(draft))
+
+
+def source_of(draft: object) -> DataSource:
+    return _study({"data": value_at(draft, "data")}).data
+
+
+def open_data(draft: object) -> Case:
+    """The data alone, so that a fault in the model or the mandate does not hide them."""
+    return open_case({"data": value_at(draft, "data")})
+
+
+def data_if_any(draft: object) -> Case | None:
+    try:
+        return open_data(draft)
+    except BallastError:
+        return None
+
+
+def value_at(draft: object, path: str) -> Any:
+    """`None` wherever the draft does not reach."""
+    for step in filter(None, path.split(".")):
+        if isinstance(draft, list) and step.isdigit() and int(step) < len(draft):
+            draft = draft[int(step)]
+        else:
+            draft = draft.get(step) if isinstance(draft, Mapping) else None
+    return draft
+
+
+clientside_callback(script("applyChanges"), Input(CHANGES, "data"), prevent_initial_call=True)

@@ -1,0 +1,127 @@
+"""How a result opens: one plain sentence, and a few figures beside the non-robust portfolio's."""
+
+from collections.abc import Callable
+from typing import Any
+
+from dash import html
+
+from engine import Result
+from engine.analysis.case import Case
+from engine.analysis.review import Review, Scored
+from engine.data.market import Market
+from engine.mandate import CASH
+from engine.wording import counted, duration, percent, points
+
+_SAME_WEIGHTS = 0.01
+_FREQUENCIES = {252: "daily", 365: "daily", 52: "weekly", 12: "monthly", 4: "quarterly", 1: "yearly"}
+
+
+def data_line(market: Market) -> str:
+    if market.returns is None:
+        return f"{market.source} · {counted(len(market.assets), 'asset')}"
+    first, last = (f"{day.day} {day:%b %Y}" for day in market.returns.index[[0, -1]])
+    returns = counted(len(market.returns), f"{_FREQUENCIES.get(market.periods_per_year, '')} return".strip())
+    chosen = f" · {len(market.assets)} chosen" if len(market.assets) < len(market.available) else ""
+    return f"{market.source}{chosen} · {returns}, {first} to {last}"
+
+
+def headline(case: Case, found: Review) -> str:
+    model, result = case.study.model, found.result
+    opening = model.ambiguity.phrase[0].upper() + model.ambiguity.phrase[1:]
+    if model == model.non_robust():
+        return f"If the estimates are right, {_promise(case, result)}, and it {_expectation(result)}."
+    if case.study.mandate.cash and result.weights[CASH] == 1 and model.max_risk is not None:
+        if model.max_risk > result.objective + 1e-4:
+            return (
+                f"{opening}, no mix of these assets is sure to beat cash, so this portfolio holds only cash."
+            )
+    if found.non_robust is None:
+        return f"{opening}, {_promise(case, result)}; on the estimates alone, that goal is out of reach."
+    rival = found.non_robust.worst
+    if (result.weights - rival.weights).abs().max() < _SAME_WEIGHTS:
+        return f"{opening}, {_promise(case, result)}; the doubt barely moves the weights."
+    return f"{opening}, {_promise(case, result)}, {_rival(case, rival)}; {_price(case, result, rival)}."
+
+
+def _is_total_loss(case: Case, result: Result) -> bool:
+    return case.study.model.is_total_loss(result, case.inputs.book)
+
+
+def _promise(case: Case, result: Result) -> str:
+    model = case.study.model
+    beyond = "" if result.active_return is None else " against the benchmark"
+    if model.min_return is not None:
+        return f"this portfolio's mean return{beyond} is at least {percent(result.worst_return or 0)} a year"
+    horizon = duration(result.horizon_years)
+    if _is_total_loss(case, result):
+        return f"this portfolio cannot rule out a total loss over {horizon}"
+    size = f"at most {percent(result.objective)}"
+    size = size if result.objective >= 0 else f"a gain of at least {percent(-result.objective)}"
+    return f"this portfolio's {model.risk.name}{beyond} over {horizon} is {size}"
+
+
+def _expectation(result: Result) -> str:
+    return f"expects {percent(result.expected_return)} a year"
+
+
+def _rival(case: Case, rival: Result) -> str:
+    if case.study.model.min_return is not None:
+        return f"where the non-robust one's could be {percent(rival.worst_return or 0)}"
+    if _is_total_loss(case, rival):
+        return "and the non-robust one cannot rule out a total loss"
+    size = percent(rival.objective) if rival.objective >= 0 else f"a gain of only {percent(-rival.objective)}"
+    return f"where the non-robust one's could be {size}"
+
+
+def _price(case: Case, result: Result, rival: Result) -> str:
+    if case.study.model.min_return is not None and result.objective > rival.objective + 5e-4:
+        return f"to be sure of that it is bolder, with {points(result.objective - rival.objective)} more risk"
+    given_up = rival.expected_return - result.expected_return
+    if abs(given_up) < 5e-4:
+        return "both expect about the same return"
+    if given_up > 0:
+        return f"that costs {points(given_up)} of expected return a year"
+    return f"it also expects {points(given_up)} more a year"
+
+
+def key_figures(case: Case, found: Review) -> list[html.Div]:
+    result = found.result
+    is_relative, horizon = result.active_return is not None, duration(result.horizon_years)
+
+    def risk(scored: Result) -> str:
+        return "Total loss possible" if _is_total_loss(case, scored) else percent(scored.objective)
+
+    def tile(label: str, note: str, show: Callable[[Scored], str]) -> html.Div:
+        return _tile(label, note, show(found.robust), show(found.non_robust) if found.non_robust else "none")
+
+    name = case.study.model.risk.name
+    name, against = name[0].upper() + name[1:], " vs benchmark" if is_relative else ""
+    worst = "Worst case (a bound)" if result.is_bound else "Worst case"
+    return [
+        tile(f"{name}{against}", f"{worst}, {horizon}", lambda each: risk(each.worst)),
+        tile(f"Return{against}", "Worst case, a year", lambda each: percent(each.worst.worst_return or 0)),
+        tile(f"{name}{against}", f"As estimated, {horizon}", lambda each: risk(each.estimated)),
+        tile(f"Return{against}", "As estimated, a year", lambda each: percent(_estimated(each)[0])),
+        tile(
+            "Tracking error" if is_relative else "Volatility",
+            "As estimated, a year",
+            lambda each: percent(_estimated(each)[1]),
+        ),
+    ]
+
+
+def _estimated(scored: Scored) -> tuple[float, float]:
+    result = scored.estimated
+    if result.active_return is None or result.tracking_error is None:
+        return result.expected_return, result.volatility
+    return result.active_return, result.tracking_error
+
+
+def _tile(label: str, note: str, value: str, rival: str) -> html.Div:
+    parts: list[Any] = [
+        html.Div(label, className="figure-label"),
+        html.Div(note, className="figure-note"),
+        html.Div(value, className="figure-value" if value.endswith("%") else "figure-value figure-words"),
+        html.Div(["Non-robust ", html.Strong(rival)], className="figure-rival"),
+    ]
+    return html.Div(parts, className="figure")

@@ -1,0 +1,127 @@
+"""Tables, each with a download as CSV."""
+
+import csv
+import io
+from collections.abc import Mapping
+from typing import Any
+
+import dash_ag_grid as dag
+import dash_mantine_components as dmc
+import pandas as pd
+from dash import MATCH, Input, Output, State, callback, ctx, dcc, html
+
+_ROW_HEIGHT, _HEADER_HEIGHT, _ROWS_IN_VIEW = 30, 48, 14
+GRID_OPTIONS = {
+    "theme": {"function": "ballastTheme(themeQuartz)"},
+    "suppressFieldDotNotation": True,
+    "rowHeight": _ROW_HEIGHT,
+    "headerHeight": _HEADER_HEIGHT,
+    "animateRows": False,
+    "enableCellTextSelection": True,
+}
+COLUMN_DEFAULTS = {"flex": 1, "minWidth": 96, "wrapHeaderText": True, "cellDataType": False}
+EDITING_OPTIONS = {
+    **GRID_OPTIONS,
+    "singleClickEdit": True,
+    "stopEditingWhenCellsLoseFocus": True,
+    "enterNavigatesVerticallyAfterEdit": True,
+}
+EDITABLE = {
+    "editable": True,
+    "cellEditor": "agNumberCellEditor",
+    "valueFormatter": {"function": "typedPercent(params.value)"},
+    "cellClass": "ag-right-aligned-cell editable",
+    "headerClass": "ag-right-aligned-header",
+    "sortable": False,
+}
+"""A column in which percentages are typed."""
+
+
+def grid_height(rows: int) -> dict[str, int]:
+    return {"height": _HEADER_HEIGHT + _ROW_HEIGHT * min(rows, _ROWS_IN_VIEW) + 4}
+
+
+def download_button(name: str) -> html.Span:
+    label = {"aria-label": f"Download the {name.replace('-', ' ')} table as CSV"}
+    button = dmc.Button("Download CSV", id={"download": name}, size="compact-xs", variant="default", **label)
+    return html.Span([button, dcc.Download(id={"file": name})])
+
+
+def table(name: str, frame: pd.DataFrame, formats: Mapping[str, str] | None = None) -> dag.AgGrid:
+    columns, rows = columns_and_rows(frame, formats or {})
+    return dag.AgGrid(
+        id={"table": name},
+        columnDefs=columns,
+        rowData=rows,
+        defaultColDef=COLUMN_DEFAULTS,
+        dashGridOptions=GRID_OPTIONS,
+        style=grid_height(len(rows)),
+    )
+
+
+def columns_and_rows(
+    frame: pd.DataFrame, formats: Mapping[str, str]
+) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """The index is the first column. Numbers are percentages, unless `formats` names another formatter."""
+    columns: list[dict[str, Any]] = [
+        {
+            "field": "0",
+            "headerName": frame.index.name,
+            "pinned": "left",
+            "width": _width(frame.index),
+            "flex": 0,
+        }
+    ]
+    for place, (heading, values) in enumerate(frame.items(), start=1):
+        # Headings may repeat, and a grid keeps the old format of a field whose name it has seen.
+        column: dict[str, Any] = {"field": f"{place} {heading}", "headerName": str(heading)}
+        if pd.api.types.is_numeric_dtype(values):
+            formatter = formats.get(str(heading), "percent")
+            column |= {"type": "rightAligned", "valueFormatter": {"function": f"{formatter}(params.value)"}}
+        else:
+            column |= {
+                "minWidth": min(_width(values), 140),
+                "flex": _width(values) / 100,
+                "tooltipField": column["field"],
+            }
+        columns.append(column)
+    rows = [
+        {column["field"]: None if pd.isna(cell) else cell for column, cell in zip(columns, row, strict=True)}
+        for row in frame.itertuples()
+    ]
+    return columns, rows
+
+
+def _width(texts: "pd.Index | pd.Series") -> int:
+    return min(max(max((len(str(each)) for each in texts), default=0) * 7 + 30, 80), 260)
+
+
+def as_csv(columns: list[dict[str, Any]], rows: list[dict[str, Any]]) -> str:
+    """Numbers keep every digit, with percentages as decimals."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(_inert(column["headerName"]) for column in columns)
+    writer.writerows([_inert(row.get(column["field"])) for column in columns] for row in rows)
+    return text.getvalue()
+
+
+def _inert(cell: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula."""
+    is_formula = isinstance(cell, str) and (cell[:1] in ("\t", "\r") or cell.lstrip()[:1] in tuple("=+-@"))
+    return f"'{cell}" if is_formula else cell
+
+
+@callback(
+    Output({"file": MATCH}, "data"),
+    Input({"download": MATCH}, "n_clicks"),
+    State({"table": MATCH}, "columnDefs"),
+    State({"table": MATCH}, "rowData"),
+    prevent_initial_call=True,
+    optional=True,
+)
+def _download(clicks: int | None, columns: list[dict[str, Any]], rows: list[dict[str, Any]]) -> Any:
+    if not (clicks and columns):
+        return None
+    # The byte-order mark tells Excel that the text is UTF-8.
+    content = f"\ufeff{as_csv(columns, rows)}"
+    return {"content": content, "filename": f"ballast-{ctx.triggered_id['download']}.csv", "type": "text/csv"}

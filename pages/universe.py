@@ -1,0 +1,217 @@
+"""Universe: what am I investing in?"""
+
+from contextlib import suppress
+from typing import Any
+
+import dash_mantine_components as dmc
+import numpy as np
+import pandas as pd
+from dash import MATCH, Input, Output, State, callback, clientside_callback, dcc, html, no_update
+
+from components.asset_table import TABLE, asset_grid, asset_rows
+from components.cards import card, section, two_columns
+from components.fields import HINTS, Setting, framed, mark_problem
+from components.figures.base import graph, message
+from components.figures.correlations import clustered, correlation_figure
+from components.figures.prices import prices_figure
+from components.messages import action_button, error_banner, notice_list
+from components.sources import samples, tickers, typed, uploads
+from components.state import SOLVED, STUDY, Draft, data_if_any, open_data, script, source_of
+from components.summary import data_line
+from components.tables import download_button
+from engine import BallastError
+from engine.arrays import correlations
+from engine.data.market import Market
+from engine.estimates.moments import estimate
+from engine.wording import counted, percent
+
+NAME, PATH = "Universe", "/universe"
+_SOURCES = (samples, tickers, uploads, typed)
+_STALE = "The charts below are stale: they are for the last data that worked."
+
+
+def layout(**_: str) -> html.Div:
+    origin = dmc.SegmentedControl(
+        id="origin",
+        data=[{"label": each.LABEL, "value": each.KEY} for each in _SOURCES],
+        fullWidth=True,
+        size="xs",
+        mt="xs",
+        **{"aria-label": "Where the data come from"},
+    )
+    panels = [
+        html.Div(each.panel(), id={"origin": each.KEY}, hidden=True, className="origin") for each in _SOURCES
+    ]
+    chosen = dmc.MultiSelect(
+        id={"bound": "data.assets"},
+        placeholder="All",
+        searchable=True,
+        clearable=True,
+        size="xs",
+        className="pills",
+        **{"aria-label": "Assets in use"},
+    )
+    onward = dcc.Link("See the portfolio", href="/", className="onward")
+    controls = [
+        section("Data", origin, *panels),
+        html.Div(section("Dates", _dates(), html.Div(id="spans", className="spans")), id="dates"),
+        section("Assets", framed(Setting("data.assets", "Only these"), chosen), onward),
+    ]
+    stores = map(dcc.Store, ("refreshed", "shown-data", HINTS))
+    return two_columns(
+        controls, [html.Div(id="data-banner", className="banner"), typed.editor_card(), _results(), *stores]
+    )
+
+
+def _dates() -> html.Div:
+    fields = [
+        framed(
+            Setting(f"data.{key}", label),
+            dmc.DateInput(
+                id={"bound": f"data.{key}"},
+                valueFormat="YYYY-MM-DD",
+                placeholder=empty,
+                clearable=True,
+                debounce=True,
+                size="xs",
+                **{"aria-label": label},
+            ),
+        )
+        for key, label, empty in (("start", "From", "Earliest"), ("end", "To", "Latest"))
+    ]
+    return html.Div(fields, className="pair")
+
+
+def _results() -> html.Div:
+    opening = [
+        html.H1("Loading…", id="data-headline"),
+        html.P(id="data-source", className="caption"),
+        html.Div(id="data-notices", className="messages"),
+    ]
+    cards = [
+        card("prices", "Prices", graph("prices", "Prices rebased to 100", "tall"), span=7),
+        card(
+            "map",
+            "Correlations",
+            graph("map", "Correlation map", "tall"),
+            span=5,
+            caption="In-sample. Similar assets sit together.",
+        ),
+        card(
+            "assets",
+            "Assets",
+            asset_grid(),
+            tools=download_button("assets"),
+            caption="In-sample and annual, each on its own dates. Untick an asset to leave it out.",
+        ),
+    ]
+    return html.Div(
+        [html.Div(opening, className="opening span-12"), *cards], id="data-results", className="results"
+    )
+
+
+@callback(
+    Output("shown-data", "data"),
+    Output("data-banner", "children"),
+    Output("data-results", "className"),
+    Output("price-age", "children"),
+    Output(TABLE, "columnDefs"),
+    Output(TABLE, "rowData"),
+    Output(TABLE, "style"),
+    Output({"bound": "data.assets"}, "data"),
+    Input(STUDY, "data"),
+    Input("refreshed", "data"),
+    State("shown-data", "data"),
+    State(SOLVED, "data"),
+)
+def _load(draft: Draft, _: int, shown: Draft | None, solved: Draft) -> tuple[Any, ...]:
+    try:
+        open_data(draft)
+    except BallastError as error:
+        mark_problem(error)
+        return (
+            shown or solved,
+            error_banner(error, _STALE),
+            "results stale",
+            *_describe(draft, shown or solved),
+        )
+    mark_problem(None)
+    return draft, None, "results", *_describe(draft)
+
+
+def _describe(*drafts: Draft) -> tuple[Any, ...]:
+    """The first draft whose assets can be listed. They often can when they fail together, which shows why."""
+    for draft in drafts:
+        with suppress(BallastError):
+            source = source_of(draft)
+            columns, rows, style = asset_rows(source)
+            return tickers.price_age(source), columns, rows, style, [row["0"] for row in rows]
+    return "", [], [], no_update, []
+
+
+@callback(
+    Output("data-headline", "children"),
+    Output("data-source", "children"),
+    Output("data-notices", "children"),
+    Output("prices", "figure"),
+    Output("prices-caption", "children"),
+    Output("map", "figure"),
+    Output("spans", "children"),
+    Input("shown-data", "data"),
+)
+def _show(shown: Draft) -> tuple[Any, ...]:
+    case = data_if_any(shown)
+    if case is None:
+        return "No data are loaded.", "", None, message("No prices."), "", message("No correlations."), None
+    market, estimates = case.market, estimate(case.market)
+    matrix = pd.DataFrame(correlations(estimates.covariance), index=market.columns, columns=market.columns)
+    has_history = market.returns is not None
+    return (
+        _headline(market, matrix, estimates.equal_mix_volatility),
+        data_line(market),
+        notice_list(market.notices),
+        prices_figure(market) if has_history else message("Typed moments have no prices to draw."),
+        "History, with each series rebased to 100." if has_history else "",
+        correlation_figure(clustered(matrix), "Correlation"),
+        _spans(market),
+    )
+
+
+def _headline(market: Market, matrix: pd.DataFrame, volatility: float) -> str:
+    assets = counted(len(market.assets), "asset")
+    if market.returns is not None:
+        assets += (
+            f" with {(market.returns.index[-1] - market.opening_date).days / 365.25:.1f} years of history"
+        )
+    if len(matrix) == 1:
+        return f"{assets}, and a volatility of {percent(volatility)} a year."
+    average = f"{matrix.to_numpy()[np.triu_indices(len(matrix), 1)].mean():.2f}".replace("-", "−")
+    return f"{assets}: their average correlation is {average}, and an equal mix has a volatility of {percent(volatility)} a year."
+
+
+def _spans(market: Market) -> list[Any]:
+    if market.returns is None:
+        return []
+    after = market.returns.index[-1] + pd.Timedelta(days=1)
+    spans: dict[str, dict[str, str | None]] = {
+        f"{years} years": {"data.start": f"{after - pd.DateOffset(years=years):%Y-%m-%d}"}
+        for years in (3, 5, 10)
+    }
+    spans["All"] = {"data.start": None, "data.end": None}
+    return [action_button(label, changes, size="compact-xs") for label, changes in spans.items()]
+
+
+clientside_callback(
+    script("showOrigin"),
+    Output("origin", "value"),
+    Output("dates", "hidden"),
+    *(Output({"origin": each.KEY}, "hidden") for each in _SOURCES),
+    Input("origin", "value"),
+    Input(STUDY, "data"),
+)
+clientside_callback(
+    script("boundChanged"),
+    Output({"bound": MATCH}, "value"),
+    Input({"bound": MATCH}, "value"),
+    Input(STUDY, "data"),
+)
