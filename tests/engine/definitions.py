@@ -3,6 +3,7 @@
 Each set can draw a member, most often on its boundary, and say whether it contains a pair of moments.
 """
 
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -81,7 +82,7 @@ class Ellipsoid(Known):
 class _Box(Known):
     def _draw_covariance(self, random):
         """From the estimate toward a corner, for as long as the matrix stays semidefinite."""
-        lower, upper = self.covariance_bounds()
+        lower, upper = self.covariance_bounds
         signs, flips = random.choice([-1, 1], self.count), np.triu(random.uniform(size=lower.shape) < 0.1)
         target = np.where((np.outer(signs, signs) > 0) != (flips | flips.T), upper, lower)
         while np.linalg.eigvalsh(target)[0] < 0:
@@ -89,12 +90,13 @@ class _Box(Known):
         return target
 
     def _holds_covariance(self, covariance):
-        lower, upper = self.covariance_bounds()
+        lower, upper = self.covariance_bounds
         breach = np.maximum(lower - covariance, covariance - upper) / self.scale
         return breach.max() <= SLACK and np.linalg.eigvalsh(covariance / self.scale)[0] >= -SLACK
 
 
 class Correlation(_Box):
+    @cached_property
     def covariance_bounds(self):
         apart = ~np.eye(self.count, dtype=bool)
         estimated, bounds = self.returns.corr().to_numpy()[apart], np.ones((2, self.count, self.count))
@@ -119,6 +121,7 @@ class Interval(_Box):
         super().__init__(returns, settings)
         self.score = norm.interval(settings.get("confidence", 0))[1]
 
+    @cached_property
     def mean_bounds(self):
         reach = self.score * self.sizes / np.sqrt(self.rows)
         return [
@@ -126,6 +129,7 @@ class Interval(_Box):
             for side, key in ((-1, "mean_lower"), (1, "mean_upper"))
         ]
 
+    @cached_property
     def covariance_bounds(self):
         reach = self.score * np.sqrt((self.scale**2 + self.covariance**2) / (self.rows - 1))
         return [
@@ -134,12 +138,12 @@ class Interval(_Box):
         ]
 
     def draw(self, random):
-        return np.where(random.uniform(size=self.count) < 0.5, *self.mean_bounds()), self._draw_covariance(
+        return np.where(random.uniform(size=self.count) < 0.5, *self.mean_bounds), self._draw_covariance(
             random
         )
 
     def contains(self, mean, covariance):
-        lower, upper = self.mean_bounds()
+        lower, upper = self.mean_bounds
         return np.maximum(lower - mean, mean - upper).max() <= 1e-12 and self._holds_covariance(covariance)
 
 

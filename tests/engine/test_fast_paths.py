@@ -96,7 +96,7 @@ def test_the_upper_bound_matrix_matches_the_semidefinite_program(name, mandate):
 
 def test_an_upper_bound_that_is_no_covariance_is_not_used():
     returns, ambiguity = history(), {"kind": "correlation", "width": 0.55}
-    upper = MONTHS * defined(returns, ambiguity).covariance_bounds()[1]
+    upper = MONTHS * defined(returns, ambiguity).covariance_bounds[1]
     assert np.linalg.eigvalsh(upper)[0] < 0
     result = optimize(
         study_of(returns, {"max_weight": 0.2}, ambiguity=ambiguity, risk={"kind": "volatility"})

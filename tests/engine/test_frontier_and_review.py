@@ -183,7 +183,7 @@ def test_an_asset_alone_is_scored_in_its_own_worst_case(mandate):
     returns = history()
     assets = frontiers(case_of(study_of(returns, mandate, ambiguity=SETS["interval"])), 2, 60).assets
     benchmark = [mandate.get("benchmark", {}).get(name, 0) for name in returns]
-    bounds = np.array(defined(returns, SETS["interval"]).mean_bounds())
+    bounds = np.array(defined(returns, SETS["interval"]).mean_bounds)
     assert assets or mandate
     for name, scored in assets.items():
         exposure = (returns.columns == name) - np.array(benchmark)

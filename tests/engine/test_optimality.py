@@ -108,11 +108,11 @@ def worst_on_grid(members, grid):
         price = np.max(MONTHS * delta * np.sqrt(share / rows) + spread)
         return price * size - MONTHS * grid @ members.mean, MONTHS * lowest
     if kind in ("correlation", "interval"):
-        lower, upper = members.covariance_bounds()
+        lower, upper = members.covariance_bounds
         pairs = grid[:, :, None] * grid[:, None, :]
         highest = np.sqrt(np.maximum(pairs * lower, pairs * upper).sum(axis=(1, 2)))
     if kind == "interval":
-        lowest = np.minimum(*(grid * bound for bound in members.mean_bounds())).sum(axis=1)
+        lowest = np.minimum(*(grid * bound for bound in members.mean_bounds)).sum(axis=1)
     if kind in ("polytope", "budget"):
         lowest = (grid @ members.means.T).min(axis=1)
     if kind == "polytope":

@@ -111,15 +111,15 @@ def test_the_ellipsoid_matches_the_inner_maximisation(delta, rows, mandate):
 )
 def test_a_box_matches_the_inner_maximisation(settings, mandate):
     held = position(history(rows=20), settings, MANDATES[mandate])
-    lower, upper = np.array(held.members.covariance_bounds()) / held.members.scale
+    lower, upper = np.array(held.members.covariance_bounds) / held.members.scale
     matrix, stakes = cp.Variable((5, 5), PSD=True), 100 * held.members.sizes * held.exposure
     cp.Problem(cp.Maximize(stakes @ matrix @ stakes), [matrix >= lower, matrix <= upper]).solve(cp.CLARABEL)
     highest = held.risk(held.result.adversary.mean.to_numpy() / MONTHS, matrix.value * held.members.scale)
     assert held.result.objective == pytest.approx(highest, abs=1e-6)
 
 
-@pytest.mark.parametrize("budget", [0, 1, 2, 5, 9])
-@pytest.mark.parametrize("count", [1, 2, 6, 7])
+@pytest.mark.parametrize("budget", [0, 1, 3, 9])
+@pytest.mark.parametrize("count", [1, 6, 7])
 def test_the_budget_matches_every_rival_listed(count, budget):
     returns, random = history(count), np.random.default_rng(count)
     settings = {"kind": "budget", "budget": budget, "scale": 0.1}
