@@ -52,3 +52,9 @@ def root(matrix: Array) -> Array:
         kept = values > 1e-14 * max(values[-1], 0.0)
         rows: Array = (vectors[:, kept] * np.sqrt(values[kept])).T
         return rows if kept.any() else np.zeros((1, len(matrix)))
+
+
+def is_singular(covariance: Array) -> bool:
+    """Whether some mix of the assets has no variance, up to rounding."""
+    sizes = units(covariance)
+    return bool(np.linalg.eigvalsh(covariance / np.outer(sizes, sizes))[0] < 1e-10)

@@ -13,7 +13,7 @@ _DUST = 3e-7
 
 def checked_weights(weights: Array, book: Book) -> Array:
     """Weights that obey the bounds exactly and sum to 1, within rounding of the solver's."""
-    breaches = [*(book.lower - weights), *(weights - book.upper), abs(weights.sum() - 1)]
+    breaches = [(book.lower - weights).max(), (weights - book.upper).max(), abs(weights.sum() - 1)]
     if not np.isfinite(weights).all() or max(breaches) > TOLERANCE:
         raise inaccurate()
     settled = np.zeros(len(weights), dtype=bool)

@@ -4,6 +4,7 @@ The other lines rest at their floors. The duals say which of them would improve 
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import clarabel
 import numpy as np
@@ -88,6 +89,9 @@ class Restriction:
 
     def solve(self, deadline: Deadline) -> Answer:
         solution = self._solver(deadline).solve()
+        if solution.status not in (*_SOLVED, *_INFEASIBLE):
+            # Shorter steps get through where the chosen lines only just miss, or only just meet, a limit.
+            solution = self._solver(deadline, max_step_fraction=0.8).solve()
         duals = np.array(solution.z)
         if solution.status in _INFEASIBLE:
             return Answer(None, self._prices(duals / np.abs(duals).max()))
@@ -98,17 +102,16 @@ class Restriction:
         weights[self._chosen] = solution.x[: len(self._chosen)]
         return Answer(weights, self._prices(duals))
 
-    def _solver(self, deadline: Deadline) -> clarabel.DefaultSolver:
+    def _solver(self, deadline: Deadline, **options: float) -> clarabel.DefaultSolver:
         settings = clarabel.DefaultSettings()
-        for name, value in {"verbose": False, **clarabel_options(deadline.remaining())}.items():
+        for name, value in {"verbose": False, **clarabel_options(deadline.remaining()), **options}.items():
             setattr(settings, name, value)
         objective = np.zeros(self._width)
         objective[list(self._column.values())] = self._aim.objective[self._terms]
         cones = [clarabel.ZeroConeT(1), clarabel.NonnegativeConeT(self._linear_rows - 1)]
         cones += [clarabel.SecondOrderConeT(len(cone.factor) + 1) for cone in self._cones]
-        matrix, side = csc_matrix(np.vstack(self._blocks)), np.concatenate(self._sides)
-        quadratic = csc_matrix((self._width, self._width))
-        return clarabel.DefaultSolver(quadratic, objective, matrix, side, cones, settings)
+        matrix, side = _compressed(np.vstack(self._blocks)), np.concatenate(self._sides)
+        return clarabel.DefaultSolver(_no_quadratic(self._width), objective, matrix, side, cones, settings)
 
     def _rows(self, side: Array | list[float], on_weights: Array | float = 0.0) -> tuple[Array, slice]:
         block = np.zeros((len(side), self._width))
@@ -187,6 +190,18 @@ class Restriction:
         for cone in self._cones:
             prices[:-1] -= cone.reach @ _divide(cone.factor, duals[cone.rows])
         return prices
+
+
+def _compressed(dense: Array) -> csc_matrix:
+    """As `csc_matrix(dense)`, whose conversions take about as long as solving a small program."""
+    columns, rows = np.nonzero(dense.T)
+    starts = np.searchsorted(columns, np.arange(dense.shape[1] + 1))
+    return csc_matrix((dense[rows, columns], rows.astype(np.int32), starts.astype(np.int32)), dense.shape)
+
+
+@lru_cache(maxsize=256)
+def _no_quadratic(width: int) -> csc_matrix:
+    return csc_matrix((width, width))
 
 
 def _divide(factor: Array, vector: Array) -> Array:

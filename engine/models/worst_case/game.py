@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...ambiguity.region import Region
-from ...arrays import Array
+from ...arrays import Array, is_singular
 from ...mandate import Book
 from ...risk.measure import Loss
 
@@ -25,6 +25,12 @@ class Game:
     costs_in_risk: float
     costs_in_return: float
     """Trading costs are charged once: to the risk if it is a loss, or else to the annual return."""
+
+    @property
+    def may_tie_in_risk(self) -> bool:
+        """Portfolios can share the least risk if returns play no part in it and some mix is riskless."""
+        norms = None if self.loss.mean else self.region.covariances.form()
+        return norms is not None and any(is_singular(each) for each in norms.covariances)
 
     def exposure(self, weights: Array) -> Array:
         """Weights beyond the benchmark's, for every line but cash."""

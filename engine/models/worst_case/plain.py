@@ -11,6 +11,10 @@ from ...solve.convex import solve_convex
 from ...solve.deadline import Deadline
 from .game import Game
 
+_TILT = 1e-6
+"""A change in annual returns too small to move a sole optimum, yet enough for a solver to break a tie."""
+_MOVED = 1e-3
+
 
 class PlainProgram:
     """Each problem is compiled once, with its target or limit as a parameter."""
@@ -37,6 +41,18 @@ class PlainProgram:
 
     def most_return(self, max_risk: float | None, deadline: Deadline) -> Array | None:
         return self._solve(self._problem(False, max_risk is not None), max_risk, deadline)
+
+    def has_tied_top(self, deadline: Deadline) -> bool:
+        """Whether distinct portfolios share the highest return. Cheap, since risk plays no part."""
+        lines = np.arange(self._weights.size)
+        tilt, tops = _TILT * np.sin(1 + lines**2), []  # irregular, so that no tie is level along it
+        for each in (tilt, -tilt):
+            # In percent, to lift the tilt clear of the solvers' absolute tolerances.
+            problem = cp.Problem(cp.Maximize(100 * (self._return + each @ self._weights)), self._rules)
+            if not solve_convex(problem, deadline):
+                return True
+            tops.append(np.array(self._weights.value))
+        return bool(np.abs(tops[0] - tops[1]).max() > _MOVED)
 
     def _build(self, lowers_risk: bool, limited: bool) -> cp.Problem:
         if lowers_risk:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from time import monotonic
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from .game import Game, Score
 from .plain import PlainProgram
 
 Program = DirectProgram | PlainProgram
+T = TypeVar("T")
 
 _EDGE = 1e-7
 """At the very end of the reachable range a program has no interior, so it is solved this far inside."""
@@ -29,18 +31,21 @@ class Search:
 
     @cached_property
     def safest(self) -> Score:
-        return self._required(lambda program, deadline: program.least_risk(None, deadline))
+        """The least risk; of several, the one with the highest worst-case return."""
+        least = self._required(lambda program, deadline: program.least_risk(None, deadline))
+        if not self.game.may_tie_in_risk:
+            return least
+        rival = _if_solvable(lambda: self._most_return(least.risk + _EDGE))
+        return rival if rival and rival.worst_return > least.worst_return + 1e-3 else least
 
     @cached_property
     def boldest(self) -> Score:
         """The highest worst-case return; of several, the one with least risk."""
         top = self._required(lambda program, deadline: program.most_return(None, deadline))
-        try:
-            rival = self._least_risk(top.worst_return - _EDGE)
-        except OutOfTimeError:
-            raise
-        except SolverError:
+        # SCS stalls on the sliver around a sole top, so look for a rival only where there is one.
+        if not (self._direct or _if_solvable(lambda: self._plain.has_tied_top(Deadline(self._time_limit)))):
             return top
+        rival = _if_solvable(lambda: self._least_risk(top.worst_return - _EDGE))
         # Stepping inside the edge always saves a trace of risk, at the price of dust in the weights.
         return rival if rival and rival.risk < top.risk - 1e-3 * abs(top.risk) else top
 
@@ -52,6 +57,8 @@ class Search:
 
     def at_risk(self, limit: float) -> Score | None:
         """The most worst-case return within this risk. `None` if that is out of reach."""
+        if self.game.region.covariances.is_bound:
+            return self._along_frontier(limit)
         found = self._within_reach(
             lambda: self._most_return(limit), lambda: self.safest, lambda edge: limit - edge.risk
         )
@@ -73,17 +80,29 @@ class Search:
             found[place] = self.at_return(float(targets[place])) or high
         return [found[place] for place in sorted(found)]
 
+    def _along_frontier(self, limit: float) -> Score | None:
+        """Bisection, for a bound: there the risk that a program sees is not the risk of its answer."""
+        if self.safest.risk > limit + _EDGE:
+            return None
+        if self.boldest.risk <= limit:
+            return self.boldest
+        best, high = self.safest, self.boldest.worst_return
+        low = best.worst_return
+        while high - low > _NARROWEST_STEP:
+            middle = (low + high) / 2
+            found = self.at_return(middle)
+            if found and found.risk <= limit:
+                best, low = found, middle
+            else:
+                high = middle
+        return best
+
     def _within_reach(
         self, find: Callable[[], Score | None], edge: Callable[[], Score], room: Callable[[Score], float]
     ) -> Score | None:
         """When `find` comes back empty, the end of the range tells a goal out of reach from a failure."""
-        try:
-            if found := find():
-                return found
-        except OutOfTimeError:
-            raise
-        except SolverError:
-            pass
+        if found := _if_solvable(find):
+            return found
         if room(edge()) < -_EDGE:
             return None
         if room(edge()) <= TOLERANCE:
@@ -132,6 +151,16 @@ class Search:
     @cached_property
     def _plain(self) -> PlainProgram:
         return PlainProgram(self.game)
+
+
+def _if_solvable(find: Callable[[], T]) -> T | None:
+    """`None` for a numerical failure. Running out of time still ends the search."""
+    try:
+        return find()
+    except OutOfTimeError:
+        raise
+    except SolverError:
+        return None
 
 
 def _coarse_to_fine(first: int, last: int) -> Iterator[int]:
