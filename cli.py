@@ -79,7 +79,16 @@ def _frontier(options: argparse.Namespace) -> None:
         _print_json({"points": [point.to_dict() for point in points]})
         return
     print(f"In-sample. Risk is: {_risk_label(points[0])}. Returns and volatility are annual.\n")
-    rows = [["Point", "Worst-case return", "Risk", "Expected return", "Volatility", "Assets held"]]
+    rows = [
+        [
+            "Point",
+            f"Worst-case return{_beyond(points[0])}",
+            "Risk",
+            "Expected return",
+            "Volatility",
+            "Assets held",
+        ]
+    ]
     for place, point in enumerate(points, start=1):
         figures = (point.worst_return or 0.0, point.objective, point.expected_return, point.volatility)
         rows.append([str(place), *(percent(each, 2) for each in figures), str((point.weights != 0).sum())])
@@ -91,11 +100,14 @@ def _risk_label(result: Result) -> str:
     return f"{result.objective_label} over {duration(result.horizon_years)}"
 
 
+def _beyond(result: Result) -> str:
+    return "" if result.active_return is None else " over the benchmark"
+
+
 def _figures(result: Result) -> dict[str, float]:
-    beyond = "" if result.active_return is None else " over the benchmark"
     figures = {
         _risk_label(result): result.objective,
-        f"Worst-case return{beyond}, a year": result.worst_return,
+        f"Worst-case return{_beyond(result)}, a year": result.worst_return,
         "Expected return, a year": result.expected_return,
         "Volatility, a year": result.volatility,
         "Expected return over the benchmark, a year": result.active_return,

@@ -59,6 +59,9 @@ class Mandate(Parameters):
         weights = isinstance(value, dict) and all(type(each) in (int, float) for each in value.values())
         if not (weights or value is None or isinstance(value, str)):
             raise problem("The benchmark must be the name of a series, or weights by name.")
+        for name, weight in value.items() if weights else ():
+            if not abs(weight) <= 1000:
+                raise problem(f"The weight of {name} must be a finite number, such as 0.25 for 25%.", name)
         return value or None
 
     @property
@@ -107,6 +110,10 @@ class Book:
         """The sign of each column's exposure, if the bounds settle them all."""
         long, short = (self.lower >= self.benchmark)[:-1], (self.upper <= self.benchmark)[:-1]
         return np.where(long, 1.0, -1.0) if (long | short).all() else None
+
+    def with_cash(self) -> "Book":
+        investable, upper = np.append(self.investable[:-1], True), np.append(self.upper[:-1], np.inf)
+        return replace(self, investable=investable, upper=upper)
 
     def trading_costs(self, weights: Array) -> Array:
         return self.costs * np.abs(weights - self.holdings)
@@ -160,6 +167,8 @@ def _fill(values: Array, by_name: Mapping[str, float], lines: Mapping[str, int],
 def _unknown_name(name: str, by_name: Mapping[str, float], lines: Mapping[str, int], key: str) -> InputError:
     field = f"mandate.{key}"
     known = {each: value for each, value in by_name.items() if each in lines}
+    if key == "benchmark" and known:
+        known = _scaled(known)
     strangers = len(by_name) - len(known)
     label = f"Remove {name}" if strangers == 1 else f"Remove the {strangers} unknown names"
     fixes = [Fix(f"{label} from the {key}", {field: known or None})]
@@ -186,11 +195,13 @@ def _benchmark(mandate: Mandate, names: tuple[str, ...], lines: Mapping[str, int
 
 
 def _rescale(key: str, weights: Mapping[str, float]) -> tuple[Fix, ...]:
+    scaled = _scaled(weights)
+    return (Fix("Scale them to 100%", {f"mandate.{key}": scaled}),) if scaled else ()
+
+
+def _scaled(weights: Mapping[str, float]) -> dict[str, float]:
     total = sum(weights.values())
-    if total <= 0:
-        return ()
-    scaled = {name: weight / total for name, weight in weights.items()}
-    return (Fix("Scale them to 100%", {f"mandate.{key}": scaled}),)
+    return {name: weight / total for name, weight in weights.items()} if total > 0 else {}
 
 
 def _check_holdings(mandate: Mandate) -> tuple[Notice, ...]:
@@ -232,7 +243,7 @@ def _check_totals(book: Book, mandate: Mandate) -> None:
     count = int(book.investable[:-1].sum())
     across = f"across {counted(count, 'asset')}"
     if (total := float(book.upper.sum())) < 1 - _SLACK:
-        cap = ceil(100 / count) / 100
+        cap = max(ceil(100 / count) / 100, float(book.lower[:-1].max()))
         changes = {"mandate.max_weight": cap} | ({"mandate.caps": None} if mandate.caps else {})
         fixes = [Fix(f"Cap every asset at {stated_percent(cap)}", changes)]
         fixes += [] if mandate.cash else [Fix("Hold the rest in cash", {"mandate.cash": True})]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar
 
-from pydantic import BaseModel, ConfigDict, Strict, model_validator
+from pydantic import BaseModel, ConfigDict, Field, Strict, model_validator
 from pydantic_core import PydanticCustomError
 
 from .errors import suggest
@@ -13,8 +13,9 @@ from .errors import suggest
 Number = Annotated[float, Strict()]
 Whole = Annotated[int, Strict()]
 Flag = Annotated[bool, Strict()]
-ByAsset = dict[str, Number]
-ByPair = dict[str, dict[str, Number]]
+_Rate = Annotated[Number, Field(ge=-1e6, le=1e6)]
+ByAsset = dict[str, _Rate]
+ByPair = dict[str, dict[str, _Rate]]
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ USUAL_CONFIDENCE = 0.95
 Confidence = Annotated[
     Number | None,
     Control(slider=(0, 0.99), step=0.01, percent=True, start=USUAL_CONFIDENCE),
-    Field(ge=0, lt=1, description="How surely each interval holds the true value. Higher is wider."),
+    Field(ge=0, le=0.999999, description="How surely each interval holds the true value. Higher is wider."),
 ]
 Exact = Annotated[
     Flag,

@@ -56,7 +56,7 @@ class _Scorer:
         return self(self.game.book.lines(result.weights))
 
     def of_robust(self, result: Result) -> Scored:
-        return self(self.game.book.lines(result.weights), replace(result, adversary=None))
+        return self(self.game.book.lines(result.weights), replace(result, adversary=None, notices=()))
 
     def _under(self, game: Game, weights: Array) -> Result:
         return self._model.describe(game.score(weights), game, self._inputs.estimates)
@@ -85,7 +85,7 @@ def frontiers(case: Case, points: int, patience: float) -> Frontiers:
     def trace() -> Frontiers:
         scorer = _Scorer(case)
         robust = case.frontier(model, points, patience)
-        non_robust = case.frontier(model.non_robust(), max(len(robust), 2), patience)
+        non_robust = case.frontier(model.non_robust(), points if len(robust) == 1 else len(robust), patience)
         return Frontiers(
             [scorer.of_robust(point) for point in robust],
             [scorer.of(point) for point in non_robust],
@@ -99,8 +99,10 @@ def _single_assets(case: Case, scorer: _Scorer) -> dict[str, Scored]:
     book = case.inputs.book
     if book.is_relative and scorer.game.region.covariances.form() is None:
         return {}  # Each would take a semidefinite program of its own.
-    alone = np.eye(len(book.names))
-    return {book.names[line]: scorer(alone[line]) for line in np.flatnonzero(book.investable)}
+    alone, signs = np.eye(len(book.names)), book.signs
+    # The set was simplified for the signs that the mandate allows, so it cannot score any others.
+    scorable = np.array([signs is None or (signs * scorer.game.exposure(each) >= 0).all() for each in alone])
+    return {book.names[line]: scorer(alone[line]) for line in np.flatnonzero(book.investable & scorable)}
 
 
 def wealth_paths(case: Case, found: Review) -> pd.DataFrame | None:

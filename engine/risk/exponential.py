@@ -19,7 +19,7 @@ class Exponential(SpectralMeasure):
     kind: Literal["exponential"] = "exponential"
     aversion: Annotated[Number, Control(slider=(1, 50))] = Field(
         10,
-        gt=0,
+        ge=0.001,
         le=10_000,
         title="Aversion to loss (h)",
         description="How fast weight grows toward the worst outcome.",

@@ -25,6 +25,8 @@ from .game import Game, Score
 from .search import Search
 
 _TAILS = {"any": "Assume nothing", "normal": "Normal"}
+_LARGEST_GOAL = 1e30
+"""Far beyond any frontier, and still safe to compute with."""
 _PROBABILITIES = (np.arange(1000) + 0.5) / 1000
 _BOUND = Notice(
     "The risk shown is a bound: with this many assets and so little history, only the correlations among "
@@ -53,10 +55,16 @@ class WorstCase(Model):
     kind: Literal["worst_case"] = "worst_case"
     ambiguity: AnyAmbiguity = Field(Trusted(), title="What you doubt")
     max_risk: Annotated[Number | None, Control(slider=(0, 1), step=0.005, percent=True)] = Field(
-        None, title="Worst-case risk at most", description="Over the horizon, as a share of wealth."
+        None,
+        ge=-_LARGEST_GOAL,
+        le=_LARGEST_GOAL,
+        title="Worst-case risk at most",
+        description="Over the horizon, as a share of wealth.",
     )
     min_return: Annotated[Number | None, Control(slider=(-0.1, 0.3), step=0.0025, percent=True)] = Field(
         None,
+        ge=-_LARGEST_GOAL,
+        le=_LARGEST_GOAL,
         title="Worst-case return at least",
         description="A year, whichever estimates in the set are true.",
     )
@@ -70,7 +78,7 @@ class WorstCase(Model):
 
     def solve(self, inputs: Inputs) -> Result:
         search = Search(self.game(inputs), inputs.time_limit)
-        score = self._meet_goal(search)
+        score = self._meet_goal(search, inputs.time_limit)
         result = self.describe(score, search.game, inputs.estimates)
         notices = [*result.notices, *self.ambiguity.notices(search.game.exposure(score.weights))]
         if self.is_total_loss(result, inputs.book):
@@ -131,7 +139,7 @@ class WorstCase(Model):
             "choice": "" if has_goal else "With no goal, doubt moves the figures more than the weights.",
         }
 
-    def _meet_goal(self, search: Search) -> Score:
+    def _meet_goal(self, search: Search, time_limit: float) -> Score:
         if self.min_return is not None:
             if found := search.at_return(self.min_return):
                 return found
@@ -139,7 +147,7 @@ class WorstCase(Model):
         if self.max_risk is not None:
             if found := search.at_risk(self.max_risk):
                 return found
-            raise self._limit_out_of_reach(self.max_risk, search)
+            raise self._limit_out_of_reach(self.max_risk, search, time_limit)
         return search.safest
 
     def _target_out_of_reach(self, target: float, search: Search) -> InfeasibleError:
@@ -148,7 +156,8 @@ class WorstCase(Model):
         beyond = " over the benchmark" if search.game.book.is_relative else ""
         return InfeasibleError(
             f"A worst-case return of {stated_percent(target)}{beyond} is out of reach "
-            f"{self.ambiguity.phrase}; the most is {percent(most)}. The safest portfolio earns {percent(safest)}.",
+            f"{self.ambiguity.phrase}; the most is {percent(most)}. "
+            f"The safest portfolio earns {percent(safest)}.",
             "model.min_return",
             [
                 Fix(f"Aim for {percent(most)}", {"model.min_return": most}),
@@ -156,11 +165,12 @@ class WorstCase(Model):
             ],
         )
 
-    def _limit_out_of_reach(self, limit: float, search: Search) -> InfeasibleError:
+    def _limit_out_of_reach(self, limit: float, search: Search, time_limit: float) -> InfeasibleError:
         least = ceil(search.safest.risk * 1000 - 1e-5) / 1000
         fixes = [Fix(f"Raise the limit to {percent(least)}", {"model.max_risk": least})]
-        book = search.game.book
-        if not book.investable[-1] and not book.is_relative:
+        game = search.game
+        with_cash = Search(replace(game, book=game.book.with_cash()), time_limit)
+        if not game.book.investable[-1] and with_cash.safest.risk <= limit:
             fixes.append(Fix("Allow cash", {"mandate.cash": True}))
         return InfeasibleError(
             f"A limit of {stated_percent(limit)} on {self.risk.name} is out of reach "
