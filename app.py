@@ -1,17 +1,11 @@
 """Builds the Dash app, registers its pages, and serves it."""
 
 import logging
-import os
 import sys
-from contextlib import redirect_stdout
 from functools import cache
 from pathlib import Path
 
-# Mantine draws a blank page on Dash's default React, and Dash reads this on import.
-os.environ["REACT_VERSION"] = "19.2.4"
-
-with redirect_stdout(None):  # Dash announces that choice.
-    import dash
+import dash
 import dash_mantine_components as dmc
 from waitress.server import create_server
 
@@ -26,6 +20,8 @@ _LOOPBACK = ("127.0.0.1", "localhost", "::1")
 @cache
 def create_app() -> dash.Dash:
     """Dash keeps pages and callbacks in globals, so a process has one app."""
+    # Mantine draws a blank page on Dash's default React. Unlike REACT_VERSION, this works after import.
+    dash._dash_renderer._set_react_version("19.2.4")
     dmc.pre_render_color_scheme()
     app = dash.Dash(
         __name__,

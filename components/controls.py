@@ -146,7 +146,7 @@ class Form:
         if field.annotation in (ByAsset, ByPair) or str not in types or self.market is None:
             return []
         assets, value = self.market.assets, setting.value
-        series = sorted(self.market.series, key=lambda name: name in self.market.available)
+        series = sorted(self.market.series, key=self.market.available.__contains__)
         equal = dict.fromkeys(assets, 1 / len(assets))
         entries = [
             (setting.control.empty or "", None),

@@ -30,11 +30,9 @@ def headline(case: Case, found: Review) -> str:
     opening = model.ambiguity.phrase[0].upper() + model.ambiguity.phrase[1:]
     if model == model.non_robust():
         return f"If the estimates are right, {_promise(case, result)}, and it {_expectation(result)}."
-    if case.study.mandate.cash and result.weights[CASH] == 1 and model.max_risk is not None:
-        if model.max_risk > result.objective + 1e-4:
-            return (
-                f"{opening}, no mix of these assets is sure to beat cash, so this portfolio holds only cash."
-            )
+    has_room = model.max_risk is not None and model.max_risk > result.objective + 1e-4
+    if has_room and case.study.mandate.cash and result.weights[CASH] == 1:
+        return f"{opening}, no mix of these assets is sure to beat cash, so this portfolio holds only cash."
     if found.non_robust is None:
         return f"{opening}, {_promise(case, result)}; on the estimates alone, that goal is out of reach."
     rival = found.non_robust.worst

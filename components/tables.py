@@ -43,8 +43,9 @@ def grid_height(rows: int) -> dict[str, int]:
 
 def download_button(name: str) -> html.Span:
     label = {"aria-label": f"Download the {name.replace('-', ' ')} table as CSV"}
-    button = dmc.Button("Download CSV", id={"download": name}, size="compact-xs", variant="default", **label)
-    return html.Span([button, dcc.Download(id={"file": name})])
+    looks = {"size": "compact-xs", "variant": "default", **label}
+    button = dmc.Button("Download CSV", id={"table": name, "part": "button"}, **looks)
+    return html.Span([button, dcc.Download(id={"table": name, "part": "file"})])
 
 
 def table(name: str, frame: pd.DataFrame, formats: Mapping[str, str] | None = None) -> dag.AgGrid:
@@ -112,8 +113,8 @@ def _inert(cell: Any) -> Any:
 
 
 @callback(
-    Output({"file": MATCH}, "data"),
-    Input({"download": MATCH}, "n_clicks"),
+    Output({"table": MATCH, "part": "file"}, "data"),
+    Input({"table": MATCH, "part": "button"}, "n_clicks"),
     State({"table": MATCH}, "columnDefs"),
     State({"table": MATCH}, "rowData"),
     prevent_initial_call=True,
@@ -124,4 +125,4 @@ def _download(clicks: int | None, columns: list[dict[str, Any]], rows: list[dict
         return None
     # The byte-order mark tells Excel that the text is UTF-8.
     content = f"\ufeff{as_csv(columns, rows)}"
-    return {"content": content, "filename": f"ballast-{ctx.triggered_id['download']}.csv", "type": "text/csv"}
+    return {"content": content, "filename": f"ballast-{ctx.triggered_id['table']}.csv", "type": "text/csv"}

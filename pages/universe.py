@@ -186,7 +186,8 @@ def _headline(market: Market, matrix: pd.DataFrame, volatility: float) -> str:
     if len(matrix) == 1:
         return f"{assets}, and a volatility of {percent(volatility)} a year."
     average = f"{matrix.to_numpy()[np.triu_indices(len(matrix), 1)].mean():.2f}".replace("-", "−")
-    return f"{assets}: their average correlation is {average}, and an equal mix has a volatility of {percent(volatility)} a year."
+    mix = f"an equal mix has a volatility of {percent(volatility)} a year"
+    return f"{assets}: their average correlation is {average}, and {mix}."
 
 
 def _spans(market: Market) -> list[Any]:

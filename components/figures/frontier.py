@@ -105,7 +105,9 @@ def _robust_line(case: Case, curves: Frontiers, axes: Axes) -> go.Scatter:
 
 def _non_robust_lines(curves: Frontiers, axes: Axes) -> list[go.Scatter]:
     """They take no hover, which would steal the clicks meant for the robust frontier where they overlap."""
-    lines = [(NON_ROBUST, axes.place(curves.non_robust), {"width": 5}, 0.6)]
+    lines: list[tuple[str, Array, dict[str, Any], float]] = [
+        (NON_ROBUST, axes.place(curves.non_robust), {"width": 5}, 0.6)
+    ]
     if axes.is_worst_case:
         promised = _as_promised([point.estimated for point in curves.non_robust])
         lines.insert(0, (f"{NON_ROBUST}, as promised", promised, {"width": 1.5, "dash": "dot"}, 1))

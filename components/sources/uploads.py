@@ -18,7 +18,7 @@ from ..messages import action_button
 from ..state import CHANGES, REVISION, STUDY, Draft, source_of, value_at
 
 LABEL, KEY = "File", "uploads"
-_OVERRIDES = {
+_OVERRIDES: dict[str, tuple[str, dict[Any, str]]] = {
     "values": ("The numbers are", {key: label.capitalize() for key, label in LABELS.items()}),
     "dates": ("Order of the dates", {"day_first": "Day first", "month_first": "Month first"}),
     "decimal": ("Decimal mark", {"point": "Point", "comma": "Comma"}),

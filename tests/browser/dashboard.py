@@ -1,0 +1,130 @@
+"""One tab of the dashboard, used as a person would use it."""
+
+import json
+import time
+
+from playwright.sync_api import expect
+
+PATIENCE = 60_000
+_QUIET_SECONDS = 0.6
+
+
+class Dashboard:
+    def __init__(self, page, address):
+        self.page, self.address, self.faults = page, address, []
+        self._pending, self._last_answer = set(), 0.0
+        page.set_default_timeout(PATIENCE)
+        page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("requestfinished", self._answered)
+        page.on("requestfailed", self._answered)
+        page.on("request", self._asked)
+        page.route(lambda url: not url.startswith((address, "blob:", "data:")), self._refuse)
+
+    def _refuse(self, route):
+        self.faults.append(f"A request to {route.request.url}")
+        route.abort()
+
+    def _asked(self, request):
+        self._pending.add(request)
+
+    def _answered(self, request):
+        self._pending.discard(request)
+        self._last_answer = time.monotonic()
+
+    def open(self, path, study):
+        if study:
+            stored = json.dumps(json.dumps(study))
+            self.page.add_init_script(
+                f"sessionStorage.study ??= {stored}; sessionStorage['study-timestamp'] ??= 1"
+            )
+        self.page.goto(self.address + path)
+        return self._drawn()
+
+    def reload(self):
+        self.page.reload()
+        return self._drawn()
+
+    def visit(self, name):
+        self.page.get_by_role("link", name=name, exact=True).click()
+        expect(self.page).to_have_title(f"{name} · Ballast")
+        return self._drawn()
+
+    def _drawn(self):
+        expect(self.page.locator("h1")).not_to_contain_text("…")
+        self.page.wait_for_selector(".js-plotly-plot")
+        return self.settle()
+
+    def settle(self):
+        started = time.monotonic()
+        while self._is_busy() or time.monotonic() - max(started, self._last_answer) < _QUIET_SECONDS:
+            assert time.monotonic() - started < PATIENCE / 1000, "The page never came to rest."
+            self.page.wait_for_timeout(50)
+        assert not self.page.get_by_text("Something went wrong").is_visible()
+        return self
+
+    def _is_busy(self):
+        return self._pending or self.page.locator("[data-dash-is-loading=true]").count()
+
+    @property
+    def study(self):
+        return json.loads(self.page.evaluate("sessionStorage.study"))
+
+    def box(self, label):
+        return self.page.locator(f'input[aria-label="{label}"]')
+
+    def type(self, label, text):
+        self.box(label).fill(text)
+        self.box(label).blur()
+        return self.settle()
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name).first.click()
+        return self.settle()
+
+    def pick(self, text):
+        self.page.get_by_role("radiogroup").get_by_text(text, exact=True).click()
+        return self.settle()
+
+    def select(self, label, option):
+        self.box(label).click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        return self.settle()
+
+    def drag(self, label, pixels):
+        box = self.page.get_by_role("slider", name=label).bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        self.page.mouse.move(x + pixels, y, steps=4)
+        self.page.wait_for_timeout(100)
+        self.page.mouse.up()
+        return self.settle()
+
+    def type_in_cell(self, grid, row, column, text):
+        self.page.locator(f'#{grid} [row-index="{row}"] [col-id="{column}"]').click()
+        self.page.locator(f"#{grid} .ag-cell input").fill(text)
+        self.page.keyboard.press("Enter")
+        return self.settle()
+
+    def upload(self, name, content):
+        file = {"name": name, "mimeType": "text/csv", "buffer": content}
+        self.page.set_input_files("input[type=file]", file)
+        return self.settle()
+
+    def download(self, button):
+        with self.page.expect_download() as waiting:
+            self.page.get_by_role("button", name=button).click()
+        return waiting.value.path().read_text(encoding="utf-8-sig")
+
+    def weights(self):
+        """The robust weights as the chart labels them."""
+        names = self.page.locator("#weights .ytick text").all_text_contents()
+        bars = self.page.locator("#weights .barlayer .trace").first.locator(".point").all_text_contents()
+        return {
+            name: float(text.strip("%").replace("−", "-") or 0)
+            for name, text in zip(names, bars, strict=True)
+        }
+
+    def text(self, selector):
+        return self.page.locator(selector).inner_text()

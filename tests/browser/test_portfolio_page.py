@@ -1,0 +1,162 @@
+import csv
+import io
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+from components.state import EXAMPLE
+from engine import optimize
+
+DELTA = "Doubt in the estimates (δ)"
+
+
+def test_it_opens_on_a_solved_example_that_fits_the_screen(open_tab):
+    tab = open_tab()
+    solved = optimize(EXAMPLE)
+    held = {name: round(weight * 100, 1) for name, weight in solved.weights.items() if weight}
+    assert tab.weights() == held
+    assert f"{solved.expected_return:.1%}" in tab.text("#key-figures")
+    for card in ("#frontier-card", "#weights-card"):
+        box = tab.page.locator(card).bounding_box()
+        assert box["y"] + box["height"] <= 900
+    assert tab.page.locator(".modebar").count() == 0
+
+
+def test_more_doubt_moves_the_weights_toward_cash(open_tab):
+    tab = open_tab()
+    before, sentence = tab.weights(), tab.text("#model-controls")
+    tab.drag(DELTA, 120)
+    delta = tab.study["model"]["ambiguity"]["delta"]
+    assert delta > 2
+    assert tab.weights()["Cash"] > before["Cash"] + 15
+    assert tab.text("#model-controls") != sentence
+    expect(tab.box(DELTA)).to_have_value(f"{delta:g}")
+    tab.page.get_by_role("slider", name=DELTA).press("ArrowLeft")
+    assert tab.settle().study["model"]["ambiguity"]["delta"] == pytest.approx(delta - 0.05)
+
+
+def test_an_unreachable_target_offers_a_way_out(open_tab):
+    tab = open_tab()
+    before = tab.weights()
+    tab.pick("Return target")
+    assert tab.weights() == pytest.approx(before, abs=0.6)
+    before = tab.weights()
+    tab.type("Worst-case return at least", "60")
+    assert "60% is out of reach at δ = 1" in tab.text("#banner")
+    assert "out of reach" in tab.text("#model-controls")
+    assert "stale" in tab.text("#banner")
+    assert tab.weights() == before
+    tab.reload()
+    assert tab.weights() == before
+    expect(tab.box("Worst-case return at least")).to_have_value("60%")
+    tab.press("Aim for")
+    assert tab.text("#banner") == ""
+    assert tab.weights()["Cash"] == 0
+    expect(tab.box("Worst-case return at least")).to_have_value(f"{tab.study['model']['min_return']:.1%}")
+
+
+def test_a_cleared_field_and_an_impossible_mandate_keep_the_result(open_tab):
+    tab = open_tab()
+    before = tab.weights()
+    tab.type(DELTA, "")
+    assert "is empty" in tab.text("#model-controls")
+    assert tab.weights() == before
+    tab.press("Use 1")
+    tab.page.get_by_role("switch", name="May hold cash").press("Space")
+    tab.type("Largest weight", "4")
+    assert "caps add up to 80%" in tab.text("#mandate-controls")
+    tab.press("Hold the rest in cash")
+    assert tab.text("#banner") == ""
+    expect(tab.box("Largest weight")).to_have_value("4%")
+    expect(tab.page.get_by_role("switch", name="May hold cash")).to_be_checked()
+
+
+def test_a_click_on_the_frontier_chooses_that_portfolio(open_tab):
+    tab = open_tab()
+    before = tab.weights()["Cash"]
+    box = (
+        tab.page.locator("#frontier .scatterlayer .trace:has(.point:nth-child(30)) .point")
+        .nth(8)
+        .bounding_box()
+    )
+    tab.page.mouse.move(box["x"] + 2, box["y"] + 2)
+    tab.page.wait_for_selector("#frontier .hovertext")
+    tab.page.mouse.click(box["x"] + 2, box["y"] + 2)
+    tab.settle()
+    assert 0 < tab.study["model"]["max_risk"] < 0.06
+    assert tab.weights()["Cash"] > before + 30
+    tab.pick("As estimated")
+    assert "Volatility" in tab.page.locator("#frontier .xtitle").text_content()
+
+
+def test_sets_and_measures_bring_their_own_controls(open_tab):
+    tab = open_tab().type(DELTA, "2.5")
+    tab.select("What you doubt", "Correlations")
+    before = tab.weights()
+    tab.drag("Correlation confidence", -200)
+    assert tab.study["model"]["ambiguity"]["confidence"] < 0.4
+    assert tab.weights() != before
+    tab.select("What you doubt", "Which period or view is right").pick("From views").press("Set by asset")
+    tab.type_in_cell("asset-editor-grid", 1, "model.ambiguity.views.1.mean", "-20").press("Done")
+    assert tab.study["model"]["ambiguity"]["views"] == [{}, {"mean": {"AMD": -0.2}}]
+    assert tab.weights()["AMD"] == 0
+    tab.select("What you doubt", "All estimates (ellipsoid)").select("Risk measure", "Blend of CVaRs")
+    tab.type("Weights, separated by commas", "50, 50")
+    assert tab.study["model"]["ambiguity"]["delta"] == 2.5
+    assert tab.study["model"]["risk"]["weights"] == [0.5, 0.5]
+    assert "blended CVaR" in tab.text("h1")
+
+
+def test_limits_by_asset_and_a_benchmark(open_tab):
+    tab = open_tab().press("Set by asset")
+    tab.type_in_cell("asset-editor-grid", 5, "mandate.floors", "5").press("Done")
+    assert tab.weights()["GE"] == 5
+    tab.page.get_by_text("More settings").click()
+    tab.select("Benchmark", "SP500")
+    assert "Tracking error" in tab.text("#key-figures")
+    assert "price index" in tab.text("#notices")
+
+
+def test_the_study_survives_pages_and_reloads_in_its_own_tab(open_tab):
+    tab = open_tab().type(DELTA, "3")
+    other = open_tab()
+    expect(other.box(DELTA)).to_have_value("1")
+    tab.visit("Universe").visit("Portfolio").reload()
+    expect(tab.box(DELTA)).to_have_value("3")
+    tab.press("Reset to example")
+    assert tab.study == EXAMPLE
+    expect(tab.box(DELTA)).to_have_value("1")
+    tab.press("Undo")
+    expect(tab.box(DELTA)).to_have_value("3")
+
+
+def test_downloads_hold_the_figures_on_the_page(open_tab):
+    tab = open_tab()
+    rows = list(csv.DictReader(io.StringIO(tab.download("Download the holdings table"))))
+    assert {row["Asset"]: float(row["Weight"]) for row in rows} == pytest.approx(
+        dict(optimize(EXAMPLE).weights)
+    )
+    assert tab.download("Download the frontier table").count("\nRobust ") == 30
+    tab.press("Study file")
+    assert json.loads(tab.download("Download study")) == EXAMPLE
+    tab.page.get_by_label("The study as JSON").fill(
+        json.dumps({**EXAMPLE, "data": {"files": ["prices.csv"]}})
+    )
+    tab.press("Apply")
+    expect(tab.page.get_by_text("does not read files by their path")).to_be_visible()
+    tab.page.get_by_label("The study as JSON").fill(
+        json.dumps({**EXAMPLE, "data": {"sample": "us-industries"}})
+    )
+    assert "12 US industries" in tab.press("Apply").text("#data-line")
+
+
+def test_the_dark_theme_reaches_the_charts_and_stays(open_tab):
+    tab = open_tab()
+
+    def ink():
+        return tab.page.locator("#weights .xtitle").evaluate("text => getComputedStyle(text).fill")
+
+    light = ink()
+    tab.press("Switch between light and dark").reload()
+    assert ink() != light
