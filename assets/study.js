@@ -159,8 +159,14 @@
     tickersChanged: (typed, study) => (wasTyped() ? useTickers(typed) : (study?.data?.tickers ?? [])),
     boundChanged(value, study) {
       const path = window.dash_clientside.callback_context.outputs_list.id.bound;
-      if (!wasTyped()) return valueAt(study, path) ?? (path === "data.assets" ? [] : null);
-      return edit({ [path]: value?.length ? value : null });
+      if (!wasTyped()) return valueAt(study, path) ?? null;
+      return edit({ [path]: value || null });
+    },
+    assetsChosen(picked, study, listed) {
+      if (wasTyped()) return [edit({ "data.assets": picked.length ? picked : null }), skip()];
+      // The list drops any value that it does not offer, which would then be taken for the user's edit.
+      const chosen = Array.isArray(study?.data?.assets) ? study.data.assets.map(String) : [];
+      return [chosen, [...new Set([...(listed ?? []), ...chosen])]];
     },
     showOrigin(viewed, study) {
       const keys = window.dash_clientside.callback_context.outputs_list.slice(2).map(({ id }) => id.origin);

@@ -28,9 +28,8 @@ _HEADINGS = {
 
 def asset_grid() -> dag.AgGrid:
     """It stays on the page while its rows change, so ticking an asset keeps the place in the list."""
-    defaults = {**COLUMN_DEFAULTS, "minWidth": 84}
     return dag.AgGrid(
-        id=TABLE, getRowId="params.data['0']", defaultColDef=defaults, dashGridOptions=GRID_OPTIONS
+        id=TABLE, getRowId="params.data['0']", defaultColDef=COLUMN_DEFAULTS, dashGridOptions=GRID_OPTIONS
     )
 
 

@@ -13,6 +13,8 @@ from engine.mandate import CASH
 from engine.wording import counted, duration, percent, points
 
 _SAME_WEIGHTS = 0.01
+_SHOWN = 5e-4
+"""The least that a percentage with one decimal shows."""
 _FREQUENCIES = {252: "daily", 365: "daily", 52: "weekly", 12: "monthly", 4: "quarterly", 1: "yearly"}
 
 
@@ -38,6 +40,8 @@ def headline(case: Case, found: Review) -> str:
     rival = found.non_robust.worst
     if (result.weights - rival.weights).abs().max() < _SAME_WEIGHTS:
         return f"{opening}, {_promise(case, result)}; the doubt barely moves the weights."
+    if _is_total_loss(case, result) and _is_total_loss(case, rival) and model.min_return is None:
+        return f"{opening}, {_promise(case, result)}, and nor can the non-robust one."
     return f"{opening}, {_promise(case, result)}, {_rival(case, rival)}; {_price(case, result, rival)}."
 
 
@@ -54,7 +58,7 @@ def _promise(case: Case, result: Result) -> str:
     if _is_total_loss(case, result):
         return f"this portfolio cannot rule out a total loss over {horizon}"
     size = f"at most {percent(result.objective)}"
-    size = size if result.objective >= 0 else f"a gain of at least {percent(-result.objective)}"
+    size = size if result.objective > -_SHOWN else f"a gain of at least {percent(-result.objective)}"
     return f"this portfolio's {model.risk.name}{beyond} over {horizon} is {size}"
 
 
@@ -67,15 +71,16 @@ def _rival(case: Case, rival: Result) -> str:
         return f"where the non-robust one's could be {percent(rival.worst_return or 0)}"
     if _is_total_loss(case, rival):
         return "and the non-robust one cannot rule out a total loss"
-    size = percent(rival.objective) if rival.objective >= 0 else f"a gain of only {percent(-rival.objective)}"
+    risk = rival.objective
+    size = percent(risk) if risk > -_SHOWN else f"a gain of only {percent(-risk)}"
     return f"where the non-robust one's could be {size}"
 
 
 def _price(case: Case, result: Result, rival: Result) -> str:
-    if case.study.model.min_return is not None and result.objective > rival.objective + 5e-4:
+    if case.study.model.min_return is not None and result.objective > rival.objective + _SHOWN:
         return f"to be sure of that it is bolder, with {points(result.objective - rival.objective)} more risk"
     given_up = rival.expected_return - result.expected_return
-    if abs(given_up) < 5e-4:
+    if abs(given_up) < _SHOWN:
         return "both expect about the same return"
     if given_up > 0:
         return f"that costs {points(given_up)} of expected return a year"

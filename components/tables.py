@@ -19,7 +19,7 @@ GRID_OPTIONS = {
     "animateRows": False,
     "enableCellTextSelection": True,
 }
-COLUMN_DEFAULTS = {"flex": 1, "minWidth": 96, "wrapHeaderText": True, "cellDataType": False}
+COLUMN_DEFAULTS = {"flex": 1, "minWidth": 86, "wrapHeaderText": True, "cellDataType": False}
 EDITING_OPTIONS = {
     **GRID_OPTIONS,
     "singleClickEdit": True,

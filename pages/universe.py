@@ -43,7 +43,9 @@ def layout(**_: str) -> html.Div:
         html.Div(each.panel(), id={"origin": each.KEY}, hidden=True, className="origin") for each in _SOURCES
     ]
     chosen = dmc.MultiSelect(
-        id={"bound": "data.assets"},
+        id="chosen-assets",
+        data=[],  # Left out, it counts as new at every draw, and each time the choice is cleared.
+        value=[],
         placeholder="All",
         searchable=True,
         clearable=True,
@@ -57,7 +59,7 @@ def layout(**_: str) -> html.Div:
         html.Div(section("Dates", _dates(), html.Div(id="spans", className="spans")), id="dates"),
         section("Assets", framed(Setting("data.assets", "Only these"), chosen), onward),
     ]
-    stores = map(dcc.Store, ("refreshed", "shown-data", HINTS))
+    stores = map(dcc.Store, ("refreshed", "shown-data", "listed-assets", HINTS))
     return two_columns(
         controls, [html.Div(id="data-banner", className="banner"), typed.editor_card(), _results(), *stores]
     )
@@ -118,7 +120,7 @@ def _results() -> html.Div:
     Output(TABLE, "columnDefs"),
     Output(TABLE, "rowData"),
     Output(TABLE, "style"),
-    Output({"bound": "data.assets"}, "data"),
+    Output("listed-assets", "data"),
     Input(STUDY, "data"),
     Input("refreshed", "data"),
     State("shown-data", "data"),
@@ -215,4 +217,12 @@ clientside_callback(
     Output({"bound": MATCH}, "value"),
     Input({"bound": MATCH}, "value"),
     Input(STUDY, "data"),
+)
+clientside_callback(
+    script("assetsChosen"),
+    Output("chosen-assets", "value"),
+    Output("chosen-assets", "data"),
+    Input("chosen-assets", "value"),
+    Input(STUDY, "data"),
+    Input("listed-assets", "data"),
 )

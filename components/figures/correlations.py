@@ -7,7 +7,7 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 
 from .base import DIVERGING, escape, figure, name_axis
 
-_MOST_NAMED, _MOST_NUMBERED = 32, 10
+_MOST_NAMED, _NAMED_OF_MANY, _MOST_NUMBERED = 26, 20, 10
 
 
 def clustered(matrix: pd.DataFrame) -> pd.DataFrame:
@@ -25,7 +25,7 @@ def correlation_figure(matrix: pd.DataFrame, title: str, reach: float = 1.0, dig
     labels = [escape(name) for name in names]
     axis = name_axis(names, type="category", tickfont={"size": 10.5}, constrain="domain")
     if len(names) > _MOST_NAMED:
-        step = -(-len(names) // _MOST_NAMED)
+        step = -(-len(names) // _NAMED_OF_MANY)
         axis |= {
             "tickvals": axis["tickvals"][::step],
             "ticktext": axis["ticktext"][::step],

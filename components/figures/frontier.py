@@ -186,7 +186,7 @@ def _assets(case: Case, names: list[str], alone: Array, labels: Labels, axes: Ax
 def _goal_line(case: Case, axes: Axes) -> dict[str, Any]:
     model = case.study.model
     along, across, value, text = (
-        ("x", "y", model.max_risk, "Your limit")
+        ("x", "y", model.max_risk, "Your limit ")
         if model.min_return is None
         else ("y", "x", model.min_return, "Your target")
     )

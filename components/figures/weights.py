@@ -25,7 +25,7 @@ from .base import (
 )
 from .frontier import Axes
 
-_MOST_BARS, _MOST_AREAS = 14, 13
+_MOST_BARS, _MOST_AREAS = 14, 12
 
 
 def weights_figure(found: Review) -> go.Figure:
@@ -121,6 +121,7 @@ def composition_figure(case: Case, found: Review, curves: Frontiers) -> go.Figur
             "y": 1,
             "yanchor": "top",
             "traceorder": "reversed",
+            "font": {"size": 11},
             "itemclick": False,
             "itemdoubleclick": False,
         },

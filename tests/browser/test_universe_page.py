@@ -52,6 +52,8 @@ def test_dates_and_assets_are_chosen_and_too_little_history_is_named(open_tab):
     expect(tab.box("From")).to_have_value("2019-12-29")
     tab.page.locator('#assets-card [row-id="AMD"] input[type=checkbox]').click()
     assert tab.settle().text("h1").startswith("19 assets with 3.0 years")
+    tab.visit("Portfolio").visit("Universe").reload()
+    assert len(tab.study["data"]["assets"]) == 19
     tab.type("From", "2022-12-15")
     assert "19 assets" in tab.text("#data-banner")
     assert tab.text("h1").startswith("19 assets with 3.0 years")
