@@ -9,9 +9,10 @@ import pandas as pd
 
 from engine import BallastError, load_study
 from engine.analysis.case import Case
+from engine.data.entries import File
 from engine.data.load import load_market
 from engine.data.market import Market
-from engine.data.source import DataSource, File
+from engine.data.source import DataSource
 
 
 @dataclass(frozen=True, eq=False)

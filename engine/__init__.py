@@ -1,6 +1,7 @@
 """Ballast's Python API. The names in `__all__` are public and stable; the modules behind them are not."""
 
 from .analysis.case import frontier, optimize
+from .data.inspection import Inspection, inspect_file
 from .errors import BallastError, InfeasibleError, InputError, SolverError
 from .models.result import Adversary, Result
 from .study import Study, load_study
@@ -10,10 +11,12 @@ __all__ = [
     "BallastError",
     "InfeasibleError",
     "InputError",
+    "Inspection",
     "Result",
     "SolverError",
     "Study",
     "frontier",
+    "inspect_file",
     "load_study",
     "optimize",
 ]

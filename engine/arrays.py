@@ -17,10 +17,14 @@ def volatilities(covariance: Array) -> Array:
     return np.sqrt(np.maximum(np.diag(covariance), 0.0))
 
 
+def varying(covariance: Array) -> Mask:
+    """False for a constant series."""
+    return volatilities(covariance) > 1e-12
+
+
 def units(covariance: Array) -> Array:
     """Volatilities that are safe to divide by: 1 for a constant series."""
-    sizes = volatilities(covariance)
-    return np.where(sizes > 1e-12, sizes, 1.0)
+    return np.where(varying(covariance), volatilities(covariance), 1.0)
 
 
 def correlations(covariance: Array) -> Array:

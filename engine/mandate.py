@@ -10,12 +10,11 @@ import pandas as pd
 from pydantic import Field, field_validator
 
 from .arrays import Array, Mask
-from .data.market import Market
+from .data.market import CASH, Market
 from .errors import Fix, InfeasibleError, InputError, Notice, suggest
 from .parameters import ByAsset, Control, Flag, Number, Parameters, problem
 from .wording import counted, listing, stated_percent
 
-CASH = "Cash"
 _SLACK = 1e-9
 _ROUNDING = 0.01
 """How far typed weights may miss 100% before it is more than rounding."""
@@ -241,17 +240,30 @@ def _check_each_line(book: Book, mandate: Mandate) -> None:
 
 def _check_totals(book: Book, mandate: Mandate) -> None:
     count = int(book.investable[:-1].sum())
-    across = f"across {counted(count, 'asset')}"
-    if (total := float(book.upper.sum())) < 1 - _SLACK:
-        cap = max(ceil(100 / count) / 100, float(book.lower[:-1].max()))
-        changes = {"mandate.max_weight": cap} | ({"mandate.caps": None} if mandate.caps else {})
-        fixes = [Fix(f"Cap every asset at {stated_percent(cap)}", changes)]
-        fixes += [] if mandate.cash else [Fix("Hold the rest in cash", {"mandate.cash": True})]
-        message = f"The caps add up to {stated_percent(total)} {across}, so the money cannot all be placed."
+    if book.upper.sum() < 1 - _SLACK:
+        cap = max(ceil(100 * (1 - book.upper[-1]) / count - _SLACK) / 100, float(book.lower[:-1].max()))
+        changes: dict[str, Any] = {"mandate.max_weight": cap} | _keeping_cash("caps", mandate.caps)
+        free = {name: value for name, value in mandate.caps.items() if name != CASH}
+        in_cash = {"mandate.caps": free or None} if mandate.cash else {"mandate.cash": True}
+        fixes = [
+            Fix(f"Cap every asset at {stated_percent(cap)}", changes),
+            Fix("Hold the rest in cash", in_cash),
+        ]
+        message = f"The caps {_total(book.upper, count)}, so the money cannot all be placed."
         raise InfeasibleError(message, "mandate.max_weight", fixes)
-    if (total := float(book.lower.sum())) > 1 + _SLACK:
+    if book.lower.sum() > 1 + _SLACK:
         least = floor(100 / count) / 100 if not mandate.floors else 0
         changes = {"mandate.min_weight": least} | ({"mandate.floors": None} if mandate.floors else {})
-        message = f"The floors add up to {stated_percent(total)} {across}, more than there is to invest."
+        message = f"The floors {_total(book.lower, count)}, more than there is to invest."
         fix = Fix(f"Set every floor to {stated_percent(least)}", changes)
         raise InfeasibleError(message, "mandate.min_weight", [fix])
+
+
+def _total(bounds: Array, count: int) -> str:
+    cash = f" and {stated_percent(bounds[-1])} for cash" if bounds[-1] else ""
+    return f"add up to {stated_percent(bounds[:-1].sum())} across {counted(count, 'asset')}{cash}"
+
+
+def _keeping_cash(key: str, bounds: Mapping[str, float]) -> dict[str, Any]:
+    """The change that clears the assets' own bounds."""
+    return {f"mandate.{key}": {CASH: bounds[CASH]} if CASH in bounds else None} if {*bounds} - {CASH} else {}

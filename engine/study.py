@@ -11,6 +11,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from .data.source import DataSource
 from .errors import InputError
+from .estimates.estimator import Estimator
 from .mandate import Mandate
 from .models import AnyModel
 from .models.worst_case.model import WorstCase
@@ -32,6 +33,7 @@ class Study(Parameters):
     risk_free: Annotated[Number, Control(percent=True, step=0.0025, folded=True)] = Field(
         0, gt=-1, lt=1, title="Risk-free rate", description="What cash earns in a year."
     )
+    estimates: Estimator = Estimator()
     mandate: Mandate = Mandate()
     model: AnyModel = WorstCase()
     time_limit: Annotated[Number, Control(step=10, folded=True)] = Field(

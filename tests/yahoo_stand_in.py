@@ -52,6 +52,10 @@ LISTINGS = {
     "VUSA.L": Listing("Vanguard S&P 500 UCITS ETF", "GBP", "London", "Europe/London", "ETF"),
     "7203.T": Listing("Toyota Motor Corporation", "JPY", "Tokyo", "Asia/Tokyo"),
     "BTC-USD": Listing("Bitcoin USD", exchange="CCC", zone="UTC", type="CRYPTOCURRENCY", volatility=0.7),
+    **{
+        f"{code}=X": Listing(f"USD/{code}", code, "CCY", "Europe/London", "CURRENCY", volatility=0.08)
+        for code in ("EUR", "GBP", "JPY", "CHF")
+    },
     "NULLS": Listing("A listing whose prices are all null"),
 }
 HOLIDAYS = {"America": ["01-01", "07-04", "12-25"], "Europe": ["01-01", "05-01", "12-25", "12-26"]}

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from ..arrays import Array, correlations, is_semidefinite
 from ..errors import Fix, InputError
-from ..estimates.moments import Estimates, sample_moments
+from ..estimates.moments import Estimates
 from ..parameters import Alternative, ByAsset, ByPair, Control, OneOf, Parameters, Whole
 from ..risk.measure import Loss
 from ..wording import counted, percent
@@ -73,7 +73,7 @@ class Polytope(AmbiguitySet):
         if self.views:
             field = "model.ambiguity.views"
             return [view.moments(estimates, f"{field}.{place}") for place, view in enumerate(self.views)]
-        return [sample_moments(part, estimates.periods_per_year) for part in self._parts(estimates)]
+        return [estimates.moments_of(part) for part in self._parts(estimates)]
 
     def _parts(self, estimates: Estimates) -> list[Array]:
         field, count = "model.ambiguity.windows", self.windows or _USUAL_WINDOWS

@@ -6,11 +6,13 @@ from functools import cached_property
 from typing import TypeVar
 
 from ..cache import cached
+from ..data.holdings import WITHOUT_FILE, Holdings, load_holdings
 from ..data.load import load_market
-from ..data.market import Market
-from ..errors import InputError, Notice
-from ..estimates.moments import estimate
-from ..mandate import CASH, open_book
+from ..data.market import CASH, Market
+from ..data.quality.finding import in_brief
+from ..errors import Fix, InputError, Notice
+from ..estimates.moments import Estimates
+from ..mandate import Mandate, open_book
 from ..models.model import Inputs, Model
 from ..models.result import Result
 from ..study import Study, StudyLike, load_study
@@ -31,14 +33,40 @@ class Case:
         return cls(study, _apart_from_cash(market) if study.mandate.cash else market)
 
     @cached_property
+    def estimates(self) -> Estimates:
+        return self.study.estimates.estimate(self.market)
+
+    @cached_property
+    def mandate(self) -> Mandate:
+        """With the holdings of the study's file, if it has one."""
+        return self.study.mandate.model_copy(update={"holdings": self._holdings.weights})
+
+    @cached_property
     def inputs(self) -> Inputs:
-        book = open_book(self.study.mandate, self.market, self.study.risk_free)
-        return Inputs(estimate(self.market), book, self.study.time_limit)
+        book = open_book(self.mandate, self.market, self.study.risk_free)
+        return Inputs(self.estimates, book, self.study.time_limit)
 
     @property
+    def data_notices(self) -> tuple[Notice, ...]:
+        return (*self.market.notices, *self.estimates.notices)
+
+    @cached_property
     def notices(self) -> tuple[Notice, ...]:
-        """About the data and the mandate. Never cached, since they may tell the age of prices."""
-        return (*self.market.notices, *self.inputs.book.notices)
+        """About the data and the mandate. Never kept on disk, since they may tell the age of prices."""
+        return (*in_brief(self.data_notices), *self._holdings.notices, *self.inputs.book.notices)
+
+    @cached_property
+    def _holdings(self) -> Holdings:
+        typed, file = self.study.mandate.holdings, self.study.data.holdings
+        if file is None:
+            return Holdings(typed, ())
+        if not typed:
+            return load_holdings(self.study.data, self.market.assets)
+        fixes = (
+            Fix("Use the file's", {"mandate.holdings": None}),
+            replace(WITHOUT_FILE, label="Remove the file"),
+        )
+        return Holdings(typed, (Notice(f"The typed holdings are used, not those in {file.title}.", fixes),))
 
     def solve(self, model: Model) -> Result:
         return self._noted(self.keep("solve", model, lambda: model.solve(self.inputs)))
@@ -52,8 +80,8 @@ class Case:
 
     def keep(self, kind: str, model: Model, compute: Callable[[], T]) -> T:
         """Cache on content: the data's numbers and the settings that decide the answer."""
-        settings = self.study.model_dump_json(include={"risk_free", "mandate"})
-        return cached(kind, [self.market.fingerprint, settings, model.model_dump_json()], compute)
+        settings = [each.model_dump_json() for each in (self.study.estimates, self.mandate, model)]
+        return cached(kind, [self.market.fingerprint, repr(self.study.risk_free), *settings], compute)
 
     def _noted(self, result: Result) -> Result:
         return replace(result, notices=(*self.notices, *result.notices))

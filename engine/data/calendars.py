@@ -1,19 +1,22 @@
 """Puts series on one calendar, and only then takes returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ..errors import Fix, InputError
 from ..wording import listing
-from .frequency import DAILY, EVERY_DAY, Frequency, day_numbers, frequency_of
+from .frequency import DAILY, EVERY_DAY, FREQUENCIES, Frequency, close_before, day_numbers, frequency_of
 from .selection import Selection
+from .source import CHOSEN_FREQUENCIES
 
 MOST_CARRIED_DAYS = 5
 # Two moves in seven fall on a weekend if a market never closes, and one in five if it opens on Sundays.
 SEVEN_DAY_SHARE = 0.24
 WEEKEND_SHARE = 0.1
+WHOLE_PERIOD = 0.8
+"""The share of its days that a first or last period needs, to count as one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,27 +24,46 @@ class Aligned:
     returns: pd.DataFrame
     """Blank where a series has no return."""
     carried: pd.DataFrame
-    """True where a market was closed and its last price stood in."""
+    """True where a daily price was missing and the last one stood in."""
     frequency: Frequency
-    folded_weekends: tuple[str, ...]
+    folded_weekends: tuple[str, ...] = ()
     """Series whose weekend moves count towards the next weekday."""
+    unfinished: pd.Timestamp | None = None
+    """The date of a last period that was too short to count."""
+    straddling: tuple[str, ...] = ()
+    """Weekly series made monthly, whose weeks do not end with the month."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Figures:
+    prices: pd.DataFrame
+    given: pd.DataFrame
+    """The series that are returns already."""
 
 
 def align(table: pd.DataFrame, holds_returns: list[str], selection: Selection) -> Aligned:
     """Returns from a table of prices, in which the columns `holds_returns` are returns already."""
-    frequency = _common_frequency(table, selection)
-    folded: list[str] = []
+    groups = _by_frequency(table)
+    frequency = _target(groups, selection)
     if frequency is DAILY:
-        calendar, frequency, folded = _trading_days(table, holds_returns)
-        quoted = table.drop(columns=holds_returns)
-        prices = quoted.reindex(calendar).ffill(limit=MOST_CARRIED_DAYS, limit_area="inside")
-        given = _compounded(table[holds_returns], calendar)
-    else:
-        table = _one_row_a_period(table, frequency)
-        quoted = prices = table.drop(columns=holds_returns)
-        given = table[holds_returns]
-    returns = pd.concat([prices / prices.shift() - 1, given], axis=1)[table.columns]
-    return Aligned(returns, prices.notna() & quoted.reindex(prices.index).isna(), frequency, tuple(folded))
+        figures, frequency, folded = _daily(table, holds_returns)
+        quoted = table[figures.prices.columns].reindex(figures.prices.index)
+        return Aligned(
+            _returns(figures)[table.columns], figures.prices.notna() & quoted.isna(), frequency, folded
+        )
+    parts = [
+        _by_period(
+            table[names].dropna(how="all"), [name for name in names if name in holds_returns], own, frequency
+        )
+        for own, names in groups.items()
+    ]
+    returns = _joined(parts, frequency).reindex(columns=table.columns)
+    straddling = [
+        name for own, names in groups.items() if DAILY is not own is not frequency for name in names
+    ]
+    return _whole_periods(
+        Aligned(returns, returns.iloc[:, :0].notna(), frequency, straddling=tuple(straddling))
+    )
 
 
 def moves(table: pd.DataFrame, holds_returns: list[str]) -> pd.DataFrame:
@@ -51,23 +73,55 @@ def moves(table: pd.DataFrame, holds_returns: list[str]) -> pd.DataFrame:
     return pd.DataFrame(np.abs(table.to_numpy() - earlier) > 0, table.index, table.columns)
 
 
-def _common_frequency(table: pd.DataFrame, selection: Selection) -> Frequency:
+def _returns(figures: _Figures) -> pd.DataFrame:
+    return pd.concat([figures.prices / figures.prices.shift() - 1, figures.given], axis=1)
+
+
+def _by_frequency(table: pd.DataFrame) -> dict[Frequency, list[str]]:
+    """A series too short or too uneven to have a frequency goes with the most."""
     days = day_numbers(table.index)
     groups: dict[Frequency, list[str]] = {}
+    others: list[str] = []
     for name, present in zip(table.columns, table.notna().to_numpy().T, strict=True):
-        if found := frequency_of(days[present]):
-            groups.setdefault(found, []).append(name)
+        found = frequency_of(days[present])
+        (groups.setdefault(found, []) if found else others).append(name)
     if not groups:
         message = (
             "The dates are not daily, weekly, monthly, quarterly or yearly, so no annual figure follows."
         )
         raise InputError(message, "data")
-    usual = max(groups, key=lambda each: len(groups[each]))
-    if others := [name for each, names in groups.items() if each is not usual for name in names]:
-        kinds = "; ".join(f"{each.name} for {listing(names, 4)}" for each, names in groups.items())
-        message = f"The data are {kinds}. Give every series at the same frequency."
-        raise InputError(message, "data", selection.dropping(others))
-    return usual
+    max(groups.values(), key=len).extend(others)
+    return groups
+
+
+def _target(groups: dict[Frequency, list[str]], selection: Selection) -> Frequency:
+    asked = next((each for each in FREQUENCIES if each.name == selection.source.frequency), None)
+    coarsest = min(groups, key=lambda each: each.per_year)
+    if asked.per_year <= coarsest.per_year if asked else len(groups) == 1:
+        return asked or coarsest
+    wanted = asked or max(groups, key=lambda each: len(groups[each]))
+    kinds = "; ".join(f"{each.name} for {listing(names, 4)}" for each, names in groups.items())
+    fixes = []
+    if coarsest.name in CHOSEN_FREQUENCIES or len(groups) == 1:
+        fixes = [
+            Fix(
+                f"Use {coarsest.name} returns", {"data.frequency": coarsest.name if len(groups) > 1 else None}
+            )
+        ]
+    unfit = [name for each, names in groups.items() if each is not wanted for name in names]
+    problem = (
+        f"{asked.name.capitalize()} returns cannot be made from them" if asked else "They need one frequency"
+    )
+    raise InputError(
+        f"The data are {kinds}. {problem}.", "data.frequency", [*fixes, *selection.dropping(unfit)]
+    )
+
+
+def _daily(table: pd.DataFrame, holds_returns: list[str]) -> tuple[_Figures, Frequency, tuple[str, ...]]:
+    calendar, frequency, folded = _trading_days(table, holds_returns)
+    prices = table.drop(columns=holds_returns).reindex(calendar)
+    carried = prices.ffill(limit=MOST_CARRIED_DAYS, limit_area="inside")
+    return _Figures(carried, _compounded(table[holds_returns], calendar)), frequency, tuple(folded)
 
 
 def _trading_days(table: pd.DataFrame, holds_returns: list[str]) -> tuple[pd.Index, Frequency, list[str]]:
@@ -90,9 +144,51 @@ def _compounded(returns: pd.DataFrame, calendar: pd.Index) -> pd.DataFrame:
     return (growth.iloc[: len(calendar)] - 1).set_axis(calendar)
 
 
+def _by_period(table: pd.DataFrame, holds_returns: list[str], own: Frequency, target: Frequency) -> _Figures:
+    """One row a period, dated by its last figure: the closing prices, and the returns compounded."""
+    if own is DAILY:
+        figures, _, _ = _daily(table, holds_returns)
+    else:
+        table = _one_row_a_period(table, own)
+        figures = _Figures(table.drop(columns=holds_returns), table[holds_returns])
+    if own is target or figures.prices.index.empty:
+        return figures
+    dates = pd.DatetimeIndex(figures.prices.index)
+    periods = dates.to_period(target.period)
+    closing = ~periods.duplicated(keep="last")
+    # A blank between daily returns is a holiday, whose move the next return holds. A longer one is a gap.
+    known = (
+        figures.given.ffill(limit=MOST_CARRIED_DAYS, limit_area="inside") if own is DAILY else figures.given
+    ).notna()
+    given = ((1 + figures.given).groupby(periods).prod(min_count=1) - 1).where(known.groupby(periods).all())
+    if not _is_whole(dates[closing][0] - close_before(dates[0], own), target):
+        given.iloc[0] = np.nan
+    return _Figures(figures.prices[closing], given.set_axis(dates[closing]))
+
+
 def _one_row_a_period(table: pd.DataFrame, frequency: Frequency) -> pd.DataFrame:
     """Joins a series dated the 31st with one dated the month's last trading day."""
     periods = pd.DatetimeIndex(table.index).to_period(frequency.period)
     if periods.is_unique or (table.groupby(periods).count() > 1).any(axis=None):
         return table
     return table.groupby(periods).last().set_axis(table.index[~periods.duplicated(keep="last")])
+
+
+def _joined(parts: list[_Figures], frequency: Frequency) -> pd.DataFrame:
+    """A part whose last period stops short, while others go on, has no return for it."""
+    if len(parts) == 1:
+        return _returns(parts[0])
+    tables = [_whole_periods(Aligned(_returns(part), part.prices, frequency)).returns for part in parts]
+    return _one_row_a_period(pd.concat(tables, axis=1, sort=True), frequency)
+
+
+def _is_whole(length: pd.Timedelta, frequency: Frequency) -> bool:
+    return length.days >= WHOLE_PERIOD * 365.25 / frequency.per_year
+
+
+def _whole_periods(aligned: Aligned) -> Aligned:
+    """Eleven days would otherwise count as a month."""
+    dates = aligned.returns.index
+    if len(dates) < 3 or _is_whole(dates[-1] - dates[-2], aligned.frequency):
+        return aligned
+    return replace(aligned, returns=aligned.returns.iloc[:-1], unfinished=dates[-1])

@@ -9,11 +9,10 @@ import pandas as pd
 
 from .calendars import SEVEN_DAY_SHARE
 from .frequency import DAILY, EVERY_DAY, day_numbers, frequency_of
-from .history import without_flat_starts
+from .history import own_figures
 from .origins import load_panel
 from .panel import Panel
 from .source import DataSource, TypedMoments
-from .window import bounds
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ def _typed_summaries(typed: TypedMoments) -> tuple[AssetSummary, ...]:
 @lru_cache(maxsize=4)
 def _summaries(panel: Panel, source: DataSource) -> tuple[AssetSummary, ...]:
     assets = {name: asset for name, asset in panel.assets.items() if asset.investable}
-    table, _ = without_flat_starts(panel, list(assets))
+    table, _ = own_figures(panel, list(assets), source.repairs)
     summaries = []
     for name, asset in assets.items():
         figures = table[name].dropna()
@@ -69,8 +68,10 @@ def _summaries(panel: Panel, source: DataSource) -> tuple[AssetSummary, ...]:
             returns = figures.where(figures >= -1)
         else:
             returns = figures.where(figures > 0).pct_change()
-        summary = AssetSummary(name, asset.full_name, asset.asset_class, asset.currency)
-        summaries.append(_with_figures(summary, returns.loc[bounds(source)].dropna()))
+        summary = AssetSummary(
+            name, asset.full_name, asset.asset_class, source.currencies.get(name, asset.currency)
+        )
+        summaries.append(_with_figures(summary, returns.loc[source.span].dropna()))
     return tuple(summaries)
 
 

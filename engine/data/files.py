@@ -1,21 +1,28 @@
 """Uploads and local files: read, joined by date, with the reader's doubts turned into fixes."""
 
+import threading
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
+from cachetools import LRUCache, cached
 
 from ..errors import Fix, InputError, Notice
-from ..wording import listing
+from ..wording import counted, listing
+from .entries import File, Upload
 from .panel import Asset, Panel
-from .reader import Content, Reading, check_size, read_table
-from .source import DataSource, File, Upload
+from .quality.finding import Finding
+from .reader import Content, ReadError, ReadOptions, check_size, read_table
+from .source import DataSource
 from .uploads import upload_path
 
-Entry = Upload | File
+_Entries = tuple[Upload | File, ...]
+_CELLS_IN_MEMORY = 60_000_000
+HOLDINGS = "data.holdings"
 
 
 @dataclass(frozen=True)
@@ -27,90 +34,125 @@ class _Version:
     modified: int
 
 
-def file_readings(source: DataSource) -> tuple[Reading, ...]:
-    """How each of the source's uploads or files was read, in their order. Empty for other sources."""
-    entries = _entries(source)
-    return tuple(content.reading for content in _contents(entries, _versions(entries)))
+def read_entry(entry: Upload | File) -> Content:
+    """The same object for as long as the file is the same. Raises `InputError`, or its `ReadError`."""
+    try:
+        path = upload_path(entry.hash) if isinstance(entry, Upload) else Path(entry.path).absolute()
+        status = path.stat()
+        check_size(status.st_size)
+        found = _read(_Version(path, status.st_size, status.st_mtime_ns), entry.title, entry.options)
+    except (OSError, ValueError) as error:
+        if isinstance(entry, Upload):
+            raise InputError("It is not on this server. Upload the file again.") from error
+        reason = getattr(error, "strerror", None) or "that is not a path"
+        raise InputError(f"{entry.path} cannot be opened: {reason.lower()}.") from error
+    if isinstance(found, ReadError):
+        raise found.with_traceback(None)
+    return found
+
+
+def _weight(found: Content | ReadError) -> int:
+    return 10_000 + (found.table.size if isinstance(found, Content) else 0)
+
+
+# The condition makes a page's callbacks wait for one reading, where each would start its own.
+@cached(LRUCache(_CELLS_IN_MEMORY, getsizeof=_weight), condition=threading.Condition())
+def _read(version: _Version, name: str, options: ReadOptions) -> Content | ReadError:
+    try:
+        return read_table(version.path.read_bytes(), name, options)
+    except ReadError as error:
+        error.__cause__ = error.__context__ = None  # Their frames hold the whole file.
+        return error.with_traceback(None)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The files at one key of the study."""
+
+    entries: _Entries
+    field: str
+
+    def contents(self) -> tuple[Content, ...]:
+        return tuple(self._content(place) for place in range(len(self.entries)))
+
+    def doubts(self, contents: Iterable[Content]) -> tuple[Notice, ...]:
+        """A doubt that many files share, as one vendor's do, is told once."""
+        shared: dict[str, list[tuple[int, Notice]]] = {}
+        for place, content in enumerate(contents):
+            for doubt in content.account.doubts:
+                shared.setdefault(doubt.message, []).append((place, doubt))
+        notices = []
+        for message, found in shared.items():
+            places = [place for place, _ in found]
+            names = listing((self.entries[place].title for place in places), 3)
+            notices.append(Finding(f"{names}: {message}", self._fixes(found[0][1].fixes, places), "Reading"))
+        return tuple(notices)
+
+    def _content(self, place: int) -> Content:
+        try:
+            return read_entry(self.entries[place])
+        except InputError as error:
+            message = f"{self.entries[place].title}: {error.message}"
+            raise InputError(message, self.field, self._fixes(error.fixes, [place])) from None
+
+    def _fixes(self, fixes: Iterable[Fix], places: list[int]) -> tuple[Fix, ...]:
+        """The reader's fixes change a file's options. In the study, they replace the list of files."""
+
+        def changed(fix: Fix) -> Any:
+            listed = self.plain()
+            for place in places:
+                listed[place] = {
+                    key: value for key, value in (listed[place] | {**fix.changes}).items() if value
+                }
+            return listed[0] if self.field == HOLDINGS else listed
+
+        return tuple(Fix(fix.label, {self.field: changed(fix)}) for fix in fixes)
+
+    def plain(self) -> list[dict[str, Any]]:
+        return [entry.model_dump(exclude_none=True) for entry in self.entries]
 
 
 def files_panel(source: DataSource) -> Panel:
-    entries = _entries(source)
-    return _panel(entries, _versions(entries))
+    files = Listing(source.uploads or source.files or (), "data.uploads" if source.uploads else "data.files")
+    return _panel(files, files.contents())
 
 
-@lru_cache(maxsize=3)
-def _panel(entries: tuple[Entry, ...], versions: tuple[_Version, ...]) -> Panel:
-    contents = _contents(entries, versions)
+def rates_panel(source: DataSource) -> Panel:
+    # Rates are levels, however they move.
+    entries = tuple(each.model_copy(update={"values": "prices"}) for each in source.rates or ())
+    files = Listing(entries, "data.rates")
+    return _panel(files, files.contents())
+
+
+@lru_cache(maxsize=4)
+def _panel(files: Listing, contents: tuple[Content, ...]) -> Panel:
+    _refuse_holdings(files, contents)
     names = Counter(name for content in contents for name in content.table.columns)
     if repeated := [name for name, count in names.items() if count > 1]:
         message = f"More than one file has {listing(repeated)}. Rename the column, or remove a file."
-        raise InputError(message, _field(entries))
-    assets = {
-        name: Asset(holds_returns=content.reading.values != "prices")
-        for content in contents
-        for name in content.table.columns
-    }
-    notices = tuple(
-        Notice(f"{content.reading.name}: {doubt.message}", _in_study(doubt.fixes, entries, position))
-        for position, content in enumerate(contents)
-        for doubt in content.doubts
-    )
-    caption = listing((f"{each.reading.name} (read as {each.reading.label})" for each in contents), 3)
-    return Panel(pd.concat([each.table for each in contents], axis=1, sort=True), assets, caption, notices)
+        raise InputError(message, files.field)
+    assets = {}
+    for entry, content in zip(files.entries, contents, strict=True):
+        each = Asset(holds_returns=content.kind == "returns")
+        for name in content.table.columns:
+            assets[name] = replace(each, currency=entry.currency or content.currencies.get(name))
+    tables = [each.table for each in contents]
+    table = tables[0] if len(tables) == 1 else pd.concat(tables, axis=1, sort=True)
+    return Panel(table, assets, _caption(files, contents), files.doubts(contents))
 
 
-@lru_cache(maxsize=3)
-def _contents(entries: tuple[Entry, ...], versions: tuple[_Version, ...]) -> tuple[Content, ...]:
-    contents = []
-    for position, (entry, version) in enumerate(zip(entries, versions, strict=True)):
-        try:
-            check_size(version.size)
-            contents.append(read_table(version.path.read_bytes(), _name(entry), entry))
-        except OSError as error:
-            raise _unopened(entry, error, entries) from error
-        except InputError as error:
-            fixes = _in_study(error.fixes, entries, position)
-            raise InputError(f"{_name(entry)}: {error.message}", _field(entries), fixes) from error
-    return tuple(contents)
+def _refuse_holdings(files: Listing, contents: tuple[Content, ...]) -> None:
+    for place, content in enumerate(contents):
+        if content.holdings is not None:
+            others = files.plain()
+            changes = {HOLDINGS: others.pop(place), files.field: others}
+            fixes = [Fix("Use it as today's holdings", changes)] if others else []
+            raise InputError(f"{content.name} lists holdings, and has no history.", files.field, fixes)
 
 
-def _entries(source: DataSource) -> tuple[Entry, ...]:
-    return source.uploads or source.files or ()
-
-
-def _field(entries: tuple[Entry, ...]) -> str:
-    return "data.uploads" if isinstance(entries[0], Upload) else "data.files"
-
-
-def _name(entry: Entry) -> str:
-    return Path(entry.path).name if isinstance(entry, File) else entry.name or f"Upload {entry.hash[:8]}"
-
-
-def _versions(entries: tuple[Entry, ...]) -> tuple[_Version, ...]:
-    versions = []
-    for entry in entries:
-        try:
-            path = upload_path(entry.hash) if isinstance(entry, Upload) else Path(entry.path).absolute()
-            status = path.stat()
-        except (OSError, ValueError) as error:
-            raise _unopened(entry, error, entries) from error
-        versions.append(_Version(path, status.st_size, status.st_mtime_ns))
-    return tuple(versions)
-
-
-def _unopened(entry: Entry, error: Exception, entries: tuple[Entry, ...]) -> InputError:
-    if isinstance(entry, Upload):
-        return InputError(f"{_name(entry)} is not on this server. Upload the file again.", _field(entries))
-    reason = getattr(error, "strerror", None) or "that is not a path"
-    return InputError(f"{entry.path} cannot be opened: {reason.lower()}.", _field(entries))
-
-
-def _in_study(fixes: Iterable[Fix], entries: tuple[Entry, ...], position: int) -> tuple[Fix, ...]:
-    """The reader's fixes change one file's options. In the study, they replace the list of files."""
-
-    def changed(fix: Fix) -> list[dict[str, object]]:
-        listed = [entry.model_dump(exclude_none=True) for entry in entries]
-        listed[position] |= fix.changes
-        return listed
-
-    return tuple(Fix(fix.label, {_field(entries): changed(fix)}) for fix in fixes)
+def _caption(files: Listing, contents: tuple[Content, ...]) -> str:
+    if files.field == "data.rates":
+        return listing((each.name for each in contents), 3)
+    if len(contents) > 3:
+        return f"{counted(len(contents), 'file')} (read as {listing({each.label: 0 for each in contents})})"
+    return listing(f"{each.name} (read as {each.label})" for each in contents)

@@ -3,19 +3,25 @@
 import copy
 import hashlib
 import json
+import threading
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
+from cachetools import LRUCache, cached
 from numpy.typing import ArrayLike
 
+from ..errors import Notice
+from .calendars import Aligned, align
+from .currencies.convert import check_cover, check_currencies, currencies_of, in_base_currency
+from .currencies.rates import Rates, load_rates
 from .frequency import day_numbers
-from .history import aligned_returns
+from .history import check_repairs, chosen_history
 from .market import Market
 from .origins import load_panel
 from .panel import Panel
-from .quality import check_assets, check_moments, check_returns
-from .selection import select
+from .quality.finding import MOST_LISTED, Finding, in_brief
+from .quality.moments import check_moments
+from .selection import Selection, select
 from .source import DataSource, TypedMoments
 from .typed import typed_moments
 from .window import common_window
@@ -28,42 +34,74 @@ def load_market(source: DataSource, benchmark: str | None = None) -> Market:
     """
     if source.moments is not None:
         return _typed_market(source.moments, source, benchmark)
-    if source.tickers and benchmark is not None:
-        benchmark = benchmark.strip().upper()
-    market = _dated_market(load_panel(source, benchmark), source, benchmark)
+    market = _dated_market(*_gather(source, benchmark))
     assert market.returns is not None
     # Under pandas' copy-on-write, a shallow copy is as safe as a deep one.
     return replace(market, returns=market.returns.copy(deep=False), notices=copy.deepcopy(market.notices))
 
 
-@lru_cache(maxsize=6)
-def _dated_market(panel: Panel, source: DataSource, benchmark: str | None) -> Market:
+def _gather(source: DataSource, benchmark: str | None) -> tuple[Panel, Selection, Rates | None]:
+    if source.tickers and benchmark is not None:
+        benchmark = benchmark.strip().upper()
+    panel = load_panel(source, benchmark)
     available = tuple(name for name, asset in panel.assets.items() if asset.investable)
     selection = select(source, benchmark, available, tuple(panel.assets), panel.unavailable)
-    aligned, flat_starts = aligned_returns(panel, selection)
+    currencies = currencies_of(panel, source)
+    return (
+        panel,
+        selection,
+        load_rates(source, {currencies[each] for each in selection.columns if each in currencies}),
+    )
+
+
+def _aligned(panel: Panel, selection: Selection, rates: Rates | None) -> tuple[Aligned, list[Notice]]:
+    source, currencies = selection.source, currencies_of(panel, selection.source)
+    history = chosen_history(panel, selection)
+    local = align(history.table, history.holds_returns, selection)
+    aligned = in_base_currency(local, currencies, rates)
+    notices = [
+        *history.notices,
+        *panel.notices,
+        *(Notice(caveat) for name in selection.columns if (caveat := panel.assets[name].caveat)),
+        *check_currencies(selection.columns, currencies, source.currency),
+        *check_repairs(selection, [*panel.assets, *(rates.series if rates else ())]),
+    ]
+    if rates:
+        cover = check_cover(local.returns.loc[source.span], aligned.returns.loc[source.span], local.frequency)
+        notices += [*cover, *rates.notices]
+    return aligned, notices
+
+
+@cached(LRUCache(6), condition=threading.Condition())
+def _dated_market(panel: Panel, selection: Selection, rates: Rates | None) -> Market:
+    aligned, notices = _aligned(panel, selection, rates)
     window = common_window(aligned, selection)
     returns, per_year = window.returns, aligned.frequency.per_year
-    notices = (
-        *panel.notices,
-        *check_assets({name: panel.assets[name] for name in selection.columns}),
-        *flat_starts,
-        *window.notices,
-        *check_returns(returns, per_year, selection),
-    )
-    labels = [selection.assets, benchmark, per_year, str(window.opening_date)]
+    values, when = returns.to_numpy(), f" from {returns.index[0]:%Y-%m-%d} to {returns.index[-1]:%Y-%m-%d}"
+    covariance = np.atleast_2d(np.cov(values, rowvar=False))
+    notices += [*window.notices, *check_moments(values.mean(axis=0), covariance, per_year, selection, when)]
+    labels = [selection.assets, selection.benchmark, per_year, str(window.opening_date)]
+    base = selection.source.currency
     return Market(
         assets=selection.assets,
-        benchmark=benchmark,
+        benchmark=selection.benchmark,
         periods_per_year=per_year,
         returns=returns,
         moments=None,
         opening_date=window.opening_date,
-        source=panel.caption,
-        available=available,
-        series=tuple(panel.assets),
-        notices=notices,
+        source=f"{panel.caption}, in {base}" if base else panel.caption,
+        available=selection.available,
+        series=selection.series,
+        notices=tuple(_with_leaving_out(each, selection) for each in in_brief(notices, MOST_LISTED)),
         fingerprint=_fingerprint(labels, day_numbers(returns.index), returns),
+        rates=rates.origin if rates else None,
     )
+
+
+def _with_leaving_out(notice: Notice, selection: Selection) -> Notice:
+    """Offered last, and only for the findings listed, since each such fix names every other asset."""
+    assets = notice.assets if isinstance(notice, Finding) else ()
+    return replace(notice, fixes=(*notice.fixes, *selection.dropping(assets)))
 
 
 def _typed_market(typed: TypedMoments, source: DataSource, benchmark: str | None) -> Market:

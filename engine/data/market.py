@@ -6,6 +6,8 @@ import pandas as pd
 
 from ..errors import Notice
 
+CASH = "Cash"
+
 
 @dataclass(frozen=True, eq=False)
 class PeriodMoments:
@@ -37,6 +39,8 @@ class Market:
     notices: tuple[Notice, ...]
     fingerprint: str
     """A hash of the names, dates and numbers, for keys of cached results."""
+    rates: str | None = None
+    """Where the exchange rates come from, if any are used."""
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """Series as their origin delivers them, before any choice of assets or dates."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import pandas as pd
@@ -33,4 +33,7 @@ class Panel:
     unavailable: tuple[str, ...] = ()
     """Names that were asked for and could not be had. `notices` says so."""
     vetted: bool = False
-    """The flat stretches are known to be real quotes, not filling."""
+    """Its jumps and flat starts are known to be real."""
+
+    def holding_returns(self, names: Iterable[str]) -> list[str]:
+        return [name for name in names if self.assets[name].holds_returns]

@@ -20,6 +20,8 @@ class Selection:
     source: DataSource
     assets: tuple[str, ...]
     benchmark: str | None
+    available: tuple[str, ...]
+    series: tuple[str, ...]
 
     @property
     def columns(self) -> list[str]:
@@ -28,7 +30,7 @@ class Selection:
     def dropping(self, names: Sequence[str]) -> tuple[Fix, ...]:
         """The fix that leaves these series out, unless no asset would be left."""
         kept = [name for name in self.assets if name not in names]
-        if not kept:
+        if not kept or not {*names} & {*self.columns}:
             return ()
         changes: dict[str, Any] = {}
         if len(kept) < len(self.assets):
@@ -65,7 +67,7 @@ def select(
     if not wanted:
         fix = Fix("Use all assets", {"data.assets": None})
         raise InputError("None of the chosen assets has prices.", "data.assets", [fix])
-    return Selection(source, tuple(wanted), benchmark)
+    return Selection(source, tuple(wanted), benchmark, tuple(available), tuple(series))
 
 
 def _unknown_assets(

@@ -2,62 +2,24 @@
 
 import re
 from collections import Counter
-from datetime import date
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ..errors import suggest
 from ..parameters import Flag, Number, Parameters, Whole, problem
 from ..wording import counted, listing
+from .currencies.codes import Currency, whole
+from .currencies.pairs import PairName
+from .entries import Entry, File, Upload
+from .repairs import Day, Repair, between
 from .samples import SAMPLES
 
-Values = Literal["prices", "returns", "percent"]
-DateOrder = Literal["day_first", "month_first"]
-DecimalMark = Literal["point", "comma"]
-
 ORIGINS = ("sample", "tickers", "uploads", "files", "moments")
-HASH = re.compile(r"[0-9a-f]{64}")
+ChosenFrequency = Literal["daily", "weekly", "monthly"]
+CHOSEN_FREQUENCIES: tuple[str, ...] = get_args(ChosenFrequency)
 SYMBOL = re.compile(r"[A-Z0-9^][A-Z0-9.^=&_-]{0,31}")
-
-
-class ReadOptions(Parameters):
-    """Overrides of what the reader would conclude from a file."""
-
-    values: Values | None = Field(None, title="The numbers are")
-    dates: DateOrder | None = Field(None, title="Order of the dates")
-    decimal: DecimalMark | None = Field(None, title="Decimal mark")
-
-
-class Upload(ReadOptions):
-    """A file kept on the server. Its hash alone may stand for it."""
-
-    hash: str
-    name: str | None = Field(None, max_length=255)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_hash(cls, given: Any) -> Any:
-        return {"hash": given} if isinstance(given, str) else given
-
-    @field_validator("hash")
-    @classmethod
-    def _check_hash(cls, given: str) -> str:
-        if not HASH.fullmatch(given):
-            raise problem("An upload is named by the SHA-256 hash of its content: 64 of 0–9 and a–f.")
-        return given
-
-
-class File(ReadOptions):
-    """A file on this computer. Its path alone may stand for it."""
-
-    path: str = Field(min_length=1)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_path(cls, given: Any) -> Any:
-        return {"path": str(given)} if isinstance(given, str | Path) else given
 
 
 class TypedMoments(Parameters):
@@ -97,21 +59,53 @@ class DataSource(Parameters):
     files: tuple[File, ...] | None = None
     moments: TypedMoments | None = None
     assets: tuple[str, ...] | None = None
-    start: date | None = Field(None, title="From")
-    end: date | None = Field(None, title="To")
+    start: Day | None = Field(None, title="From")
+    end: Day | None = Field(None, title="To")
     cached_prices: Flag = False
     """The user has accepted Yahoo prices from the cache, however old."""
+    frequency: ChosenFrequency | None = Field(None, title="Frequency")
+    currency: Currency | None = Field(None, title="Base currency")
+    currencies: dict[str, Currency] = Field({}, title="Currencies")
+    rates: tuple[Entry, ...] | None = None
+    pairs: dict[str, PairName] = Field({}, title="Pairs")
+    holdings: Entry | None = None
+    repairs: tuple[Repair, ...] = Field((), max_length=10_000)
+
+    def __hash__(self) -> int:
+        return hash(self.model_dump_json())
+
+    @property
+    def span(self) -> slice:
+        return between(self.start, self.end)
+
+    @property
+    def names_a_path(self) -> bool:
+        return any(
+            isinstance(each, File) for each in (*(self.files or ()), *(self.rates or ()), self.holdings)
+        )
 
     def relative_to(self, folder: Path) -> Self:
-        """The same source with its `files` found from `folder`, the study's own."""
-        if self.files is None:
-            return self
-        files = tuple(
-            each.model_copy(update={"path": str((folder / each.path).absolute())}) for each in self.files
+        """The same source with its files found from `folder`, the study's own."""
+        lists = {"files": self.files, "rates": self.rates}
+        found: dict[str, Any] = {
+            key: tuple(each.relative_to(folder) for each in entries)
+            for key, entries in lists.items()
+            if entries
+        }
+        return self.model_copy(
+            update={**found, "holdings": self.holdings and self.holdings.relative_to(folder)}
         )
-        return self.model_copy(update={"files": files})
 
-    @field_validator("tickers", "uploads", "files", "assets", mode="before")
+    @field_validator("currency")
+    @classmethod
+    def _check_base(cls, code: str | None) -> str | None:
+        if code and code != whole(code):
+            raise problem(
+                f"{code} is a hundredth. The base currency must be a whole one, such as {whole(code)}."
+            )
+        return code
+
+    @field_validator("tickers", "uploads", "files", "rates", "assets", mode="before")
     @classmethod
     def _check_list(cls, given: Any, info: ValidationInfo) -> Any:
         if isinstance(given, str | dict):
@@ -144,16 +138,6 @@ class DataSource(Parameters):
     def _check_assets(cls, names: tuple[str, ...] | None) -> tuple[str, ...] | None:
         return None if names is None else _distinct(names)
 
-    @field_validator("start", "end", mode="before")
-    @classmethod
-    def _read_date(cls, given: Any) -> Any:
-        if given is None or isinstance(given, date):
-            return given
-        try:
-            return date.fromisoformat(given)
-        except (TypeError, ValueError):
-            raise problem(f'"{given}" is not a date. Write year, month and day, as in 2020-12-31.') from None
-
     @model_validator(mode="after")
     def _check_together(self) -> Self:
         given = [name for name in ORIGINS if getattr(self, name) is not None]
@@ -161,9 +145,9 @@ class DataSource(Parameters):
             raise problem(f"Say where the data come from, with one of {', '.join(ORIGINS)}.")
         if len(given) > 1:
             raise problem(f'Give "{given[0]}" or "{given[1]}", not both.', given[1])
-        if self.moments and (self.start or self.end):
-            key = "start" if self.start else "end"
-            raise problem(f'Typed moments have no dates, so leave out "{key}".', key)
+        for key in ("start", "end", "frequency", "currency", "repairs") if self.moments else ():
+            if getattr(self, key):
+                raise problem(f'Typed moments have no dates, so leave out "{key}".', key)
         if self.start and self.end and self.start > self.end:
             raise problem(f"The start, {self.start}, is after the end, {self.end}.", "start")
         return self

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..settings import data_folder
+from .entries import HASH
 from .reader import check_size
-from .source import HASH
 
 FIELD = "data.uploads"
 

@@ -9,10 +9,12 @@ from ..errors import Fix, InputError, Notice
 from ..wording import counted, listing
 from .calendars import MOST_CARRIED_DAYS, Aligned
 from .frequency import Frequency, close_before, day_numbers
+from .quality.finding import Finding, repairing
+from .repairs import Repair
 from .selection import ALL_DATES, Selection
-from .source import DataSource
 
 FEWEST_RETURNS = 6
+_CALENDAR = "Calendar"
 # Markets that share a calendar still differ on the odd day.
 NOTABLE_CLOSED_SHARE = 0.01
 
@@ -24,14 +26,10 @@ class Window:
     notices: tuple[Notice, ...]
 
 
-def bounds(source: DataSource) -> slice:
-    return slice(source.start and pd.Timestamp(source.start), source.end and pd.Timestamp(source.end))
-
-
 def common_window(aligned: Aligned, selection: Selection) -> Window:
-    asked = aligned.returns.loc[bounds(selection.source)].dropna(how="all")
+    asked = aligned.returns.loc[selection.source.span].dropna(how="all")
     shared = asked.dropna()
-    if len(shared) < max(FEWEST_RETURNS, len(shared.columns) + 1):
+    if len(shared) < FEWEST_RETURNS:
         raise too_little_history(asked, selection)
     dates = aligned.returns.index
     position = int(dates.searchsorted(shared.index[0]))
@@ -42,7 +40,7 @@ def common_window(aligned: Aligned, selection: Selection) -> Window:
         *_gaps(aligned.returns.loc[span], selection),
         *_holes(aligned.returns.loc[opening : span.stop].index, aligned.frequency),
         *_closed_days(aligned.carried.loc[span]),
-        *_weekends(aligned.folded_weekends),
+        *_calendar(aligned),
     ]
     return Window(shared, opening, tuple(notices))
 
@@ -50,7 +48,7 @@ def common_window(aligned: Aligned, selection: Selection) -> Window:
 def too_little_history(asked: pd.DataFrame, selection: Selection) -> InputError:
     """The refusal for `asked`, the returns within the dates, with whatever would give more of them."""
     count, width = len(asked.dropna()), len(asked.columns)
-    needed = max(FEWEST_RETURNS, width + 1)
+    needed = FEWEST_RETURNS
     message = (
         f"There is too little history: {counted(count, 'return')} for {counted(width, 'asset')}, "
         f"where at least {needed} are needed."
@@ -66,8 +64,11 @@ def too_little_history(asked: pd.DataFrame, selection: Selection) -> InputError:
         message += f" The series share few dates, above all {listing(names)}."
         fixes += [fix for name in names for fix in selection.dropping([name])]
     dated = bool(selection.source.start or selection.source.end)
-    message += " Use a longer period or fewer assets." if count >= FEWEST_RETURNS else " Use a longer period."
-    return InputError(message, "data.start" if dated else "data", [*fixes, *([ALL_DATES] if dated else [])])
+    fixes += [ALL_DATES] if dated else []
+    fixes += (
+        [Fix("Use the data's own frequency", {"data.frequency": None})] if selection.source.frequency else []
+    )
+    return InputError(f"{message} Use a longer period.", "data.start" if dated else "data", fixes)
 
 
 def _shortened(
@@ -75,7 +76,7 @@ def _shortened(
 ) -> list[Notice]:
     present = asked.notna().to_numpy()
     holiday = MOST_CARRIED_DAYS if frequency.name == "daily" else 0
-    notices = []
+    notices: list[Notice] = []
     for verb, missed in (("start", present.argmax(axis=0)), ("end", present[::-1].argmax(axis=0))):
         if missed.max() > holiday:
             names = list(asked.columns[missed >= missed.max() - holiday])
@@ -84,22 +85,33 @@ def _shortened(
                 f"the returns of {listing(names)} {verb} {'late' if verb == 'start' else 'early'}. "
                 f"That leaves out {counted(int(missed.max()), 'date')}."
             )
-            notices.append(Notice(message, selection.dropping(names)))
+            day = f"{shared.index[0 if verb == 'start' else -1]:%Y-%m-%d}"
+            accept = Fix(f"{verb.capitalize()} on {day}", {f"data.{verb}": day})
+            notices.append(Finding(message, (*selection.dropping(names), accept), "Short history"))
     return notices
 
 
 def _gaps(returns: pd.DataFrame, selection: Selection) -> list[Notice]:
     blank = returns.isna()
-    dates = returns.index[blank.any(axis=1)]
-    if dates.empty:
-        return []
-    names = list(returns.columns[blank.any()])
+    return [_gap(str(name), blank[name], selection) for name in returns.columns[blank.any()]]
+
+
+def _gap(name: str, blank: pd.Series, selection: Selection) -> Finding:
+    dates = blank.index[blank]
     message = (
-        f"There is no return for {listing(names)} on {counted(len(dates), 'date')} between "
-        f"{dates[0]:%Y-%m-%d} and {dates[-1]:%Y-%m-%d}. Those dates are left out for all assets, "
-        "from wealth as from the estimates."
+        f"There is no return for {name} on {counted(len(dates), 'date')} between {dates[0]:%Y-%m-%d} and "
+        f"{dates[-1]:%Y-%m-%d}. Those dates are left out for all assets, from wealth as from the estimates."
     )
-    return [Notice(message, selection.dropping(names))]
+    # The gap began up to five carried days before its first blank return.
+    start = blank.index[max(int(blank.to_numpy().argmax()) - MOST_CARRIED_DAYS - 1, 0)].date()
+    carry = Repair(action="carry", asset=name, start=start, end=dates[-1].date())
+    after = f"{blank.index[blank.index > dates[-1]][0]:%Y-%m-%d}"
+    fixes = (
+        []
+        if carry in selection.source.repairs
+        else [repairing("Carry the last price", selection.source, [carry])]
+    )
+    return Finding(message, (*fixes, Fix(f"Start on {after}", {"data.start": after})), "Gap", (name,))
 
 
 def _holes(dates: pd.Index, frequency: Frequency) -> list[Notice]:
@@ -113,7 +125,9 @@ def _holes(dates: pd.Index, frequency: Frequency) -> list[Notice]:
         f"{dates[widest]:%Y-%m-%d} to {dates[widest + 1]:%Y-%m-%d}. Each counts as a single period, "
         "which distorts annual figures."
     )
-    return [Notice(message)]
+    last = int(np.flatnonzero(distances > frequency.longest_days)[-1])
+    after = f"{dates[min(last + 2, len(dates) - 1)]:%Y-%m-%d}"
+    return [Finding(message, (Fix(f"Start on {after}", {"data.start": after}),), "Gap")]
 
 
 def _closed_days(carried: pd.DataFrame) -> list[Notice]:
@@ -127,10 +141,22 @@ def _closed_days(carried: pd.DataFrame) -> list[Notice]:
         f"{MOST_CARRIED_DAYS} days. Daily correlations between such markets are understated: "
         "weekly data would be safer."
     )
-    return [Notice(message)]
+    return [Finding(message, (Fix("Use weekly returns", {"data.frequency": "weekly"}),), _CALENDAR)]
 
 
-def _weekends(names: tuple[str, ...]) -> list[Notice]:
-    if not names:
-        return []
-    return [Notice(f"Weekend moves of {listing(names)} count towards the next day on which the rest trade.")]
+def _calendar(aligned: Aligned) -> list[Notice]:
+    messages = []
+    if names := aligned.folded_weekends:
+        messages.append(
+            f"Weekend moves of {listing(names)} count towards the next day on which the rest trade."
+        )
+    if names := aligned.straddling:
+        messages.append(
+            f"The figures for {listing(names)} are weekly, so their months end with the last week in each."
+        )
+    if aligned.unfinished is not None:
+        day = f"{aligned.unfinished:%Y-%m-%d}"
+        messages.append(
+            f"The last {aligned.frequency.name} return, to {day}, covers part of a period and is left out."
+        )
+    return [Finding(message, (), _CALENDAR) for message in messages]

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array, deviation, volatilities
-from ..data.market import Market
-from ..errors import InputError, suggest
+from ..errors import InputError, Notice, suggest
+from .shrinkage import shrunk
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +22,14 @@ class Estimates:
     periods_per_year: int
     history: Array | None = None
     """The returns behind the moments, one row a period. `None` for typed moments."""
+    shrinkage: float | None = None
+    """The share of the covariance that is its target. `None` if it is not shrunk."""
+    notices: tuple[Notice, ...] = ()
+
+    def moments_of(self, part: Array) -> tuple[Array, Array]:
+        """The mean and covariance of a part of the history, estimated as the whole was."""
+        mean, covariance = sample_moments(part, self.periods_per_year)
+        return mean, covariance if self.shrinkage is None else shrunk(part, covariance)[0]
 
     @cached_property
     def volatility(self) -> Array:
@@ -68,14 +76,3 @@ def sample_moments(history: Array, periods_per_year: int) -> tuple[Array, Array]
     """The annual mean and covariance (divisor S − 1) of returns."""
     covariance = np.atleast_2d(np.cov(history, rowvar=False))
     return history.mean(axis=0) * periods_per_year, np.asarray(covariance * periods_per_year, dtype=float)
-
-
-def estimate(market: Market) -> Estimates:
-    names, periods = list(market.columns), market.periods_per_year
-    if market.moments is not None:
-        mean = market.moments.mean[names].to_numpy(dtype=float) * periods
-        covariance = market.moments.covariance.loc[names, names].to_numpy(dtype=float) * periods
-        return Estimates(market.columns, mean, covariance, market.moments.observations, periods)
-    assert market.returns is not None
-    history = market.returns[names].to_numpy(dtype=float)
-    return Estimates(market.columns, *sample_moments(history, periods), len(history), periods, history)

@@ -33,6 +33,12 @@ def notice_about(market, words):
     return notice
 
 
+def take(source, words, label):
+    """The source after the fix with this label, of the notice with these words."""
+    (fix,) = [each for each in notice_about(load_market(source), words).fixes if label in each.label]
+    return fixed(source, fix)
+
+
 def fixed(source, fix):
     """The source after a fix, applied as a study applies it."""
     study = {"data": source.model_dump(mode="json", exclude_defaults=True), "mandate": {}}

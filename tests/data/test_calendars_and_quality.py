@@ -127,7 +127,7 @@ def test_constant_and_stale_prices_are_flagged():
     prices.iloc[40:70, 1] = prices.iloc[39, 1]
     market = market_of(prices)
     assert notice_about(market, "C never varies")
-    assert notice_about(market, "stands still for B (30 periods from 2021-03-01)")
+    assert notice_about(market, "B stands still for 30 periods from 2021-03-01 to 2021-04-09")
 
 
 def test_twins_are_flagged_and_kept():
@@ -149,14 +149,15 @@ def test_a_price_below_zero_is_refused_where_it_is_used():
     source = DataSource(uploads=[upload(prices, values="prices")])
     with pytest.raises(InputError, match="B has a price of -1 on 2021-01-05") as caught:
         load_market(source)
-    assert [load_market(fixed(source, fix)).returns.shape for fix in caught.value.fixes] == [(11, 1), (9, 2)]
+    shapes = [load_market(fixed(source, fix)).returns.shape for fix in caught.value.fixes]
+    assert shapes == [(11, 2), (11, 1), (9, 2)]
     with pytest.raises(InputError, match="price of -1 on 2021-01-05"):
         market_of("Date,Price\n2021-01-04,10\n2021-01-05,-1\n2021-01-06,11\n")
 
 
 def test_a_loss_beyond_everything_is_refused():
     returns = random_prices().pct_change().dropna()
-    returns.iloc[5, 0] = -99.99
+    returns.iloc[5, 0] = -1.5
     with pytest.raises(InputError, match="more than 100%"):
         load_market(DataSource(uploads=[upload(returns, values="returns")]))
 

@@ -83,9 +83,6 @@ def test_no_dates_left_gives_the_range_of_the_data(dates):
 def test_too_little_history():
     assert "5 returns for 1 asset" in refusal(stocks(start="2022-12-21", assets=["KO"])).message
     assert "0 returns" in refusal(stocks(end="1990-01-02")).message
-    error = refusal(uploaded(random_prices(13, [f"S{number}" for number in range(30)])))
-    assert "12 returns for 30 assets, where at least 31" in error.message
-    assert "fewer assets" in error.message
 
 
 def test_callers_cannot_disturb_each_other():

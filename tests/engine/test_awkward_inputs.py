@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from engine import InfeasibleError, InputError, frontier, optimize
+from engine import InfeasibleError, frontier, optimize
 from engine.analysis.review import review
 from tests.engine.catalogue import SETS
 from tests.engine.studies import assert_obeys, case_of, history, refusal, study_of, typed, with_goal
@@ -77,12 +77,6 @@ def test_the_scale_of_returns_does_not_move_the_weights(name, scale):
         for each in (1, scale)
     )
     assert scaled.weights.to_dict() == pytest.approx(usual.weights.to_dict(), abs=2e-3)
-
-
-def test_more_assets_than_rows_is_refused_by_its_cause():
-    error = refusal(study_of(history(30, 12)), InputError)
-    assert "30 assets" in error.message
-    assert "12" in error.message
 
 
 @pytest.mark.parametrize("name", ["ellipsoid", "budget"])

@@ -29,7 +29,11 @@ def assert_fixes_work(study, error):
     [
         ({"max_weight": 0.08}, InfeasibleError, "caps add up to 80%"),
         ({"max_weight": 0.05, "caps": {"S000": 0.2}}, InfeasibleError, "caps add up to 65%"),
-        ({"max_weight": 0.05, "cash": True, "caps": {"Cash": 0.1}}, InfeasibleError, "caps add up to 60%"),
+        (
+            {"max_weight": 0.05, "cash": True, "caps": {"Cash": 0.1}},
+            InfeasibleError,
+            "50% across 10 assets and 10% for cash",
+        ),
         ({"max_weight": 0.05, "caps": {"S000": 0.3}, "floors": {"S000": 0.2}}, InfeasibleError, "up to 75%"),
         ({"min_weight": 0.12}, InfeasibleError, "floors add up to 120%"),
         ({"floors": {"S000": 0.7, "S001": 0.5}}, InfeasibleError, "floors add up to 120%"),

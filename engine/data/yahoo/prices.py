@@ -17,6 +17,7 @@ from . import store
 from .client import History, Match, OutageError, fetch_matches
 
 FIELD = "data.tickers"
+_FETCH_NEW = Fix("Fetch new prices", {"data.cached_prices": None})
 TYPES = {"ETF": "ETF", "MUTUALFUND": "Fund"}
 
 
@@ -69,6 +70,32 @@ def yahoo_panel(source: DataSource, benchmark: str | None) -> Panel:
     return _panel(tuple(found.values()), tickers, source.assets, age.text if age.stale else None)
 
 
+def yahoo_rates(symbols: Sequence[str], accept_old: bool) -> Panel:
+    """Unlike a ticker, no rate can be done without."""
+    try:
+        found = store.histories(symbols, accept_old)
+    except OutageError as outage:
+        kept = [history for symbol in symbols if (history := store.stored(symbol))]
+        if len(kept) < len(symbols):
+            raise InputError(f"{outage} No exchange rates are cached.") from outage
+        fix = Fix("Use the cached rates", {"data.cached_prices": True})
+        raise InputError(f"{outage} Cached rates were fetched {_age(kept).text}.", None, [fix]) from outage
+    if unknown := [symbol for symbol in symbols if symbol not in found]:
+        raise InputError(f"Yahoo Finance has no exchange rate {listing(unknown)}.")
+    age = _age(list(found.values()))
+    return _rates(tuple(found.values()), age.text if age.stale else None)
+
+
+@lru_cache(maxsize=4)
+def _rates(histories: tuple[History, ...], old: str | None) -> Panel:
+    notices = (Notice(f"The exchange rates are cached ones, fetched {old}.", (_FETCH_NEW,)),) if old else ()
+    return Panel(_table(histories), {each.symbol: Asset() for each in histories}, "Yahoo Finance", notices)
+
+
+def _table(histories: Sequence[History]) -> pd.DataFrame:
+    return pd.concat([history.series() for history in histories], axis=1, sort=True).rename_axis("Date")
+
+
 @lru_cache(maxsize=4)
 def _panel(
     histories: tuple[History, ...], tickers: tuple[str, ...], chosen: tuple[str, ...] | None, old: str | None
@@ -80,10 +107,9 @@ def _panel(
         fix = Fix(f"Remove {listing(unknown, 3)}", changes)
         notices.append(Notice(f"{_unknown(unknown)} The other tickers are loaded.", (fix,)))
     if old:
-        fix = Fix("Fetch new prices", {"data.cached_prices": None})
-        notices.append(Notice(f"These are cached prices, fetched {old}.", (fix,)))
-    table = pd.concat([history.series() for history in histories], axis=1, sort=True).rename_axis("Date")
-    return Panel(table, assets, "Yahoo Finance, adjusted for dividends and splits", tuple(notices), unknown)
+        notices.append(Notice(f"These are cached prices, fetched {old}.", (_FETCH_NEW,)))
+    caption = "Yahoo Finance, adjusted for dividends and splits"
+    return Panel(_table(histories), assets, caption, tuple(notices), unknown)
 
 
 def _asset(history: History, investable: bool) -> Asset:

@@ -81,8 +81,6 @@ class WorstCase(Model):
         score = self._meet_goal(search, inputs.time_limit)
         result = self.describe(score, search.game, inputs.estimates)
         notices = [*result.notices, *self.ambiguity.notices(search.game.exposure(score.weights))]
-        if self.is_total_loss(result, inputs.book):
-            notices.append(_TOTAL_LOSS)
         adversary = self._adversary(score, search.game, inputs.estimates)
         return replace(result, adversary=adversary, notices=tuple(notices))
 
@@ -106,7 +104,7 @@ class WorstCase(Model):
         active = float(estimates.mean @ exposure) + game.interest(weights)
         is_bound = game.region.covariances.is_bound
         against = " against the benchmark" if book.is_relative else ""
-        return Result(
+        result = Result(
             weights=book.labelled(weights),
             objective=score.risk,
             objective_label=f"{'Bound on worst' if is_bound else 'Worst'}-case {self.risk.name}{against}",
@@ -119,13 +117,14 @@ class WorstCase(Model):
             tracking_error=deviation(estimates.covariance, exposure) if book.is_relative else None,
             trading_cost=float(book.trading_costs(weights).sum()),
             is_bound=is_bound,
-            notices=(_BOUND,) if is_bound else (),
         )
+        notices = [_BOUND] * is_bound + [_TOTAL_LOSS] * self.is_total_loss(result, book)
+        return replace(result, notices=tuple(notices))
 
     def is_total_loss(self, result: Result, book: Book) -> bool:
         """Whether the risk passes all that a long-only portfolio can lose, and so is no amount of money."""
-        is_long_only = not book.is_relative and bool((result.weights >= 0).all())
-        return self.risk.is_loss and is_long_only and result.objective >= 1
+        is_all = self.risk.is_loss and result.objective >= 1
+        return is_all and not book.is_relative and bool((result.weights >= 0).all())
 
     def sentences(self, _: Estimates) -> dict[str, str]:
         has_goal = self != self.without_goal()
@@ -134,7 +133,7 @@ class WorstCase(Model):
         return {
             "tails": tails if self.risk.is_loss else "Volatility is the same whatever the tails.",
             "horizon_years": f"Risk is measured over {duration(self.horizon_years)}.",
-            "max_risk": "The best worst-case return within this limit. More doubt makes it more careful.",
+            "max_risk": "The best worst-case return within this limit. If it binds, doubt adds caution.",
             "min_return": "The least risk that earns this. More doubt makes it bolder: it must aim higher.",
             "choice": "" if has_goal else "With no goal, doubt moves the figures more than the weights.",
         }

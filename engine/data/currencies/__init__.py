@@ -1,0 +1,1 @@
+"""Currency codes, exchange rates, and returns in a base currency."""

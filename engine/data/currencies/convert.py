@@ -1,0 +1,100 @@
+"""Returns in the base currency: (1 + local return) × (1 + the currency's return) − 1."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import pandas as pd
+
+from ...errors import Fix, InputError, Notice
+from ...wording import listing
+from ..calendars import Aligned
+from ..frequency import DAILY, Frequency, close_before, day_numbers, frequency_of
+from ..panel import Panel
+from ..quality.finding import Finding
+from ..source import CHOSEN_FREQUENCIES, DataSource
+from .codes import whole
+from .rates import FROM_YAHOO, NO_CONVERSION, Rates
+
+OLDEST_RATE = pd.Timedelta(days=7)
+_TOPIC = "Currency"
+
+
+def currencies_of(panel: Panel, source: DataSource) -> dict[str, str]:
+    """The code of each series that has one. The study's word goes before the origin's."""
+    codes = {name: source.currencies.get(name, asset.currency) for name, asset in panel.assets.items()}
+    return {name: code for name, code in codes.items() if code}
+
+
+def in_base_currency(aligned: Aligned, currencies: Mapping[str, str], rates: Rates | None) -> Aligned:
+    """Converted after aligning, so a price carried over a holiday still moves with its currency."""
+    if rates is None:
+        return aligned
+    returns = aligned.returns.copy()
+    dates = returns.index.insert(0, close_before(returns.index[0], aligned.frequency))
+    for code, quotes in rates.table.items():
+        names = [name for name in returns.columns if whole(currencies.get(name, "")) == code]
+        levels = _on_dates(quotes.dropna(), pd.DatetimeIndex(dates), aligned.frequency).to_numpy()
+        returns[names] = (1 + returns[names]).mul(levels[1:] / levels[:-1], axis=0) - 1
+    return replace(aligned, returns=returns)
+
+
+def _on_dates(quotes: pd.Series, dates: pd.DatetimeIndex, frequency: Frequency) -> pd.Series:
+    """The latest rate at each date, never a later one."""
+    own = frequency_of(day_numbers(quotes.index)) or DAILY
+    if own is not DAILY and own is not frequency:
+        coarser = own.per_year < frequency.per_year and own.name in CHOSEN_FREQUENCIES
+        fixes = [Fix(f"Use {own.name} returns", {"data.frequency": own.name})] if coarser else []
+        message = f"The rates for {quotes.name} are {own.name}, but the returns are {frequency.name}."
+        raise InputError(message, "data.rates", [*fixes, FROM_YAHOO])
+    if own is DAILY:
+        found = quotes.reindex(dates, method="ffill", tolerance=OLDEST_RATE)
+    else:
+        by_period = quotes.groupby(pd.DatetimeIndex(quotes.index).to_period(own.period)).last()
+        found = by_period.reindex(dates.to_period(own.period))
+    if found.count() < 2:
+        message = f"There are no rates for {quotes.name} from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}."
+        raise InputError(message, "data.currency", [NO_CONVERSION])
+    return found
+
+
+def check_currencies(names: list[str], currencies: Mapping[str, str], base: str | None) -> list[Notice]:
+    groups: dict[str | None, list[str]] = {}
+    for name in names:
+        groups.setdefault(whole(currencies[name]) if name in currencies else None, []).append(name)
+    unknown = groups.pop(None, [])
+    if base and unknown:
+        message = f"No currency is known for {listing(unknown, 4)}, so they are taken to be in {base}."
+        confirmed = {name: currencies.get(name, base) for name in names}
+        return [Finding(message, (Fix(f"They are in {base}", {"data.currencies": confirmed}),), _TOPIC)]
+    if base or len(groups) < 2:
+        return []
+    named = "; ".join(f"{listing(members)} in {code}" for code, members in groups.items())
+    message = (
+        f"The prices are in different currencies: {named}. Each return is in its own currency, "
+        "so the result leaves out gains, losses and risk from exchange rates."
+    )
+    commonest = sorted(groups, key=lambda code: -len(groups[code]))[:2]
+    return [
+        Finding(
+            message, tuple(Fix(f"Convert to {code}", {"data.currency": code}) for code in commonest), _TOPIC
+        )
+    ]
+
+
+def check_cover(local: pd.DataFrame, converted: pd.DataFrame, frequency: Frequency) -> list[Notice]:
+    """What the conversion cost, for returns within the study's dates."""
+    lost = local.notna() & converted.isna() & local.notna().all(axis=1).to_numpy()[:, None]
+    dates, notices = local.index[lost.any(axis=1)], []
+    if len(dates):
+        message = (
+            f"There is no exchange rate for {listing(local.columns[lost.any()], 4)} on {len(dates):,} of the "
+            f"dates from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, which are left out."
+        )
+        notices.append(Finding(message, (NO_CONVERSION,), _TOPIC))
+    if frequency.per_year <= 12 and (pd.DatetimeIndex(local.index).day == 1).all():
+        message = (
+            "The figures are dated the first of the month, and are converted at that day's rate. "
+            "If they are really month-end figures, date them so."
+        )
+        notices.append(Finding(message, (), _TOPIC))
+    return list(notices)

@@ -1,0 +1,1 @@
+"""Signs that figures are wrong, each named with its asset and dates, and with a repair where there is one."""
