@@ -3,11 +3,13 @@
 import argparse
 import io
 import json
+import shlex
 import sys
 from collections.abc import Sequence
-from typing import Any
+from typing import Annotated, Any, get_args, get_origin
 
-from engine import BallastError, Result, frontier, optimize
+from engine import BallastError, Inspection, Result, frontier, inspect_file, optimize
+from engine.data.reader import ReadOptions
 from engine.wording import duration, percent
 
 DEFAULT_PORT = 8050
@@ -22,7 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         options.run(options)
     except BallastError as error:
-        print(_explanation(error), file=sys.stderr)
+        print(_explanation(error, as_flags=options.run is _inspect), file=sys.stderr)
         return error.exit_status
     except KeyboardInterrupt:
         return 130
@@ -49,8 +51,22 @@ def _parser() -> argparse.ArgumentParser:
     tracing.set_defaults(run=_frontier)
     for command in (solving, tracing):
         command.add_argument("study", metavar="STUDY", help="a study, as a JSON file")
+    _add_inspect(commands.add_parser("inspect", help="show how a data file is read", allow_abbrev=False))
+    for command in commands.choices.values():
         command.add_argument("--json", action="store_true", help="print JSON instead of a table")
     return parser
+
+
+def _add_inspect(command: argparse.ArgumentParser) -> None:
+    command.add_argument("file", metavar="FILE", help="prices, returns or holdings")
+    command.set_defaults(run=_inspect)
+    for name, field in ReadOptions.model_fields.items():
+        kind = get_args(field.annotation)[0]
+        kind = get_args(kind)[0] if get_origin(kind) is Annotated else kind
+        choices = get_args(kind) or None
+        command.add_argument(
+            f"--{name}", type=int if kind is int else str, choices=choices, help=field.description
+        )
 
 
 def _serve(options: argparse.Namespace) -> None:
@@ -70,7 +86,7 @@ def _optimize(options: argparse.Namespace) -> None:
     _print_table(
         [["In-sample", ""], *([label, percent(value, 2)] for label, value in _figures(result).items())]
     )
-    _print_warnings(result)
+    _print_warnings(result.warnings)
 
 
 def _frontier(options: argparse.Namespace) -> None:
@@ -93,7 +109,59 @@ def _frontier(options: argparse.Namespace) -> None:
         figures = (point.worst_return or 0.0, point.objective, point.expected_return, point.volatility)
         rows.append([str(place), *(percent(each, 2) for each in figures), str((point.weights != 0).sum())])
     _print_table(rows)
-    _print_warnings(points[0])
+    _print_warnings(list(dict.fromkeys(warning for point in points for warning in point.warnings)))
+
+
+def _inspect(options: argparse.Namespace) -> None:
+    found = inspect_file(options.file, **{name: getattr(options, name) for name in ReadOptions.model_fields})
+    if options.json:
+        _print_json(found.to_dict())
+        return
+    print(*(step for step in found.steps if step not in found.warnings), "", sep="\n")
+    _print_table(_series_rows(found) if found.holdings is None else _holding_rows(found))
+    print("\nTo read it another way:" if found.choices else "")
+    for name, values in found.choices.items():
+        listed = " | ".join(shlex.quote(str(each)) for each in values[:12])
+        print(f"  --{name} {listed}{' …' * (len(values) > 12)}")
+    _print_warnings(found.warnings)
+
+
+def _series_rows(found: Inspection) -> list[list[str]]:
+    rows = [[f"{found.kind.capitalize()} of", "Count", "From", "First", "To", "Last", "Currency"]]
+    for name, each in found.series.items():
+        first, last = (
+            percent(each[end], 3) if found.kind == "returns" else f"{each[end]:,.8g}"
+            for end in ("first", "last")
+        )
+        rows.append(
+            [
+                name,
+                f"{each['n']:,}",
+                each["first_date"],
+                first,
+                each["last_date"],
+                last,
+                found.currencies.get(name, ""),
+            ]
+        )
+    return rows if found.currencies else [row[:-1] for row in rows]
+
+
+def _holding_rows(found: Inspection) -> list[list[str]]:
+    assert found.holdings is not None
+    weights = found.weights
+    return [
+        ["Holding", found.values.capitalize(), "Currency", "Weight"],
+        *(
+            [
+                str(name),
+                f"{figure:,.10g}",
+                found.currencies.get(str(name), ""),
+                "" if weights is None else percent(weights[str(name)], 2),
+            ]
+            for name, figure in found.holdings.items()
+        ),
+    ]
 
 
 def _risk_label(result: Result) -> str:
@@ -128,21 +196,24 @@ def _print_table(rows: list[list[str]]) -> None:
         print("  ".join([first.ljust(widths[0]), *cells]).rstrip())
 
 
-def _print_warnings(result: Result) -> None:
-    for warning in result.warnings:
+def _print_warnings(warnings: list[str]) -> None:
+    for warning in warnings:
         print(f"Warning: {warning}", file=sys.stderr)
 
 
-def _explanation(error: BallastError) -> str:
+def _explanation(error: BallastError, as_flags: bool) -> str:
     lines = [f"Error: {error}"]
     for fix in error.fixes:
-        steps = [
-            f"remove {path}" if value is None else f"set {path} to {json.dumps(value, ensure_ascii=False)}"
-            for path, value in fix.changes.items()
-        ]
+        steps = [_step(path, value, as_flags) for path, value in fix.changes.items()]
         how = f": {', '.join(steps)}" if steps else ""
         lines.append(f"  {fix.label}{how if len(how) < 200 else ''}")
     return "\n".join(lines)
+
+
+def _step(path: str, value: Any, as_flag: bool) -> str:
+    if as_flag:
+        return f"leave out --{path}" if value is None else f"--{path} {shlex.quote(str(value))}"
+    return f"remove {path}" if value is None else f"set {path} to {json.dumps(value, ensure_ascii=False)}"
 
 
 if __name__ == "__main__":
