@@ -2,6 +2,7 @@
    and the empty path is the whole study. */
 (() => {
   const MOST_UNDOS = 100;
+  const PAUSE = 600;
   const past = [];
   const recalled = new Map();
 
@@ -34,6 +35,8 @@
 
   function edit(changes, rebuild) {
     const before = read("study");
+    // The example's name would be wrong over other data.
+    if ("data" in changes && String(before.name).startsWith("Example:")) changes = { ...changes, name: null };
     const after = Object.entries(changes).reduce(
       (study, [path, value]) => (path ? changed(study, path.split("."), value) : value),
       before,
@@ -86,13 +89,58 @@
     return null;
   }
 
-  /* The dates carry over from other data; a choice among other assets does not. */
+  /* The dates and the currency carry over from other data; what is said of its assets does not. */
   function useTickers(typed) {
-    const { start, end, cached_prices } = read("study").data ?? {};
     const tickers = [...new Set(typed.map((each) => each.replace(/["']/g, "").trim().toUpperCase()))].filter(Boolean);
-    edit({ data: { tickers, start, end, cached_prices } }, true);
+    const data = read("study").data ?? {};
+    if (Array.isArray(data.tickers)) {
+      const isChosen = (name) => data.assets.includes(name) || !data.tickers.includes(name);
+      const assets = Array.isArray(data.assets) ? tickers.filter(isChosen) : [];
+      edit({ "data.tickers": tickers, "data.assets": assets.length ? assets : null }, true);
+    } else {
+      const { start, end, frequency, currency, rates, pairs, holdings } = data;
+      edit({ data: { tickers, start, end, frequency, currency, rates, pairs, holdings } }, true);
+    }
     return tickers;
   }
+
+  /* Typing counts on leaving the field or on Enter, and for a number also after a pause. It is applied here,
+     at once: through a callback it could land after the click that left the field, or never. */
+  const asNumber = (text, id) => {
+    const bare = text.replace("%", "").trim();
+    return bare === "" && id.optional ? null : number(bare, id.scale);
+  };
+  const TYPED = {
+    number: asNumber,
+    beside: asNumber,
+    text: (text) => text.trim() || null,
+    list: (text, id) => text.split(/[\s,;%]+/).filter(Boolean).map((entry) => number(entry, id.scale)),
+  };
+  let typing = null;
+
+  function finishTyping() {
+    if (!typing) return;
+    const { box, id, pause } = typing;
+    typing = null;
+    clearTimeout(pause);
+    edit({ [id.path]: TYPED[id.role](box.value, id) });
+  }
+
+  function noteTyping({ target: box }) {
+    const id = box.id?.startsWith("{") ? JSON.parse(box.id) : {};
+    if (!(id.role in TYPED)) return;
+    clearTimeout(typing?.pause);
+    // Enter also tells the slider beside the number.
+    const enter = () => box.dispatchEvent(new KeyboardEvent("keydown", { key: "Enter", bubbles: true }));
+    typing = { box, id, pause: TYPED[id.role] === asNumber ? setTimeout(enter, PAUSE) : null };
+  }
+
+  document.addEventListener("input", noteTyping);
+  document.addEventListener("focusout", finishTyping);
+  document.addEventListener("keydown", (event) => {
+    if (event.key === "Enter") finishTyping();
+    if (event.key === "ArrowUp" || event.key === "ArrowDown") noteTyping(event);
+  });
 
   const wasTyped = () => {
     const { triggered } = window.dash_clientside.callback_context;
@@ -118,25 +166,24 @@
         id.link === path ? "nav-link current" : "nav-link",
       ),
 
-    numberChanged: (typed, id) => edit({ [id.path]: typed === "" && id.optional ? null : number(typed, id.scale) }),
-    textChanged: (text, id) => edit({ [id.path]: text.trim() || null }),
     switchChanged: (checked, id) => edit({ [id.path]: checked }),
-    listChanged(text, id) {
-      const entries = text.split(/[\s,;%]+/).filter(Boolean);
-      return edit({ [id.path]: entries.map((entry) => number(entry, id.scale)) });
-    },
     choiceChanged(value) {
       if (!value) return skip();
       const choice = JSON.parse(value);
+      // From one goal to another the portfolio stays. From no goal, the goal last used comes back.
+      const hasGoal = Object.keys(choice.changes).some((path) => valueAt(read("study"), path) !== undefined);
+      const kept = Object.entries(choice.keeps ?? {}).map(([path, figure]) => [
+        path,
+        read("figures")?.[figure] ?? choice.changes[path],
+      ]);
+      Object.assign(choice.changes, Object.fromEntries(kept));
       if (choice.recall) recall(choice.changes);
-      for (const [path, figure] of Object.entries(choice.keeps ?? {})) {
-        choice.changes[path] = read("figures")?.[figure] ?? choice.changes[path];
-      }
+      if (hasGoal) Object.assign(choice.changes, Object.fromEntries(kept));
       return edit(choice.changes, true);
     },
     sliderChanged(slid, typed, id) {
       const wasSlid = window.dash_clientside.callback_context.triggered_id.role === "slider";
-      edit({ [id.path]: number(wasSlid ? slid : typed, id.scale) });
+      if (wasSlid) edit({ [id.path]: number(slid, id.scale) });
       return wasSlid ? [skip(), slid] : [typeof typed === "number" ? typed : skip(), skip()];
     },
     cellsChanged(cells) {
@@ -159,8 +206,8 @@
     tickersChanged: (typed, study) => (wasTyped() ? useTickers(typed) : (study?.data?.tickers ?? [])),
     boundChanged(value, study) {
       const path = window.dash_clientside.callback_context.outputs_list.id.bound;
-      if (!wasTyped()) return valueAt(study, path) ?? null;
-      return edit({ [path]: value || null });
+      if (!wasTyped()) return valueAt(study, path) ?? "";
+      return edit({ [path]: value?.trim() || null });
     },
     assetsChosen(picked, study, listed) {
       if (wasTyped()) return [edit({ "data.assets": picked.length ? picked : null }), skip()];
@@ -175,8 +222,12 @@
       lastOrigin = origin;
       return [shown, origin === "moments", ...keys.map((key) => key !== shown)];
     },
-    assetTicked(cells, rows) {
+    assetEdited(cells, rows) {
       if (!cells?.length) return;
+      if (cells[0].colId !== "used") {
+        const stated = Object.fromEntries(cells.map(({ data, value }) => [data[0], value]));
+        return void edit({ "data.currencies": { ...read("study").data.currencies, ...stated } });
+      }
       const ticked = new Map([...rows, ...cells.map((cell) => cell.data)].map((row) => [row[0], row.used]));
       const assets = [...ticked.keys()].filter((name) => ticked.get(name));
       edit({ "data.assets": assets.length < ticked.size ? assets : null });

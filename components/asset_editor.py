@@ -8,8 +8,7 @@ import dash_ag_grid as dag
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, clientside_callback, dcc, html
 
-from engine.estimates.moments import estimate
-from engine.mandate import CASH
+from engine.data.market import CASH
 
 from .fields import Setting, framed
 from .state import STUDY, Draft, data_if_any, script, value_at
@@ -70,7 +69,7 @@ def _rows(draft: Draft, columns: list[Column]) -> list[dict[str, Any]]:
     """Every asset, and any other name that the study mentions, so that it can be cleared."""
     rows: dict[str, dict[str, Any]] = {}
     if case := data_if_any(draft):
-        estimates = estimate(case.market)
+        estimates = case.estimates
         for name, mean, volatility in zip(estimates.names, estimates.mean, estimates.volatility, strict=True):
             rows[name] = {"mean": mean, "volatility": volatility}
     if value_at(draft, "mandate.cash") and columns[0].path.startswith("mandate."):

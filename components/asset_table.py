@@ -6,6 +6,7 @@ import dash_ag_grid as dag
 import pandas as pd
 from dash import Input, State, clientside_callback
 
+from engine.data.currencies.codes import QUOTED
 from engine.data.describe import describe_assets
 from engine.data.source import DataSource
 
@@ -24,6 +25,15 @@ _HEADINGS = {
     "volatility": "Volatility",
     "max_drawdown": "Deepest drawdown",
 }
+_CURRENCY = {
+    "editable": True,
+    "singleClickEdit": True,
+    "cellEditor": "agSelectCellEditor",
+    "cellEditorParams": {"values": QUOTED},
+    "cellClass": "editable",
+    "headerTooltip": "Click a cell to state the currency. GBp is pence.",
+    "minWidth": 90,
+}
 
 
 def asset_grid() -> dag.AgGrid:
@@ -40,8 +50,11 @@ def asset_rows(source: DataSource) -> tuple[list[dict[str, Any]], list[dict[str,
     )
     for dates in ("first_date", "last_date"):
         frame[dates] = frame[dates].map(str, na_action="ignore")
+    if source.moments is None:
+        frame["currency"] = frame["currency"].fillna("")
     frame = frame[list(_HEADINGS)].dropna(axis=1, how="all").rename(columns=_HEADINGS)
     columns, rows = columns_and_rows(frame, {"Returns": "whole"})
+    columns = [each | _CURRENCY if each["headerName"] == "Currency" else each for each in columns]
     tick = {
         "field": "used",
         "headerName": "Use",
@@ -55,7 +68,7 @@ def asset_rows(source: DataSource) -> tuple[list[dict[str, Any]], list[dict[str,
 
 
 clientside_callback(
-    script("assetTicked"),
+    script("assetEdited"),
     Input(TABLE, "cellValueChanged"),
     State(TABLE, "rowData"),
     prevent_initial_call=True,

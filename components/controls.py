@@ -114,7 +114,7 @@ class Form:
         for each in one_of.alternatives:
             changes = {self._at(other): each.start if other == each.name else None for other in one_of.names}
             keeps = {self._at(each.name): each.keeps} if each.name and each.keeps else {}
-            options.append(option(each.label, changes, keeps=keeps, recall=not keeps))
+            options.append(option(each.label, changes, keeps=keeps, recall=True))
         setting = Setting(self._at("choice"), one_of.label)
         return [fields.segmented_field(setting, options, one_of.alternatives.index(self._chosen(one_of)))]
 

@@ -15,8 +15,6 @@ from .state import PROBLEM, script
 
 HINTS = "hints"
 """A store in which a page puts its live sentences, by path."""
-_PAUSE = 500
-"""Milliseconds of rest after which typing counts as finished."""
 
 
 @dataclass(frozen=True)
@@ -85,7 +83,7 @@ def _number_input(setting: Setting, role: str) -> dmc.NumberInput:
         suffix="%" if setting.control.percent else "",
         placeholder=setting.control.empty,
         hideControls=True,
-        debounce=_PAUSE,
+        debounce=True,
         size="xs",
         className="number",
         **{"aria-label": setting.label},
@@ -158,13 +156,7 @@ def _any(role: str) -> dict[str, Any]:
 
 
 # An output on the input itself keeps Dash from firing the callback when the input is first drawn.
-for _role, _property in (
-    ("number", "value"),
-    ("list", "value"),
-    ("text", "value"),
-    ("switch", "checked"),
-    ("choice", "value"),
-):
+for _role, _property in (("switch", "checked"), ("choice", "value")):
     clientside_callback(
         script(f"{_role}Changed"),
         Output(_any(_role), "name" if _role != "switch" else "description"),

@@ -10,8 +10,6 @@ from dash import html
 from engine import BallastError
 from engine.errors import Notice
 
-_NOTICES_IN_VIEW = 2
-
 
 def icon(name: str) -> html.Span:
     return html.Span(className=f"icon icon-{name}")
@@ -33,13 +31,13 @@ def error_banner(error: BallastError, consequence: str = "") -> html.Div:
     return html.Div([text, *buttons], className="message message-error", role="alert")
 
 
-def notice_list(notices: Iterable[Notice]) -> list[Any]:
+def notice_list(notices: Iterable[Notice], in_view: int = 2) -> list[Any]:
     """The first few in view, and the rest folded, so that they cannot bury the result."""
     rows = [_notice(each) for each in notices]
-    if len(rows) <= _NOTICES_IN_VIEW + 1:
+    if len(rows) <= in_view + 1:
         return rows
-    rest = rows[_NOTICES_IN_VIEW:]
-    return [*rows[:_NOTICES_IN_VIEW], html.Details([html.Summary(f"{len(rest)} more warnings"), *rest])]
+    rest = rows[in_view:]
+    return [*rows[:in_view], html.Details([html.Summary(f"{len(rest)} more warnings"), *rest])]
 
 
 def _notice(notice: Notice) -> html.Div:

@@ -6,7 +6,7 @@ from engine.analysis.case import Case
 from engine.analysis.review import NON_ROBUST, ROBUST, Frontiers, Review
 from engine.analysis.wealth import drawdown, growth_rate
 from engine.arrays import volatilities
-from engine.mandate import CASH
+from engine.data.market import CASH
 
 
 def holdings_table(case: Case, found: Review) -> pd.DataFrame:
@@ -14,7 +14,7 @@ def holdings_table(case: Case, found: Review) -> pd.DataFrame:
     columns = {"Weight": result.weights}
     if found.non_robust:
         columns["Non-robust weight"] = found.non_robust.worst.weights
-    if case.study.mandate.holdings:
+    if case.mandate.holdings:
         held = book.labelled(book.holdings)
         held.iloc[-1] += (1 - held.sum()) * case.study.mandate.cash
         columns |= {"Held now": held, "Trade": result.weights - held}

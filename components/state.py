@@ -5,6 +5,7 @@ results are drawn. Every edit is a set of changes by dotted path, applied by `as
 """
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from dash import ClientsideFunction, Input, clientside_callback, dcc
@@ -59,10 +60,11 @@ def _study(draft: object) -> Study:
     """Nothing that a browser sends may name a path on the server."""
     if not isinstance(draft, Mapping):
         raise InputError("The study must be a group of settings.", None, [Fix("Reset it", {"": EXAMPLE})])
-    if value_at(draft, "data.files") is not None:
+    study = load_study(draft)
+    if study.data.names_a_path:
         message = "The dashboard does not read files by their path. Upload them on the Universe page."
-        raise InputError(message, "data.files", [Fix("Use the sample", {"data": EXAMPLE["data"]})])
-    return load_study(draft)
+        raise InputError(message, "data", [Fix("Use the sample", {"data": EXAMPLE["data"]})])
+    return study
 
 
 def open_case(draft: object) -> Case:
@@ -74,8 +76,13 @@ def source_of(draft: object) -> DataSource:
 
 
 def open_data(draft: object) -> Case:
-    """The data alone, so that a fault in the model or the mandate does not hide them."""
-    return open_case({"data": value_at(draft, "data")})
+    """The data and their estimates alone, so that a fault in the model or the mandate does not hide them."""
+    data = {"data": value_at(draft, "data")}
+    with suppress(BallastError):
+        case = open_case({**data, "estimates": value_at(draft, "estimates") or {}})
+        if case.estimates:
+            return case
+    return open_case(data)
 
 
 def data_if_any(draft: object) -> Case | None:

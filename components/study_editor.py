@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, dcc, html, no_update
 
 from engine import BallastError
+from engine.parameters import Parameters
 from engine.study import parse_json
 
 from .state import CHANGES, STUDY, Draft, open_case
@@ -69,10 +70,20 @@ def _open(_: int, draft: Draft) -> tuple[bool, str, None]:
 def _apply(_: int, text: str | None) -> tuple[Any, bool, str | None]:
     try:
         draft = parse_json(text or "")
-        open_case(draft)
+        study = open_case(draft).study
     except BallastError as error:
         return no_update, True, str(error)
-    return {"": draft}, False, None
+    return {"": _with_kinds(draft, study)}, False, None
+
+
+def _with_kinds(draft: Draft, group: Parameters) -> Draft:
+    """A control sets one key, so the group around it must already say what kind it is."""
+    kinds = {
+        name: _with_kinds(draft.get(name) or {"kind": value.kind}, value)
+        for name, value in group
+        if type(group).model_fields[name].discriminator
+    }
+    return {**draft, **kinds}
 
 
 @callback(

@@ -8,8 +8,7 @@ from dash import html
 from engine import Result
 from engine.analysis.case import Case
 from engine.analysis.review import Review, Scored
-from engine.data.market import Market
-from engine.mandate import CASH
+from engine.data.market import CASH, Market
 from engine.wording import counted, duration, percent, points
 
 _SAME_WEIGHTS = 0.01
@@ -33,8 +32,14 @@ def headline(case: Case, found: Review) -> str:
     if model == model.non_robust():
         return f"If the estimates are right, {_promise(case, result)}, and it {_expectation(result)}."
     has_room = model.max_risk is not None and model.max_risk > result.objective + 1e-4
-    if has_room and case.study.mandate.cash and result.weights[CASH] == 1:
-        return f"{opening}, no mix of these assets is sure to beat cash, so this portfolio holds only cash."
+    if case.study.mandate.cash and result.weights[CASH] == 1:
+        why = "no mix of these assets is sure to beat cash" if has_room else "any asset would add risk"
+        return f"{opening}, {why}, so this portfolio holds only cash."
+    if has_room and not _is_total_loss(case, result):
+        return (
+            f"{opening}, {_promise(case, result)}. Your limit does not bind: more risk would earn no more "
+            "in the worst case."
+        )
     if found.non_robust is None:
         return f"{opening}, {_promise(case, result)}; on the estimates alone, that goal is out of reach."
     rival = found.non_robust.worst
@@ -78,7 +83,9 @@ def _rival(case: Case, rival: Result) -> str:
 
 def _price(case: Case, result: Result, rival: Result) -> str:
     if case.study.model.min_return is not None and result.objective > rival.objective + _SHOWN:
-        return f"to be sure of that it is bolder, with {points(result.objective - rival.objective)} more risk"
+        more = f"with {points(result.objective - rival.objective)} more risk"
+        price = "and cannot rule out a total loss" if _is_total_loss(case, result) else more
+        return f"to be sure of that it is bolder, {price}"
     given_up = rival.expected_return - result.expected_return
     if abs(given_up) < _SHOWN:
         return "both expect about the same return"

@@ -24,7 +24,7 @@ from components.worst_case import worst_case_cards, worst_case_outputs, worst_ca
 from engine import BallastError, Study
 from engine.analysis.case import Case
 from engine.analysis.review import Review, frontiers, review, wealth_paths
-from engine.estimates.moments import estimate
+from engine.estimates.estimator import Estimator
 from engine.mandate import Mandate
 from engine.wording import counted
 
@@ -93,7 +93,7 @@ def _cards() -> list[Any]:
 )
 def _build_controls(_: int, draft: Draft) -> tuple[list[Any], ...]:
     data = data_if_any(draft)
-    context = (data.market, estimate(data.market)) if data else (None, None)
+    context = (data.market, data.estimates) if data else (None, None)
 
     def forms(folded: bool) -> tuple[Form, Form]:
         mandate = value_at(draft, "mandate")
@@ -102,6 +102,7 @@ def _build_controls(_: int, draft: Draft) -> tuple[list[Any], ...]:
     (study, mandate), (rare, rare_mandate) = forms(False), forms(True)
     more = [
         *rare.controls("model"),
+        *Form(Estimator, value_at(draft, "estimates"), "estimates", True, *context).controls(),
         *rare_mandate.controls(),
         *rare.controls("name", "risk_free", "time_limit"),
     ]
@@ -113,9 +114,9 @@ def _explain_controls(draft: Draft) -> Any:
     """Apart from the solve, so that the sentences answer at once however slow the model is."""
     with suppress(BallastError):
         case = open_case(draft)
-        estimates = estimate(case.market)
-        model, mandate = case.study.model, case.study.mandate
-        return live_sentences(model, "model", estimates) | live_sentences(mandate, "mandate", estimates)
+        groups = {"model": case.study.model, "mandate": case.mandate, "estimates": case.study.estimates}
+        sentences = (live_sentences(group, path, case.estimates) for path, group in groups.items())
+        return {path: text for each in sentences for path, text in each.items()}
     return no_update
 
 
@@ -169,7 +170,7 @@ def _show_answer(solved: Draft) -> tuple[Any, ...]:
         headline(case, found),
         f"In-sample · {data_line(case.market)}",
         key_figures(case, found),
-        notice_list(result.notices),
+        notice_list(result.notices, in_view=1),
         figures,
         weights_figure(found),
         f"In-sample. Holds {held} of {counted(len(case.market.assets), 'asset')}.",

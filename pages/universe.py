@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 from dash import MATCH, Input, Output, State, callback, clientside_callback, dcc, html, no_update
 
+from components import comparable, quality
 from components.asset_table import TABLE, asset_grid, asset_rows
 from components.cards import card, section, two_columns
 from components.fields import HINTS, Setting, framed, mark_problem
 from components.figures.base import graph, message
 from components.figures.correlations import clustered, correlation_figure
 from components.figures.prices import prices_figure
+from components.files import holdings, intake, reading
 from components.messages import action_button, error_banner, notice_list
 from components.sources import samples, tickers, typed, uploads
 from components.state import SOLVED, STUDY, Draft, data_if_any, open_data, script, source_of
@@ -22,7 +24,7 @@ from components.tables import download_button
 from engine import BallastError
 from engine.arrays import correlations
 from engine.data.market import Market
-from engine.estimates.moments import estimate
+from engine.data.quality.finding import Finding
 from engine.wording import counted, percent
 
 NAME, PATH = "Universe", "/universe"
@@ -56,12 +58,22 @@ def layout(**_: str) -> html.Div:
     onward = dcc.Link("See the portfolio", href="/", className="onward")
     controls = [
         section("Data", origin, *panels),
-        html.Div(section("Dates", _dates(), html.Div(id="spans", className="spans")), id="dates"),
-        section("Assets", framed(Setting("data.assets", "Only these"), chosen), onward),
+        html.Div(
+            [section("Dates", _dates(), html.Div(id="spans", className="spans")), comparable.panel()],
+            id="dates",
+        ),
+        section("Assets", framed(Setting("data.assets", "Only these"), chosen), *holdings.panel(), onward),
     ]
     stores = map(dcc.Store, ("refreshed", "shown-data", "listed-assets", HINTS))
     return two_columns(
-        controls, [html.Div(id="data-banner", className="banner"), typed.editor_card(), _results(), *stores]
+        controls,
+        [
+            html.Div(id="data-banner", className="banner"),
+            typed.editor_card(),
+            _results(),
+            *stores,
+            *intake.stores(),
+        ],
     )
 
 
@@ -69,17 +81,16 @@ def _dates() -> html.Div:
     fields = [
         framed(
             Setting(f"data.{key}", label),
-            dmc.DateInput(
+            # A date picker guesses at 01/02/2021 and rolls 31 February over. The server refuses both.
+            dmc.TextInput(
                 id={"bound": f"data.{key}"},
-                valueFormat="YYYY-MM-DD",
-                placeholder=empty,
-                clearable=True,
+                placeholder="YYYY-MM-DD",
                 debounce=True,
                 size="xs",
                 **{"aria-label": label},
             ),
         )
-        for key, label, empty in (("start", "From", "Earliest"), ("end", "To", "Latest"))
+        for key, label in (("start", "From"), ("end", "To"))
     ]
     return html.Div(fields, className="pair")
 
@@ -91,6 +102,8 @@ def _results() -> html.Div:
         html.Div(id="data-notices", className="messages"),
     ]
     cards = [
+        reading.card(),
+        quality.card(),
         card("prices", "Prices", graph("prices", "Prices rebased to 100", "tall"), span=7),
         card(
             "map",
@@ -104,7 +117,7 @@ def _results() -> html.Div:
             "Assets",
             asset_grid(),
             tools=download_button("assets"),
-            caption="In-sample and annual, each on its own dates. Untick an asset to leave it out.",
+            caption="In-sample and annual, each in its own dates and currency. Untick one to leave it out.",
         ),
     ]
     return html.Div(
@@ -159,23 +172,26 @@ def _describe(*drafts: Draft) -> tuple[Any, ...]:
     Output("prices-caption", "children"),
     Output("map", "figure"),
     Output("spans", "children"),
+    *quality.outputs(),
     Input("shown-data", "data"),
 )
 def _show(shown: Draft) -> tuple[Any, ...]:
     case = data_if_any(shown)
     if case is None:
-        return "No data are loaded.", "", None, message("No prices."), "", message("No correlations."), None
-    market, estimates = case.market, estimate(case.market)
+        charts = message("No prices."), "", message("No correlations.")
+        return "No data are loaded.", "", None, *charts, None, *quality.view(None)
+    market, estimates = case.market, case.estimates
     matrix = pd.DataFrame(correlations(estimates.covariance), index=market.columns, columns=market.columns)
     has_history = market.returns is not None
     return (
         _headline(market, matrix, estimates.equal_mix_volatility),
         data_line(market),
-        notice_list(market.notices),
+        notice_list(each for each in case.data_notices if not isinstance(each, Finding)),
         prices_figure(market) if has_history else message("Typed moments have no prices to draw."),
         "History, with each series rebased to 100." if has_history else "",
         correlation_figure(clustered(matrix), "Correlation"),
         _spans(market),
+        *quality.view(case),
     )
 
 

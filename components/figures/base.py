@@ -11,8 +11,7 @@ from dash import dcc, html
 
 from engine.analysis.review import BENCHMARK, EQUAL_WEIGHT, NON_ROBUST, ROBUST
 from engine.arrays import Array
-from engine.data.market import Market
-from engine.mandate import CASH
+from engine.data.market import CASH, Market
 
 ACCENT, LIGHT, AMBER, GREY, PALE = "#3b76e0", "#8fb3f2", "#dd9030", "#8791a1", "#b9c1cd"
 STRATEGY_COLOURS = {ROBUST: ACCENT, NON_ROBUST: AMBER, EQUAL_WEIGHT: GREY, BENCHMARK: "#a866b0"}
@@ -126,10 +125,20 @@ def group_small(table: pd.DataFrame, most: int, smallest: float = 0.005) -> pd.D
         kept, rest = held, held[:0]
     parts = [table.loc[kept]]
     if len(rest):
-        parts.append(table.loc[rest].sum().to_frame(f"Other ({len(rest)})").T)
+        parts.append(_others(table.loc[rest]))
     if CASH in table.index and table.loc[CASH].to_numpy().any():
         parts.append(table.loc[[CASH]])
     return pd.concat(parts)
+
+
+def _others(rest: pd.DataFrame) -> pd.DataFrame:
+    """Long and short positions stay apart, since their sum would hide both."""
+    sides = {"long": rest.clip(lower=0), "short": rest.clip(upper=0)}
+    if not all(each.any(axis=None) for each in sides.values()):
+        return rest.sum().to_frame(f"Other ({len(rest)})").T
+    return pd.DataFrame(
+        {f"Other {side} ({each.any(axis=1).sum()})": each.sum() for side, each in sides.items()}
+    ).T
 
 
 def log_ticks(low: float, high: float) -> list[float]:

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from engine.analysis.case import Case
 from engine.analysis.review import NON_ROBUST, ROBUST, Frontiers, Review
-from engine.mandate import CASH
+from engine.data.market import CASH
 from engine.wording import percent
 
 from .base import (
@@ -33,7 +33,8 @@ def weights_figure(found: Review) -> go.Figure:
     if found.non_robust:
         weights[NON_ROBUST] = found.non_robust.worst.weights
     table = pd.DataFrame(weights).round(9).sort_values(list(weights), ascending=False)
-    grouped = group_small(table, _MOST_BARS)
+    # A few more rows are better than an "Other" that outweighs those named.
+    grouped = group_small(table, _MOST_BARS + 6 * (table.any(axis=1).sum() <= _MOST_BARS + 6))
     named = table.index.intersection(grouped.index, sort=False).drop(CASH, errors="ignore")
     order = [*named, *grouped.index.difference(named, sort=False)]
     return bars(grouped.loc[order], "Share of the portfolio", STRATEGY_COLOURS)

@@ -13,7 +13,6 @@ from pydantic import ValidationError
 from engine import InputError
 from engine.arrays import Array, correlations, volatilities
 from engine.data.source import TypedMoments
-from engine.estimates.moments import estimate
 
 from ..cards import card
 from ..fields import Setting, number_field, option, select_field
@@ -132,7 +131,7 @@ def _ways_to_start(draft: Draft) -> list[Any]:
     fresh = Figures((), np.zeros(0), np.zeros(0), np.zeros((0, 0)), 120, 12).with_another().with_another()
     starts = {"Start with two new assets": fresh}
     if (case := data_if_any(draft)) and len(case.market.assets) <= _MOST_ASSETS:
-        found = estimate(case.market)
+        found = case.estimates
         matrix = correlations(found.covariance)
         copied = Figures(
             found.names, found.mean, found.volatility, matrix, found.observations, found.periods_per_year

@@ -107,9 +107,9 @@ class Dashboard:
         self.page.keyboard.press("Enter")
         return self.settle()
 
-    def upload(self, name, content):
+    def upload(self, name, content, role="uploads"):
         file = {"name": name, "mimeType": "text/csv", "buffer": content}
-        self.page.set_input_files("input[type=file]", file)
+        self.page.set_input_files(f"[data-upload={role}] input[type=file]", file)
         return self.settle()
 
     def download(self, button):

@@ -30,7 +30,7 @@ def test_tickers_are_searched_pasted_and_solved(open_tab):
     assert tab.study["data"]["tickers"] == ["AAPL", "MSFT", "SAP.DE", "NOSUCH", "TLT"]
     assert tab.text("h1").startswith("4 assets")
     assert "no prices for NOSUCH" in tab.text("#data-notices")
-    assert "SAP.DE in EUR" in tab.text("#data-notices")
+    assert "SAP.DE in EUR" in tab.text("#findings")
     assert "fetched just now" in tab.text("#price-age")
     tab.press("Remove NOSUCH").visit("Portfolio")
     assert "Yahoo Finance" in tab.text("#data-line")
@@ -54,7 +54,7 @@ def test_dates_and_assets_are_chosen_and_too_little_history_is_named(open_tab):
     assert tab.settle().text("h1").startswith("19 assets with 3.0 years")
     tab.visit("Portfolio").visit("Universe").reload()
     assert len(tab.study["data"]["assets"]) == 19
-    tab.type("From", "2022-12-15")
+    tab.type("From", "2022-12-23")
     assert "19 assets" in tab.text("#data-banner")
     assert tab.text("h1").startswith("19 assets with 3.0 years")
     tab.press("12 US industries")
@@ -63,7 +63,7 @@ def test_dates_and_assets_are_chosen_and_too_little_history_is_named(open_tab):
 
 
 def test_an_upload_is_solved_and_its_names_stay_text(open_tab):
-    tab = open_tab("/universe").pick("File").upload("<i>mine.csv", prices_file(MARKUP))
+    tab = open_tab("/universe").pick("Files").upload("<i>mine.csv", prices_file(MARKUP))
     assert "<i>mine.csv (read as prices)" in tab.text("#data-source")
     assert tab.page.locator("#prices .legendtext").all_text_contents() == MARKUP
     assert sorted(tab.page.locator("#map .ytick text").all_text_contents()) == sorted(MARKUP)

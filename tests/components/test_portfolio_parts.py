@@ -69,7 +69,9 @@ def test_the_example_grows_more_careful_over_the_whole_slider():
         ({"model.ambiguity": {"kind": "none"}}, "If the estimates are right"),
         ({"model.ambiguity.delta": 4}, "holds only cash"),
         ({"model.max_risk": None, "model.min_return": 0.08}, "it is bolder"),
-        ({"model.max_risk": None}, "a gain of at least 2.0%"),
+        ({"model.max_risk": None}, "would add risk, so this portfolio holds only cash"),
+        ({"model.max_risk": -0.01}, "a gain of at least 1.0%"),
+        ({"model.max_risk": 0.9}, "Your limit does not bind"),
         ({"mandate": {}, "model.max_risk": None, "model.tails": "any", "data.assets": ["AMD"]}, "total loss"),
     ],
 )

@@ -1,0 +1,1 @@
+"""Files in the dashboard: taking them in, listing them, and showing how each was read."""
