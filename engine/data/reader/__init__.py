@@ -1,56 +1,46 @@
-"""Reads a table of prices or returns in five steps: decode, grid, table, columns, shape.
+"""Reads prices, returns or holdings from a file, in five general steps.
+
+1. Decode: `containers` unpacks the bytes, with `encoding`, `workbooks`, `parquet` and `markup`.
+2. Grid: each sheet becomes a `grid` of cells. `delimited` and `aligned` cut up text.
+3. Find the table: `layout` looks for dates (`axis`, `periods`) or a `statement`, and `table` for its rows.
+4. Type the columns: `columns`, `dates` and `figures`.
+5. Shape: `wide`, `long` or `holdings`, and then `meaning` tells prices from returns.
 
 A step refuses with `InputError` or adds to the `Log`. Its fixes change the file's `ReadOptions`.
 """
 
-from dataclasses import dataclass
-from datetime import date
-
-import pandas as pd
-
-from ...errors import Notice
-from ..source import ReadOptions, Values
-from .columns import type_columns
-from .decode import MOST_BYTES, check_size, decode_text
-from .grid import make_grid
+from ...errors import InputError
+from .content import Account, Choice, Content, ReadError
+from .limits import MOST_BYTES, check_size
 from .log import Log
-from .shape import LABELS, shape_series
-from .table import find_table
+from .naming import asset_name
+from .options import ReadOptions
 
-__all__ = ["LABELS", "MOST_BYTES", "Content", "Reading", "check_size", "read_table"]
-
-
-@dataclass(frozen=True)
-class Reading:
-    """How a file was read."""
-
-    name: str
-    values: Values
-    series: tuple[str, ...]
-    rows: int
-    first_date: date
-    last_date: date
-    steps: tuple[str, ...]
-    """A sentence for each choice that was made."""
-
-    @property
-    def label(self) -> str:
-        return LABELS[self.values]
-
-
-@dataclass(frozen=True, eq=False)
-class Content:
-    table: pd.DataFrame
-    """Prices, or returns in decimals, by rising date."""
-    reading: Reading
-    doubts: tuple[Notice, ...]
+__all__ = [
+    "MOST_BYTES",
+    "Account",
+    "Choice",
+    "Content",
+    "ReadError",
+    "ReadOptions",
+    "check_size",
+    "read_table",
+]
 
 
 def read_table(content: bytes, name: str, options: ReadOptions) -> Content:
-    log = Log()
-    rows = make_grid(decode_text(content, log), log)
-    columns = type_columns(find_table(rows, log), options, log)
-    table, values = shape_series(columns, name, options, log)
-    first, last = table.index[0].date(), table.index[-1].date()
-    reading = Reading(name, values, tuple(table.columns), len(table), first, last, tuple(log.steps))
-    return Content(table, reading, tuple(log.doubts))
+    """Raises `ReadError`, and nothing else, whatever the bytes."""
+    # A study that has no file never loads the steps.
+    from .containers import open_sheets
+    from .layout import read_sheet
+    from .sheets import choose_sheet
+
+    log = Log(options)
+    try:
+        sheets, inner_name = open_sheets(content, name, log)
+        grid, sheet = choose_sheet(sheets, log)
+        return read_sheet(grid, name, sheet or asset_name(inner_name), log)
+    except InputError as error:
+        refusal = ReadError(error.message, None, error.fixes)
+        refusal.account = log.account()
+        raise refusal from error

@@ -1,57 +1,83 @@
-"""Reads numbers as people write them."""
+"""Reads one cell as a number, as people write them."""
 
-import math
 import re
-from collections.abc import Iterable
+from typing import Literal, NamedTuple
 
-from ...errors import Fix, InputError
-from ..source import DecimalMark
-from .log import Log
+from .currencies import BESIDE_FIGURES, CODES, HUNDREDTHS, SIGNS, VAGUE_SIGNS, currency_code
+from .options import DecimalMark
+from .stamps import is_written_date
 
-_WORDS = ("NA", "N/A", "#N/A", "#N/A N/A", "#NA", "NaN", "null", "None", "n.a.", "<NA>")
-MISSING = frozenset({"", ".", "-", "--", "–", "—", *_WORDS, *map(str.lower, _WORDS), *map(str.upper, _WORDS)})
-MARKS: dict[DecimalMark, str] = {"point": ".", "comma": ","}
-
-_DECORATION = re.compile(r"[\s'’$€£¥%]")
-_NUMBER = re.compile(r"[+-]?[\d.,]*\d[.,]?(?:[eE][+-]?\d+)?")
-_PATTERNS = {
-    mark: re.compile(
-        rf"[+-]?(?:[1-9]\d{{0,2}}(?:[{group}]\d\d)*(?:[{group}]\d{{3}})+|\d*)(?:[{point}]\d*)?(?:[eE].+)?"
-    )
-    for mark, point, group in (("point", ".", ","), ("comma", ",", "."))
+CellKind = Literal["blank", "missing", "number", "date", "text"]
+MARKS: dict[DecimalMark, tuple[str, str]] = {"point": (".", ","), "comma": (",", ".")}
+"""The mark of decimals, and that of thousands."""
+# Groups of two come before the last group of three in India.
+PATTERNS = {
+    mark: rf"(?:(?:[1-9][0-9]{{0,2}}(?:[{group}][0-9][0-9])*(?:[{group}][0-9]{{3}})+|[0-9]+)"
+    rf"(?:[{point}][0-9]*)?|[{point}][0-9]+)(?:[eE][+-]?[0-9]{{1,3}})?"
+    for mark, (point, group) in MARKS.items()
 }
+_COMPILED = {mark: re.compile(pattern) for mark, pattern in PATTERNS.items()}
+_MULTIPLES = {"K": 1e3, "k": 1e3, "M": 1e6, "B": 1e9}
+_UNITS = sorted({*CODES, *HUNDREDTHS, *SIGNS, *BESIDE_FIGURES, *VAGUE_SIGNS} - {"p"}, key=len, reverse=True)
+_UNIT = "|".join(map(re.escape, _UNITS))
+_FIGURE = re.compile(
+    rf"(?P<before>[-+(%\s]*(?P<first>{_UNIT})?[-+(\s]*)"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,]|[\s'’`](?=[0-9]{3}(?![0-9])))*(?:[eE][+-]?[0-9]+)?)"
+    rf"(?P<after>[\s)]*(?:(?P<last>{_UNIT}|p)|(?P<multiple>[KkMB]))?[-%)\s]*)"
+)
+_PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")
+_SPACERS = re.compile(r"[\s'’`]")
+_LOOKALIKES = str.maketrans("−–\u2012\u2010△▲\uff05", "------%", "\u200b\u200e\u200f\ufeff")
+_MISSING = re.compile(
+    r"[-.–—−?*:_/\s$€£%]+|#.*|\$\$ER.*|\.?[A-Z]|<NA>|\\N"
+    r"|(?i:n[./ ]?[acdmv]\.?|k\.? ?a\.?|s/?[do]|nan|nat|null|none|nil|missing|n/a n/a|н/д)",
+    re.DOTALL,
+)
 
 
-def looks_like_number(cell: str) -> bool:
-    return _NUMBER.fullmatch(_bare(cell)) is not None
+class Figure(NamedTuple):
+    digits: str
+    """With its points and commas, which are yet to be told apart."""
+    factor: float = 1.0
+    percent: bool = False
+    currency: str | None = None
+
+    def value(self, mark: DecimalMark) -> float | None:
+        if not _COMPILED[mark].fullmatch(self.digits):
+            return None
+        point, group = MARKS[mark]
+        return self.factor * float(self.digits.replace(group, "").replace(point, "."))
 
 
-def read_number(cell: str, mark: DecimalMark) -> float | None:
-    """NaN for a mark of missing data, and `None` for anything else that is not a number."""
-    if cell.strip() in MISSING:
-        return math.nan
-    bare = _bare(cell)
-    if not (_NUMBER.fullmatch(bare) and _PATTERNS[mark].fullmatch(bare)):
+def read_figure(cell: str) -> Figure | None:
+    if len(cell) > 64:
         return None
-    return float(bare.replace(",", "") if mark == "point" else bare.replace(".", "").replace(",", "."))
+    if _PLAIN.fullmatch(cell):
+        return Figure(cell.lstrip("-"), -1.0 if cell[0] == "-" else 1.0)
+    found = _FIGURE.fullmatch(cell.translate(_LOOKALIKES).lstrip("'=").strip('"'))
+    if found is None:
+        return None
+    around, digits = found["before"] + found["after"], _SPACERS.sub("", found["digits"])
+    if around.count("(") != around.count(")") or around.count("-") + around.count("+") > 1:
+        return None
+    if not any(pattern.fullmatch(digits) for pattern in _COMPILED.values()):
+        return None
+    unit = found["first"] or found["last"] or ""
+    factor = _MULTIPLES.get(found["multiple"], 1.0) * (-1 if "-" in around or "(" in around else 1)
+    return Figure(
+        digits, factor, "%" in around, (BESIDE_FIGURES.get(unit) or currency_code(unit)) if unit else None
+    )
 
 
-def decimal_mark(cells: Iterable[str], log: Log) -> DecimalMark:
-    """The mark under which most cells are numbers. The separator says nothing about it."""
-    marked = [cell for cell in cells if ("." in cell or "," in cell) and looks_like_number(cell)]
-    counts = {mark: sum(read_number(cell, mark) is not None for cell in marked) for mark in MARKS}
-    if not marked or counts["point"] != counts["comma"]:
-        return max(counts, key=counts.__getitem__)
-    fixes = [Fix(f"Read with a decimal {mark}", {"decimal": mark}) for mark in MARKS]
-    if example := next((cell for cell in marked if "," in cell), None):
-        message = (
-            f'The comma in "{example}" could mark decimals or thousands. Set "decimal" to comma or point.'
-        )
-        raise InputError(message, fixes=fixes)
-    log.doubt(f'The point in "{marked[0]}" is read as a decimal mark, not as a mark of thousands.', fixes[1])
-    return "point"
+def is_missing(cell: str) -> bool:
+    return not cell or _MISSING.fullmatch(cell) is not None
 
 
-def _bare(cell: str) -> str:
-    bare = _DECORATION.sub("", cell).replace("−", "-")
-    return f"-{bare[1:-1]}" if bare.startswith("(") and bare.endswith(")") else bare
+def kind_of(cell: str) -> CellKind:
+    if not cell:
+        return "blank"
+    if read_figure(cell):
+        return "number"
+    if is_missing(cell):
+        return "missing"
+    return "date" if is_written_date(cell) else "text"
