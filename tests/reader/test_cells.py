@@ -202,3 +202,17 @@ def test_figures_that_are_neither_prices_nor_returns_raise_a_doubt(content, kind
 
 def test_shuffled_columns_keep_their_names():
     assert_same(read(PRICES.iloc[:, ::-1].to_csv()).table[PRICES.columns], PRICES)
+
+
+def test_a_column_that_may_use_the_other_mark_is_a_doubt():
+    assert "read as thousands" in doubts(read("Date;A;B\n2021-01-04;100.126;99,8\n2021-01-05;100.321;99,7\n"))
+
+
+def test_midnights_written_in_utc_return_to_their_day():
+    content = read(PRICES.tz_localize("Europe/Zurich").tz_convert("UTC").to_csv())
+    assert_same(content.table, PRICES)
+    assert "UTC" in doubts(content)
+
+
+def test_log_returns_are_pointed_out():
+    assert "log returns" in doubts(read(RETURNS.add_suffix(" log return").to_csv()))

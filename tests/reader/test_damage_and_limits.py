@@ -69,6 +69,8 @@ def outcomes(seed, attempts=10):
 def test_damaged_files_give_figures_or_the_readers_own_error():
     found = [outcome for seed in range(80) for outcome in outcomes(seed)]
     contents = [each for each in found if not isinstance(each, ReadError)]
+    # Every refusal comes from a step that names its cause, and none from the last resort.
+    assert all(isinstance(each.__cause__, InputError) for each in found if isinstance(each, ReadError))
     assert 100 < len(contents) < len(found) - 100
     for content in contents:
         figures = content.table if content.holdings is None else content.holdings.to_frame()

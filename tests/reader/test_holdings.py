@@ -95,3 +95,13 @@ def test_weights_that_do_not_add_up_are_pointed_out():
 
 def test_dates_that_cannot_be_read_are_not_taken_for_holdings():
     assert 'Line 2 has "week 1"' in refusal("Date,Value\nweek 1,10.5\nweek 2,10.6\n").message
+
+
+def test_a_second_table_is_not_added_to_the_holdings():
+    content = "Symbol,Value\nAA,10\nBB,20\n\nSector,Value\nTech,10\nOil,20\n"
+    assert held(content) == ("amounts", {"AA": 10, "BB": 20})
+    assert "Line 5 starts a table" in doubts(read(content))
+
+
+def test_a_nominal_is_not_multiplied_by_its_price():
+    assert held("Name,Nominal,Price\nBund 2030,100000,98.5\n") == ("shares", {"Bund 2030": 100000})

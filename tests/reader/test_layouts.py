@@ -231,3 +231,12 @@ def test_a_setting_that_does_not_fit_is_refused_and_can_be_undone(options):
     error = refusal(PRICES.to_csv(), **options)
     assert error.fixes[0].changes == dict.fromkeys(options)
     assert error.account.cells[0] == (1, ("Date", "AA", "BB"))
+
+
+def test_a_row_of_units_does_not_hide_the_headings_of_a_long_table():
+    lines = PRICES.stack().rename_axis(["Date", "Ticker"]).to_frame("Close").assign(Volume=7).to_csv()
+    assert_same(read(lines.replace("\n", "\n,,(m),(kg)\n", 1)).table, PRICES)
+
+
+def test_returns_beside_their_prices_are_left_out():
+    assert_same(read(PRICES.join(PRICES.pct_change().add_suffix(" return")).to_csv()).table, PRICES)

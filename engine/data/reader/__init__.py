@@ -28,6 +28,9 @@ __all__ = [
 ]
 
 
+UNFORESEEN = "The table is laid out in a way that cannot be read. Keep only its names, dates and figures."
+
+
 def read_table(content: bytes, name: str, options: ReadOptions) -> Content:
     """Raises `ReadError`, and nothing else, whatever the bytes."""
     # A study that has no file never loads the steps.
@@ -40,7 +43,9 @@ def read_table(content: bytes, name: str, options: ReadOptions) -> Content:
         sheets, inner_name = open_sheets(content, name, log)
         grid, sheet = choose_sheet(sheets, log)
         return read_sheet(grid, name, sheet or asset_name(inner_name), log)
-    except InputError as error:
-        refusal = ReadError(error.message, None, error.fixes)
+    except Exception as error:
+        # A file that no step foresaw must still leave the user its cells and the controls.
+        cause = error if isinstance(error, InputError) else InputError(UNFORESEEN)
+        refusal = ReadError(cause.message, None, cause.fixes)
         refusal.account = log.account()
         raise refusal from error

@@ -130,7 +130,7 @@ def _mostly_figures(texts: list[str]) -> bool:
 def find_date_row(grid: Grid, down: list[Axis]) -> int | None:
     """The row whose dates run across, if that is how the table is laid out."""
     downward = down[0].distinct if down else 0
-    if downward >= grid.width and (down[0].is_regular() or down[0].headed):
+    if down and downward >= grid.width and (down[0].is_regular() or down[0].headed):
         return None
     for axis in find_axes(grid.rows(slice(TOP_ROWS)).transposed())[:1]:
         places = np.flatnonzero(axis.dated)

@@ -80,7 +80,16 @@ def read_dates(cells: Cells, log: Log) -> Moments:
     if open_cells.any():
         log.note(f"Dates are read {ORDER_LABELS[order]}.")
         days[dated] = _unswapped(days[dated], ~open_cells[dated], log)
-    return Moments(days[codes], np.array([stamp.seconds for stamp in stamps], dtype=np.int64)[codes])
+    seconds = np.array([stamp.seconds for stamp in stamps], dtype=np.int64)
+    if _are_eves(days[dated], seconds[dated]):
+        log.doubt("The dates are nights from Sunday to Thursday, like midnights in UTC. Each moves a day on.")
+        days[dated] += 1
+    return Moments(days[codes], seconds[codes])
+
+
+def _are_eves(days: Days, seconds: Days) -> bool:
+    # Ordinals count Sunday as 0.
+    return bool((seconds >= 21 * 3600).all()) and set((days % 7).tolist()) == {0, 1, 2, 3, 4}
 
 
 def _read_dates(order: DateOrder) -> Fix:

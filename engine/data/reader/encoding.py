@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from ...errors import Fix, InputError
 from .log import Log
@@ -42,7 +43,8 @@ def decode_text(content: bytes, log: Log) -> str:
         )
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.replace("\ufeff", "")
+    # macOS stores an accent apart from its letter, and such a name would match no other.
+    return unicodedata.normalize("NFC", text.replace("\ufeff", ""))
 
 
 def _as_chosen(content: bytes, encoding: str, log: Log) -> str:

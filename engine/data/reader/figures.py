@@ -173,6 +173,8 @@ def _decorated(cells: Cells, texts: pa.StringArray, name: str, mark: DecimalMark
         values[typed], done = _cast(texts.filter(typed)), done | typed
     rest = Cells(cells.grid, cells.places[~done], cells.lines[~done])
     values[~done], percent[~done], currency = _one_by_one(rest, name, mark, log)
+    if group in "".join(cells.sample(SAMPLED_CELLS)) and not log.options.decimal:
+        _check_thousands(cells, texts, name, mark, log)
     counted = ~np.isin(np.nan_to_num(values), (0, *MISSING_CODES))
     if percent[counted].any() and not percent[counted].all():
         culprit = cells.quote(int((counted & ~percent).argmax()))
@@ -180,6 +182,18 @@ def _decorated(cells: Cells, texts: pa.StringArray, name: str, mark: DecimalMark
             f"Only some figures of {name} have a percent sign. {culprit}. Give it to all or to none."
         )
     return Figures(values, bool(percent[~np.isnan(values)].any()), currency)
+
+
+def _check_thousands(cells: Cells, texts: pa.StringArray, name: str, mark: DecimalMark, log: Log) -> None:
+    """A column from elsewhere may use the other mark, and would be a thousand times too large."""
+    if any(MARKS[mark][0] in text for text in cells.sample(SAMPLED_CELLS)):
+        return
+    figures = pc.match_substring_regex(texts, "[0-9]")
+    if pc.match_substring_regex(texts, _EITHER_WAY).true_count == figures.true_count:
+        example = cells.quote(int(as_mask(figures).argmax()))
+        log.doubt(
+            f"{example} for {name}. It is read as thousands, since other columns have a decimal {mark}."
+        )
 
 
 def _one_by_one(cells: Cells, name: str, mark: DecimalMark, log: Log) -> tuple[Numbers, Mask, str | None]:

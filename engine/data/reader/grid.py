@@ -4,6 +4,7 @@ The texts lie end to end in one Arrow array, since millions of Python strings wo
 holds positions in that array, so cutting or turning it copies no text.
 """
 
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
@@ -167,4 +168,4 @@ def _text(cell: object) -> str:
         return repr(cell).removesuffix(".0")
     if isinstance(cell, date):
         return cell.isoformat().removesuffix("T00:00:00")
-    return str(cell).strip()
+    return unicodedata.normalize("NFC", str(cell).strip())

@@ -165,7 +165,7 @@ def _names_one_asset(row: _Row, lowest: bool) -> bool:
 
 
 def _rank(row: _Row) -> tuple[int, bool, int]:
-    level = 0 if row.role in DATE_ROLES and all(row.own) else 1 if row.role in NAMING else 2
+    level = 0 if row.role in DATE_ROLES and all(row.own) else 1 if row.role in NAMING else 2 + bool(row.label)
     unreadable = row.role == Role.IDENTIFIER or all(map(str.isdigit, row.spread))
     return level, level == 1 and unreadable, rank_of(row.label) if level == 1 else 0
 

@@ -16,8 +16,8 @@ from .lines import CASH, holding_names
 from .log import Log
 from .numbers import kind_of
 from .options import HOLDING_VALUES, LABELS, DecimalMark, Values
-from .statement import Statement
-from .words import Role, plain, role_of
+from .statement import Statement, held_role
+from .words import HELD, Role, plain, role_of
 
 MOST_LINES = 100_000
 _ROLES: dict[Values, Role] = {"amounts": Role.AMOUNT, "weights": Role.WEIGHT, "shares": Role.QUANTITY}
@@ -32,7 +32,7 @@ class Holdings:
 
 
 def read_holdings(statement: Statement, log: Log) -> Holdings:
-    statement = _latest(_with_figures(statement), log)
+    statement = _latest(_with_figures(statement, log), log)
     mark = decimal_mark([statement.body.column(each) for each in statement.figures], log)
     local = _local_currencies(statement)
     column = _measure(statement, len(set(local) - {None}) > 1, log)
@@ -48,7 +48,9 @@ def read_holdings(statement: Statement, log: Log) -> Holdings:
     values = _values(statement, column, figures, amounts[kept], log)
     stated = currency_of_field(statement.headings[column]) or figures.currency
     prices = statement.figures_of(Role.CLOSE, Role.PRICE)
-    if values == "shares" and prices and not log.options.values:
+    # A bond's price is in percent of its nominal, so their product is no value.
+    nominal = "nominal" in plain(statement.headings[column])
+    if values == "shares" and prices and not nominal and not log.options.values:
         price = _read(statement, prices[0], mark, log)
         worth = np.where(np.isnan(price.values) & (np.array(names) == CASH), 1, price.values)
         if not np.isnan(worth[kept]).any():
@@ -71,7 +73,7 @@ def read_holdings(statement: Statement, log: Log) -> Holdings:
     return _summed(names, amounts, currencies, values, log)
 
 
-def _with_figures(statement: Statement) -> Statement:
+def _with_figures(statement: Statement, log: Log) -> Statement:
     """Without notes, titles of sections and repeated headings."""
     body = statement.body
     if body.height > MOST_LINES:
@@ -80,6 +82,12 @@ def _with_figures(statement: Statement) -> Statement:
     kept = np.array(
         [any(kind_of(cell) == "number" for cell in cells) for cells in zip(*columns, strict=True)]
     )
+    for row in np.flatnonzero(~kept & (kept.cumsum() > 0)).tolist():
+        cells = [" ".join(cell.split()) for cell in body.row(row)]
+        other_table = cells != statement.headings and any(held_role(cell) in HELD for cell in cells)
+        if other_table and sum(map(bool, cells)) > 1 and kept[row:].any():
+            log.doubt(f"{body.where(row)} starts a table with other headings, which is left out.")
+            kept[row:] = False
     return replace(statement, body=body.rows(kept))
 
 

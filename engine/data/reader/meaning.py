@@ -19,6 +19,7 @@ from .words import Role, role_of
 KINDS: tuple[Values, ...] = ("prices", "returns", "percent")
 PRICE_WORDS = re.compile(r"\b(prices?|close|nav)$", re.IGNORECASE)
 PERCENT_WORDS = re.compile(r"%|\bper ?cent|prozent|pourcent", re.IGNORECASE)
+LOG_WORDS = re.compile(r"(?:\b|_)(?:log|ln)[ _-]?re(?:t|ndite)", re.IGNORECASE)
 SAMPLED_STEPS = 250
 # Prices are hardly ever negative, and change little against their own size. Returns do the opposite.
 NEGATIVE_SHARE = 0.1
@@ -63,6 +64,8 @@ def interpret(panel: Panel, title: str, log: Log) -> tuple[pd.DataFrame, Values]
     else:
         values = _concluded(table.loc[:, ~signed] if signed.any() else table, panel, title, log)
     log.offer("values", options, values)
+    if values != "prices" and LOG_WORDS.search(f"{title} {panel.heading} {' '.join(table.columns)}"):
+        log.doubt("The headings speak of log returns, but the figures are taken as simple returns.")
     if values == "percent" or signed.any():
         table = table.div(np.where(signed | (values == "percent"), 100, 1))
     return table, values

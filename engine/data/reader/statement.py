@@ -45,13 +45,7 @@ def held_role(heading: str) -> Role | None:
 
 
 def find_statement(grid: Grid, axes: list[Axis], insist: bool) -> Statement | None:
-    if (
-        grid.height == 2
-        and grid.width > 2
-        and not axes
-        and _all_numbers(grid.row(1)[1:])
-        and not _all_numbers(grid.row(0)[1:])
-    ):
+    if not axes and _runs_across(grid):
         grid = grid.transposed()
     if grid.width > MOST_COLUMNS or not grid.height:
         return None
@@ -63,6 +57,15 @@ def find_statement(grid: Grid, axes: list[Axis], insist: bool) -> Statement | No
             if found and found.figures_of(*HELD):
                 return found if insist or not _is_history(found, axes) else None
     return _unlabelled(grid) if insist or not axes else None
+
+
+def _runs_across(grid: Grid) -> bool:
+    """A row of names over a row of figures."""
+    if grid.height != 2 or grid.width <= 2:
+        return False
+    names = grid.row(0)[1:]
+    headed = any(held_role(name) in HELD for name in names)
+    return _all_numbers(grid.row(1)[1:]) and not _all_numbers(names) and not headed
 
 
 def _all_numbers(cells: list[str]) -> bool:

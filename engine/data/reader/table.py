@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -31,8 +32,16 @@ class Table:
     title: str = ""
     """All the words above the figures."""
 
+    @cached_property
+    def headings(self) -> list[str]:
+        """The last row of the head, unless it only gives units for a full row of known words above it."""
+        rows = [self.head.row(row) for row in range(self.head.height)[-3:]] or [[""] * self.body.width]
+        full = [row for row in rows if sum(map(bool, row)) >= sum(map(bool, rows[-1]))]
+        best = max(reversed(full), key=lambda row: sum(role_of(cell) is not None for cell in row[:30]))
+        return [" ".join(cell.split()) for cell in best]
+
     def heading(self, column: int) -> str:
-        return " ".join(self.head.column(column)[-1].split()) if self.head.height else ""
+        return self.headings[column]
 
     def label(self, column: int) -> str:
         return self.heading(column) or self.body.column_name(column)

@@ -19,8 +19,10 @@ from .limits import check_series
 from .log import Log
 from .options import DecimalMark, Layout
 from .panel import Panel, Series, join
-from .table import Table
+from .table import TOTAL, Table
 from .words import NAMING, Role, rank_of, role_of
+
+_DERIVED = (Role.RETURN, Role.TOTAL_RETURN, Role.DETAIL)
 
 
 def read_wide(table: Table, columns: Columns, file_name: str, log: Log) -> tuple[Panel, Layout]:
@@ -38,6 +40,7 @@ def read_wide(table: Table, columns: Columns, file_name: str, log: Log) -> tuple
     if single:
         headings = [replace(headings[0], name=_constant(table, columns, NAMING) or file_name)]
     elif not field:
+        headings = _without_derived(headings, log)
         _report_unused(table, columns, log)
     shared = currency_code(_constant(table, columns, (Role.CURRENCY,))) or _title_currency(table)
 
@@ -161,6 +164,21 @@ def _of_one_field(
             )
         chosen += [block[own]] if own is not None else []
     return field, chosen
+
+
+def _without_derived(headings: list[Heading], log: Log) -> list[Heading]:
+    """A sheet kept by hand often has "A return" beside "A"."""
+    names = {each.name for each in headings}
+    parts = {name: name.replace("_", " ").rpartition(" ") for name in names}
+    derived = {
+        name for name, (asset, _, word) in parts.items() if asset in names and role_of(word) in _DERIVED
+    }
+    if derived and log.options.layout != "wide":
+        log.note(f"Left out, as they are worked out from other columns: {listing(sorted(derived))}.")
+        headings = [each for each in headings if each.name not in derived]
+    for name in sorted(filter(TOTAL.fullmatch, names)):
+        log.doubt(f'"{name}" is read as an asset. Leave it out if it adds up the others.')
+    return headings
 
 
 def _check_names(headings: list[Heading]) -> None:

@@ -75,7 +75,8 @@ _WORDS = {
         previousclose preclose ask pxask offer brief dividend dividendamount divcash splitfactor
         splitcoefficient openint openinterest marketcap spread volumen umsatz stücke veränderung
         variation var variación variazione variação wolumen zmiana объём изм 成交量 成交额 涨跌幅 涨跌额
-        前收盘 换手率 累计净值 出来高 前日比 純資産総額 거래량 변동 등락률 대비""",
+        前收盘 换手率 累计净值 出来高 前日比 純資産総額 거래량 변동 등락률 대비
+        sharesoutstanding exdividends totalnetassets""",
     Role.IDENTIFIER: "permno lpermno gvkey secid permid securityid isin cusip sedol figi wkn valoren id",
     Role.SYMBOL: """symbol ticker tickersymbol tic ric symbols tickers bloombergticker stockcode tscode
         code epic instrument security asset stock kürzel symbole mnémo símbolo código codice тикер код

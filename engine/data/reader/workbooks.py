@@ -34,6 +34,7 @@ def binary_sheets(content: bytes) -> dict[str, Grid]:
     """Calamine refuses the xls files that some vendors' servers write, which xlrd reads."""
     import xlrd
 
+    _check_chains(content)
     grids, cells = {}, 0
     with xlrd.open_workbook(
         file_contents=content, logfile=io.StringIO(), on_demand=True, ragged_rows=True
@@ -46,6 +47,21 @@ def binary_sheets(content: bytes) -> dict[str, Grid]:
             )
             book.unload_sheet(name)
     return grids
+
+
+def _check_chains(content: bytes) -> None:
+    """xlrd would follow a small stream for ever if damage has closed its chain of sectors into a loop."""
+    from xlrd.compdoc import CompDoc
+
+    document = CompDoc(content, logfile=io.StringIO())
+    for entry in document.dirlist:
+        if entry.name.lower() in ("workbook", "book") and entry.tot_size < document.min_size_std_stream:
+            sector, seen = entry.first_SID, set()
+            while sector >= 0:
+                if sector in seen:
+                    raise ValueError("a chain of sectors loops")
+                seen.add(sector)
+                sector = document.SSAT[sector]
 
 
 def _value(cell: Any, date_mode: int) -> object:
