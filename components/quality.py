@@ -42,7 +42,7 @@ def view(case: Case | None) -> tuple[str, list[html.Div], list[Any]]:
 
 def _caption(case: Case, findings: int, repairs: int) -> str:
     if findings or repairs:
-        counts = f"{counted(findings, 'finding')} and {counted(repairs, 'repair')}"
+        counts = counted(findings, "finding") + (f" and {counted(repairs, 'repair')}" if repairs else "")
         return f"{counts}. A repair is recorded in the study, and leaves your files as they are."
     return (
         f"Nothing found. Checked for {_CHECKS if case.market.returns is not None else 'twins and constants'}."

@@ -72,7 +72,7 @@ def file_rows(draft: Draft, role: str) -> list[html.Div]:
         remove = action_button(
             "Remove", _removal(draft, role, place, content), variant="subtle", size="compact-xs"
         )
-        top = html.Div([html.Strong(title(entry)), remove], className="field-top")
+        top = html.Div([html.Strong(title(entry), title=title(entry)), remove], className="field-top")
         about = html.P(summary(content) if content else "It cannot be read.", className="caption")
         rows.append(html.Div([top, about], className="file"))
     return rows

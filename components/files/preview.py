@@ -47,9 +47,7 @@ def as_read(content: Content | None) -> list[Any]:
 def _figure(value: float, in_percent: bool) -> str:
     if pd.isna(value):
         return "–"
-    return (
-        percent(value, 2) if in_percent else f"{value:,.{2 if abs(value) >= 100 else 4}f}".replace("-", "−")
-    )
+    return percent(value, 2) if in_percent else f"{value:,.8g}".replace("-", "−")
 
 
 def _row(label: str, cells: Iterable[str]) -> html.Tr:

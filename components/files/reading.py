@@ -20,6 +20,7 @@ from .preview import as_read, as_written
 
 _ROLE_NAMES = {"uploads": "", "rates": " (rates)", "holdings": " (holdings)"}
 _GUESS = "null"
+_NAME = {"reading-option": "name"}
 
 
 def card() -> html.Section:
@@ -71,7 +72,7 @@ def _show(draft: Draft, waiting: Plain | None, viewed: str | None, listed: list[
         return None, "", *picker
     entry = batch.entries[next(iter(batch.failing()), 0)]
     outcome = attempt(entry, batch.role)
-    caption = f"{title(entry)}: {summary(outcome.content)}" if outcome.content else title(entry)
+    caption = f"{title(entry)}: {summary(outcome.content)}" if outcome.content else ""
     return [*_refusal(batch, entry, outcome, bool(waiting)), _body(batch, entry, outcome)], caption, *picker
 
 
@@ -113,16 +114,27 @@ def _body(batch: Batch, entry: Plain, outcome: Outcome) -> html.Div:
         if key in Upload.model_fields and key not in ("hash", "name")
     }
     selects = [_select(choice, entry.get(key)) for key, choice in ({**choices, **given} | choices).items()]
+    if outcome.content and len(outcome.content.table.columns) == 1:
+        selects.append(_name_field(entry))
     previews = [*as_read(outcome.content), *as_written(account)]
     return html.Div(
         [html.Div([steps, html.Div(selects, className="overrides")]), html.Div(previews)], className="reading"
     )
 
 
+def _name_field(entry: Plain) -> html.Div:
+    """A file of one asset gives the asset its name, unless it states one."""
+    label = "Name of the file"
+    box = dmc.TextInput(
+        id=_NAME, value=str(entry.get("name", "")), debounce=True, size="xs", **{"aria-label": label}
+    )
+    return html.Div([html.Span(label, className="field-label"), box], className="field")
+
+
 def _select(choice: Choice, given: Any) -> html.Div:
     label = Upload.model_fields[choice.key].title or choice.key
     found = choice.options.get(choice.chosen) if choice.chosen is not None and given is None else None
-    options = {_GUESS: f"{found} (as found)" if found else "As the file says"}
+    options = {_GUESS: f"Auto: {found}" if found else "Auto"}
     options |= {json.dumps(value): text for value, text in choice.options.items()}
     options.setdefault(json.dumps(given), str(given))
     select = dmc.Select(
@@ -156,7 +168,8 @@ def _answer(_: Any, __: Any, draft: Draft, waiting: Plain | None, viewed: str | 
     ):
         return
     key = ctx.triggered_id.get("reading-option")
-    order = {"options": {key: json.loads(value)}} if key else json.loads(ctx.triggered_id["reading-order"])
+    answer = value[:255] if ctx.triggered_id == _NAME else key and json.loads(value)
+    order = {"options": {key: answer}} if key else json.loads(ctx.triggered_id["reading-order"])
     changed = None if order.get("cancel") else _after(order, batch)
     if changed != batch:
         admit(changed, draft)

@@ -15,9 +15,7 @@ _PASTED = "Pasted cells"
 
 
 def panel() -> list[Any]:
-    about = html.Span(
-        "CSV, text, Excel, OpenDocument or Parquet, as your vendor saves it. Several are joined by date."
-    )
+    about = html.Span("CSV, text, a workbook or Parquet, as saved. Several are joined by date.")
     target = html.Button([html.Strong("Drop files here, or choose them"), about], className="choice drop")
     return [
         framed(Setting("data.uploads", ""), upload_target(KEY, target)),

@@ -155,4 +155,7 @@ def _caption(files: Listing, contents: tuple[Content, ...]) -> str:
         return listing((each.name for each in contents), 3)
     if len(contents) > 3:
         return f"{counted(len(contents), 'file')} (read as {listing({each.label: 0 for each in contents})})"
-    return listing(f"{each.name} (read as {each.label})" for each in contents)
+    return listing(
+        f"{', '.join(filter(None, (entry.title, entry.sheet)))} (read as {content.label})"
+        for entry, content in zip(files.entries, contents, strict=True)
+    )

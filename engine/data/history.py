@@ -29,7 +29,7 @@ class History:
     notices: list[Notice]
 
 
-def chosen_history(panel: Panel, selection: Selection) -> History:
+def chosen_history(panel: Panel, selection: Selection, is_ragged: bool) -> History:
     source, holds_returns = selection.source, panel.holding_returns(selection.columns)
     table, launches = own_figures(panel, selection.columns, source.repairs)
     first, stop, _ = table.index.slice_indexer(source.span.start, source.span.stop).indices(len(table))
@@ -39,7 +39,7 @@ def chosen_history(panel: Panel, selection: Selection) -> History:
         raise too_little_history(table.iloc[int(not holds_returns) : stop], selection)
     kept = _without_impossible(table.iloc[max(first - LEAD_IN, 0) : stop], holds_returns, selection)
     in_use = kept.iloc[-(stop - first + (len(holds_returns) < len(selection.columns))) :]
-    in_use = _shared_span(in_use)
+    in_use = in_use if is_ragged else _shared_span(in_use)
     notices = [
         *([] if panel.vetted else check_jumps(in_use, holds_returns, source)),
         *check_stale(in_use, holds_returns, source),

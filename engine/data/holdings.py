@@ -33,14 +33,13 @@ def load_holdings(source: DataSource, assets: Sequence[str]) -> Holdings:
     (content,) = file.contents()
     if content.holdings is None:
         raise InputError(f"{content.name} is a history, not a list of holdings.", HOLDINGS, [WITHOUT_FILE])
-    names = _matched(list(content.holdings.index), [*assets, CASH])
-    figures = content.holdings.rename(names).groupby(level=0, sort=False).sum()
-    figures = figures[figures != 0]
-    strangers = [name for name in figures.index if name not in (*assets, CASH)]
+    figures = content.holdings[content.holdings != 0]
+    names = _matched(list(figures.index), [*assets, CASH])
+    strangers = [name for name in dict.fromkeys(names.values()) if name not in (*assets, CASH)]
     if strangers and content.values == "shares":
         raise _outside(strangers, content, source, None)
-    stated = {names[name]: source.holdings.currency or content.currencies.get(name) for name in names}
-    weights, notices = _weights(figures, content, stated, source)
+    weights, notices = _weights(figures, content, names, source)
+    weights = weights.rename(names).groupby(level=0, sort=False).sum()
     if strangers:
         raise _outside(strangers, content, source, weights)
     return Holdings(_plain(weights), (*file.doubts([content]), *notices))
@@ -63,20 +62,25 @@ def _matched(names: list[str], assets: list[str]) -> dict[str, str]:
         return name.upper().translate(str.maketrans("./ ", "---"))
 
     known = {key(name): name for name in assets}
+    known |= {key(name): CASH for name in names if name.startswith(f"{CASH} (")}  # in several currencies
     return {name: name if name in assets else known.get(key(name), name) for name in names}
 
 
 def _weights(
-    figures: pd.Series, content: Content, stated: dict[str, str | None], source: DataSource
+    figures: pd.Series, content: Content, names: dict[str, str], source: DataSource
 ) -> tuple[pd.Series, list[Notice]]:
+    """Still by the file's own names, each of which has one currency."""
     if content.values == "weights":
         return figures, []
-    currencies, notices = {name: code for name in figures.index if (code := stated[name])}, []
+    stated = source.holdings.currency if source.holdings else None
+    currencies = {name: code for name in names if (code := stated or content.currencies.get(name))}
+    notices = []
     if content.values == "shares":
-        names = [name for name in figures.index if name != CASH]
-        prices, quoted_in, day = _last_prices(names, source)
-        figures = figures * prices.reindex(figures.index, fill_value=1.0)
-        currencies = {name: code for name, code in currencies.items() if name == CASH} | quoted_in
+        shares = {name: asset for name, asset in names.items() if asset != CASH}
+        prices, quoted_in, day = _last_prices(list(dict.fromkeys(shares.values())), source)
+        figures = figures * [prices[shares[name]] if name in shares else 1.0 for name in names]
+        currencies = {name: code for name, code in currencies.items() if name not in shares}
+        currencies |= {name: quoted_in[asset] for name, asset in shares.items() if asset in quoted_in}
         notices.append(Notice(f"The shares in {content.name} are valued at the prices of {day:%Y-%m-%d}."))
     return _as_weights(figures * _worth(figures.index, currencies, source), content.name), notices
 

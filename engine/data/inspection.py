@@ -13,7 +13,7 @@ from ..validation import explain
 from .entries import File
 from .files import read_entry
 from .history import first_fault, impossible
-from .quality.finding import in_brief
+from .quality.finding import by_urgency, in_brief
 from .quality.jumps import check_jumps
 from .quality.stale import check_stale
 from .reader import Content
@@ -105,4 +105,4 @@ def _faults(content: Content, source: DataSource) -> list[str]:
     wrong = impossible(table, holds_returns)
     faults = [first_fault(table, wrong, holds_returns)[1]] if wrong.any(axis=None) else []
     findings = [*check_jumps(table, holds_returns, source), *check_stale(table, holds_returns, source)]
-    return [*faults, *(each.message for each in in_brief(findings))]
+    return [*faults, *(each.message for each in in_brief(by_urgency(findings)))]

@@ -7,34 +7,42 @@ import threading
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from cachetools import LRUCache, cached
 from numpy.typing import ArrayLike
 
 from ..errors import Notice
 from .calendars import Aligned, align
-from .currencies.convert import check_cover, check_currencies, currencies_of, in_base_currency
+from .currencies.convert import (
+    check_cover,
+    check_currencies,
+    currencies_of,
+    in_base_currency,
+    require_currencies,
+)
 from .currencies.rates import Rates, load_rates
 from .frequency import day_numbers
 from .history import check_repairs, chosen_history
 from .market import Market
 from .origins import load_panel
 from .panel import Panel
-from .quality.finding import MOST_LISTED, Finding, in_brief
+from .quality.finding import MOST_LISTED, Finding, by_urgency, in_brief
 from .quality.moments import check_moments
 from .selection import Selection, select
 from .source import DataSource, TypedMoments
 from .typed import typed_moments
-from .window import common_window
+from .window import FEWEST_RETURNS, common_window, whole_window
 
 
-def load_market(source: DataSource, benchmark: str | None = None) -> Market:
+def load_market(source: DataSource, benchmark: str | None = None, is_ragged: bool = False) -> Market:
     """The returns or moments of `source`. The series `benchmark` comes last and is not investable.
 
+    A ragged market keeps every date, with blanks where a series has no return.
     Repeated calls are quick, and each gets a market of its own.
     """
     if source.moments is not None:
         return _typed_market(source.moments, source, benchmark)
-    market = _dated_market(*_gather(source, benchmark))
+    market = _dated_market(*_gather(source, benchmark), is_ragged)
     assert market.returns is not None
     # Under pandas' copy-on-write, a shallow copy is as safe as a deep one.
     return replace(market, returns=market.returns.copy(deep=False), notices=copy.deepcopy(market.notices))
@@ -47,6 +55,7 @@ def _gather(source: DataSource, benchmark: str | None) -> tuple[Panel, Selection
     available = tuple(name for name, asset in panel.assets.items() if asset.investable)
     selection = select(source, benchmark, available, tuple(panel.assets), panel.unavailable)
     currencies = currencies_of(panel, source)
+    require_currencies(selection.columns, currencies, source)
     return (
         panel,
         selection,
@@ -54,9 +63,11 @@ def _gather(source: DataSource, benchmark: str | None) -> tuple[Panel, Selection
     )
 
 
-def _aligned(panel: Panel, selection: Selection, rates: Rates | None) -> tuple[Aligned, list[Notice]]:
+def _aligned(
+    panel: Panel, selection: Selection, rates: Rates | None, is_ragged: bool
+) -> tuple[Aligned, list[Notice]]:
     source, currencies = selection.source, currencies_of(panel, selection.source)
-    history = chosen_history(panel, selection)
+    history = chosen_history(panel, selection, is_ragged)
     local = align(history.table, history.holds_returns, selection)
     aligned = in_base_currency(local, currencies, rates)
     notices = [
@@ -73,13 +84,11 @@ def _aligned(panel: Panel, selection: Selection, rates: Rates | None) -> tuple[A
 
 
 @cached(LRUCache(6), condition=threading.Condition())
-def _dated_market(panel: Panel, selection: Selection, rates: Rates | None) -> Market:
-    aligned, notices = _aligned(panel, selection, rates)
-    window = common_window(aligned, selection)
+def _dated_market(panel: Panel, selection: Selection, rates: Rates | None, is_ragged: bool) -> Market:
+    aligned, notices = _aligned(panel, selection, rates, is_ragged)
+    window = (whole_window if is_ragged else common_window)(aligned, selection)
     returns, per_year = window.returns, aligned.frequency.per_year
-    values, when = returns.to_numpy(), f" from {returns.index[0]:%Y-%m-%d} to {returns.index[-1]:%Y-%m-%d}"
-    covariance = np.atleast_2d(np.cov(values, rowvar=False))
-    notices += [*window.notices, *check_moments(values.mean(axis=0), covariance, per_year, selection, when)]
+    notices += [*window.notices, *_check_moments(returns.dropna(), per_year, selection)]
     labels = [selection.assets, selection.benchmark, per_year, str(window.opening_date)]
     base = selection.source.currency
     return Market(
@@ -92,9 +101,20 @@ def _dated_market(panel: Panel, selection: Selection, rates: Rates | None) -> Ma
         source=f"{panel.caption}, in {base}" if base else panel.caption,
         available=selection.available,
         series=selection.series,
-        notices=tuple(_with_leaving_out(each, selection) for each in in_brief(notices, MOST_LISTED)),
+        notices=tuple(
+            _with_leaving_out(each, selection) for each in in_brief(by_urgency(notices), MOST_LISTED)
+        ),
         fingerprint=_fingerprint(labels, day_numbers(returns.index), returns),
         rates=rates.origin if rates else None,
+    )
+
+
+def _check_moments(returns: pd.DataFrame, per_year: int, selection: Selection) -> list[Notice]:
+    if len(returns) < FEWEST_RETURNS:
+        return []
+    values, when = returns.to_numpy(), f" from {returns.index[0]:%Y-%m-%d} to {returns.index[-1]:%Y-%m-%d}"
+    return check_moments(
+        values.mean(axis=0), np.atleast_2d(np.cov(values, rowvar=False)), per_year, selection, when
     )
 
 

@@ -31,18 +31,26 @@ def common_window(aligned: Aligned, selection: Selection) -> Window:
     shared = asked.dropna()
     if len(shared) < FEWEST_RETURNS:
         raise too_little_history(asked, selection)
-    dates = aligned.returns.index
-    position = int(dates.searchsorted(shared.index[0]))
+    gaps = _gaps(aligned.returns.loc[shared.index[0] : shared.index[-1]], selection)
+    return _window(aligned, shared, [*_shortened(asked, shared, aligned.frequency, selection), *gaps])
+
+
+def whole_window(aligned: Aligned, selection: Selection) -> Window:
+    """Every date that was asked for on which any series has a return."""
+    asked = aligned.returns.loc[selection.source.span].dropna(how="all")
+    if len(asked) < 2:
+        raise too_little_history(asked, selection)
+    return _window(aligned, asked, [])
+
+
+def _window(aligned: Aligned, returns: pd.DataFrame, notices: list[Notice]) -> Window:
+    dates, first, last = aligned.returns.index, returns.index[0], returns.index[-1]
+    position = int(dates.searchsorted(first))
     opening = dates[position - 1] if position else close_before(dates[0], aligned.frequency)
-    span = slice(shared.index[0], shared.index[-1])
-    notices = [
-        *_shortened(asked, shared, aligned.frequency, selection),
-        *_gaps(aligned.returns.loc[span], selection),
-        *_holes(aligned.returns.loc[opening : span.stop].index, aligned.frequency),
-        *_closed_days(aligned.carried.loc[span]),
-        *_calendar(aligned),
-    ]
-    return Window(shared, opening, tuple(notices))
+    notices += _holes(aligned.returns.loc[opening:last].index, aligned.frequency)
+    return Window(
+        returns, opening, (*notices, *_closed_days(aligned.carried.loc[first:last]), *_calendar(aligned))
+    )
 
 
 def too_little_history(asked: pd.DataFrame, selection: Selection) -> InputError:

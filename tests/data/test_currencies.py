@@ -106,8 +106,11 @@ def test_a_wrong_rate_is_found_and_repaired():
     assert_returns(take(source_of(rates=rates), "GBPUSD moves by a factor", "Rescale"), IN_DOLLARS)
 
 
-def test_an_unknown_currency_is_not_assumed_silently():
-    assert load_market(take(uploaded(LOCAL, currency="CHF"), "taken to be in CHF", "They are")).notices == ()
+def test_an_unknown_currency_is_asked_about():
+    source = uploaded(LOCAL, currency="CHF", currencies={"Pence": "CHF"})
+    with pytest.raises(InputError, match="No currency is known for Pounds, Dollars and Euros") as caught:
+        load_market(source)
+    assert_returns(fixed(source, caught.value.fixes[0]), LOCAL)
 
 
 @pytest.mark.parametrize(
@@ -160,6 +163,8 @@ def test_values_in_several_currencies_need_a_base():
     text = "Symbol,Market value,Currency\nPounds,100,GBP\nDollars,300,USD\n"
     pounds = 100 * RATES["GBPUSD"].iloc[-1]
     assert held(text).mandate.holdings["Pounds"] == pytest.approx(pounds / (pounds + 300))
+    cash = "Symbol,Market value,Currency\nDollars,300,USD\nCash,60,GBP\nCash,40,USD\n"
+    assert held(cash).mandate.holdings["Cash"] == pytest.approx((0.6 * pounds + 40) / (0.6 * pounds + 340))
     with pytest.raises(InputError, match="Choose a base currency"):
         _ = held(text, source_of(currency=None)).mandate
 

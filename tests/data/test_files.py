@@ -109,7 +109,8 @@ def test_rates_and_holdings_are_found_beside_the_study(tmp_path):
     )
     result = optimize(tmp_path / "study.json")
     in_dollars = PRICES.mul(PRICES["A"], axis=0).pct_change()
-    assert result.expected_return == pytest.approx(252 * in_dollars.mean() @ [0.3, 0.7, 0])
+    assert result.expected_return == pytest.approx(252 * in_dollars.mean() @ result.weights)
+    assert result.trading_cost == pytest.approx(0.5 * (result.weights - [0.3, 0.7, 0]).abs().sum())
 
 
 def test_500_assets_over_5000_days_load_in_little_memory():

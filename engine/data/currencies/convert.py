@@ -57,15 +57,23 @@ def _on_dates(quotes: pd.Series, dates: pd.DatetimeIndex, frequency: Frequency) 
     return found
 
 
+def require_currencies(names: list[str], currencies: Mapping[str, str], source: DataSource) -> None:
+    """Taking an unknown currency for the base one would leave its risk out unseen."""
+    if not source.currency or not (unknown := [name for name in names if name not in currencies]):
+        return
+    subject = "It is" if len(unknown) == 1 else "They are all"
+    fixes = [
+        Fix(f"{subject} in {code}", {"data.currencies": source.currencies | dict.fromkeys(unknown, code)})
+        for code in dict.fromkeys((source.currency, "USD", "EUR", "GBP"))
+    ]
+    message = f"No currency is known for {listing(unknown, 4)}. State it by asset, or for the whole file."
+    raise InputError(message, "data.currencies", [*fixes, NO_CONVERSION])
+
+
 def check_currencies(names: list[str], currencies: Mapping[str, str], base: str | None) -> list[Notice]:
-    groups: dict[str | None, list[str]] = {}
-    for name in names:
-        groups.setdefault(whole(currencies[name]) if name in currencies else None, []).append(name)
-    unknown = groups.pop(None, [])
-    if base and unknown:
-        message = f"No currency is known for {listing(unknown, 4)}, so they are taken to be in {base}."
-        confirmed = {name: currencies.get(name, base) for name in names}
-        return [Finding(message, (Fix(f"They are in {base}", {"data.currencies": confirmed}),), _TOPIC)]
+    groups: dict[str, list[str]] = {}
+    for name in filter(currencies.__contains__, names):
+        groups.setdefault(whole(currencies[name]), []).append(name)
     if base or len(groups) < 2:
         return []
     named = "; ".join(f"{listing(members)} in {code}" for code, members in groups.items())

@@ -11,6 +11,7 @@ from ..source import DataSource
 
 MOST_LISTED, MOST_WARNED = 50, 10
 """Findings of one topic: in the data's own account, and in a result's warnings."""
+_URGENT = ("", "Reading", "100× slip", "Currency", "Short history", "Gap", "Twins", "Split", "Stale price")
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,12 @@ class Finding(Notice):
 def repairing(label: str, source: DataSource, repairs: Iterable[Repair]) -> Fix:
     listed = [each.model_dump(mode="json", exclude_none=True) for each in (*source.repairs, *repairs)]
     return Fix(label, {"data.repairs": listed})
+
+
+def by_urgency(notices: Iterable[Notice]) -> list[Notice]:
+    """Outliers come last: they are many, and most are real."""
+    ranks = {topic: rank for rank, topic in enumerate((*_URGENT, None, "Outlier"))}
+    return sorted(notices, key=lambda each: ranks.get(getattr(each, "topic", ""), ranks[None]))
 
 
 def in_brief(notices: Sequence[Notice], most: int = MOST_WARNED) -> list[Notice]:

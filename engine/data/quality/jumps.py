@@ -37,7 +37,7 @@ def check_jumps(table: pd.DataFrame, holds_returns: Collection[str], source: Dat
     for place in np.flatnonzero((np.abs(moves) > _SPIKE).any(axis=0)).tolist():
         name = str(table.columns[place])
         findings += _Series(name, name in holds_returns, moves, place, table, source).findings()
-    return sorted(findings, key=lambda each: ("100× slip", "Split", "Outlier").index(each.topic))
+    return findings
 
 
 def log_moves(table: pd.DataFrame, holds_returns: Collection[str]) -> Array:
