@@ -1,5 +1,7 @@
 """Ballast's Python API. The names in `__all__` are public and stable; the modules behind them are not."""
 
+from .analysis.backtest.results import Backtest, Track
+from .analysis.backtest.trial import backtest
 from .analysis.case import frontier, optimize
 from .data.inspection import Inspection, inspect_file
 from .errors import BallastError, InfeasibleError, InputError, SolverError
@@ -8,6 +10,7 @@ from .study import Study, load_study
 
 __all__ = [
     "Adversary",
+    "Backtest",
     "BallastError",
     "InfeasibleError",
     "InputError",
@@ -15,6 +18,8 @@ __all__ = [
     "Result",
     "SolverError",
     "Study",
+    "Track",
+    "backtest",
     "frontier",
     "inspect_file",
     "load_study",

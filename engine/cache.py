@@ -53,14 +53,23 @@ _results = Shelf("results", most_entries=2000, seconds=30 * DAY)
 
 def cached(kind: str, parts: Sequence[str], compute: Callable[[], T]) -> T:
     """The result of `compute`, which `kind` and `parts` must determine. Errors are not kept."""
-    # Pickles name their modules, which differ between `engine` and `ballast.engine`.
-    identity = json.dumps([code_version(), __package__, kind, *parts])
-    key = hashlib.sha256(identity.encode()).hexdigest()
+    key = key_of(kind, parts)
     entry = _results.get(key)
     if not isinstance(entry, tuple):
         entry = (compute(),)  # Wrapped, so that a result of None is not a miss.
         _results.set(key, entry)
     return cast(T, entry[0])
+
+
+def kept(kind: str, parts: Sequence[str]) -> Any:
+    """What `cached` would find, or `None`."""
+    entry = _results.get(key_of(kind, parts))
+    return entry[0] if isinstance(entry, tuple) else None
+
+
+def key_of(kind: str, parts: Sequence[str]) -> str:
+    # Pickles name their modules, which differ between `engine` and `ballast.engine`.
+    return hashlib.sha256(json.dumps([code_version(), __package__, kind, *parts]).encode()).hexdigest()
 
 
 @cache

@@ -36,6 +36,14 @@ class BallastError(Exception):
     def __str__(self) -> str:
         return f"{self.message} ({self.field})" if self.field else self.message
 
+    def retold(self, message: str, field: str | None, fixes: Iterable[Fix]) -> "BallastError":
+        """The same kind of failure, in other words."""
+        kind = next(
+            (each for each in (InputError, InfeasibleError, SolverError) if isinstance(self, each)),
+            BallastError,
+        )
+        return kind(message, field, fixes)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.message, self.field, self.fixes)
 

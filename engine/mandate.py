@@ -1,16 +1,17 @@
 """The rules that a portfolio must obey, as the study states them and as arrays for a model."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import ceil, floor
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
 import pandas as pd
 from pydantic import Field, field_validator
 
 from .arrays import Array, Mask
-from .data.market import CASH, Market
+from .data.market import CASH
 from .errors import Fix, InfeasibleError, InputError, Notice, suggest
 from .parameters import ByAsset, Control, Flag, Number, Parameters, problem
 from .wording import counted, listing, stated_percent
@@ -46,7 +47,7 @@ class Mandate(Parameters):
         {}, title="Held now", description="Today's weights, from which trades are charged."
     )
     cost: Annotated[Number, Control(percent=True, step=0.0005, folded=True)] = Field(
-        0, ge=0, lt=1, title="Trading cost", description="Per unit traded. Counts once holdings are given."
+        0, ge=0, lt=1, title="Trading cost", description="Per unit traded."
     )
     benchmark: Annotated[ByAsset | str | None, Control(percent=True, folded=True, empty="None")] = Field(
         None, title="Benchmark", description="Risk and return are then measured against it."
@@ -67,6 +68,13 @@ class Mandate(Parameters):
     def benchmark_series(self) -> str | None:
         return self.benchmark if isinstance(self.benchmark, str) else None
 
+    def without(self, absent: Collection[str]) -> Self:
+        """A benchmark's other members make up for those that are not there."""
+        rest = super().without(absent)
+        if rest.benchmark == self.benchmark or not isinstance(rest.benchmark, dict):
+            return rest
+        return rest.model_copy(update={"benchmark": scaled(rest.benchmark) or {CASH: 1.0}})
+
     def sentences(self, _: object) -> dict[str, str]:
         weights = self.benchmark if isinstance(self.benchmark, dict) else {}
         sizes = {
@@ -79,7 +87,9 @@ class Mandate(Parameters):
         return {
             "assets": f"Set: {given}." if given else "Floors, caps, today's holdings and benchmark weights.",
             "min_weight": "Short positions are allowed." if self.min_weight < 0 else "",
-            "cost": "" if self.holdings or not self.cost else "Not charged until holdings are set by asset.",
+            "cost": ""
+            if self.holdings or not self.cost
+            else "Counts in backtests; today, once holdings are set.",
         }
 
 
@@ -118,34 +128,37 @@ class Book:
         return self.costs * np.abs(weights - self.holdings)
 
     def labelled(self, weights: Array) -> pd.Series:
-        names = [name for name, kept in zip(self.names, self.investable, strict=True) if kept]
-        return pd.Series(weights[self.investable], index=names, name="weight")
+        return pd.Series(weights[self.investable], index=self._index.view(), name="weight")
+
+    @cached_property
+    def _index(self) -> pd.Index:
+        return pd.Index([name for name, kept in zip(self.names, self.investable, strict=True) if kept])
 
     def lines(self, weights: pd.Series) -> Array:
         """The inverse of `labelled`."""
         values = np.zeros(len(self.names))
-        values[self.investable] = weights[self.labelled(values).index].to_numpy(dtype=float)
+        values[self.investable] = weights[self._index].to_numpy(dtype=float)
         return values
 
 
-def open_book(mandate: Mandate, market: Market, cash_rate: float) -> Book:
+def open_book(mandate: Mandate, held: Sequence[str], series: str | None, cash_rate: float) -> Book:
     """Match the mandate to the assets by name, and refuse it if no portfolio can obey it."""
-    names = (*market.columns, CASH)
-    assets = np.arange(len(names)) < len(market.assets)
+    names = (*held, *([] if series is None else [series]), CASH)
+    assets = np.arange(len(names)) < len(held)
     investable = assets.copy()
     investable[-1] = mandate.cash
     lower = np.where(assets, mandate.min_weight, 0.0)
     upper = np.where(assets, np.inf if mandate.max_weight is None else mandate.max_weight, 0.0)
     upper[-1] = np.inf if mandate.cash else 0.0
     bounded = {name: line for line, name in enumerate(names) if investable[line]}
-    held = {CASH: len(names) - 1} | bounded
-    holdings = _fill(np.zeros(len(names)), mandate.holdings, held, "holdings")
+    lines = {CASH: len(names) - 1} | bounded
+    holdings = _fill(np.zeros(len(names)), mandate.holdings, lines, "holdings")
     book = Book(
         names=names,
         investable=investable,
         lower=_fill(lower, mandate.floors, bounded, "floors"),
         upper=_fill(upper, mandate.caps, bounded, "caps"),
-        benchmark=_benchmark(mandate, names, held),
+        benchmark=_benchmark(mandate, names, lines),
         holdings=holdings,
         costs=np.where(assets, mandate.cost if mandate.holdings else 0.0, 0.0),
         cash_rate=cash_rate,
@@ -167,7 +180,7 @@ def _unknown_name(name: str, by_name: Mapping[str, float], lines: Mapping[str, i
     field = f"mandate.{key}"
     known = {each: value for each, value in by_name.items() if each in lines}
     if key == "benchmark" and known:
-        known = _scaled(known)
+        known = scaled(known)
     strangers = len(by_name) - len(known)
     label = f"Remove {name}" if strangers == 1 else f"Remove the {strangers} unknown names"
     fixes = [Fix(f"{label} from the {key}", {field: known or None})]
@@ -194,11 +207,11 @@ def _benchmark(mandate: Mandate, names: tuple[str, ...], lines: Mapping[str, int
 
 
 def _rescale(key: str, weights: Mapping[str, float]) -> tuple[Fix, ...]:
-    scaled = _scaled(weights)
-    return (Fix("Scale them to 100%", {f"mandate.{key}": scaled}),) if scaled else ()
+    whole = scaled(weights)
+    return (Fix("Scale them to 100%", {f"mandate.{key}": whole}),) if whole else ()
 
 
-def _scaled(weights: Mapping[str, float]) -> dict[str, float]:
+def scaled(weights: Mapping[str, float]) -> dict[str, float]:
     total = sum(weights.values())
     return {name: weight / total for name, weight in weights.items()} if total > 0 else {}
 

@@ -1,8 +1,8 @@
 """The base of everything that a study holds, and the hints from which controls are built."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, Field, Strict, model_validator
 from pydantic_core import PydanticCustomError
@@ -85,6 +85,14 @@ class Parameters(BaseModel):
         """The `slider` and `start` of parameters for which they depend on the estimates."""
         return {}
 
+    def without(self, absent: Collection[str]) -> Self:
+        """The same settings, less whatever they say by name of these assets."""
+        return (
+            self.model_copy(update={name: _without(value, absent) for name, value in self})
+            if absent
+            else self
+        )
+
     @model_validator(mode="before")
     @classmethod
     def _check_keys(cls, values: Any) -> Any:
@@ -98,3 +106,13 @@ class Parameters(BaseModel):
         if len(given) > 1:
             raise problem(f'Give "{given[0].name}" or "{given[1].name}", not both.', given[1].name)
         return values
+
+
+def _without(value: Any, absent: Collection[str]) -> Any:
+    if isinstance(value, Parameters):
+        return value.without(absent)
+    if isinstance(value, tuple):
+        return tuple(_without(each, absent) for each in value)
+    if isinstance(value, dict):
+        return {name: _without(each, absent) for name, each in value.items() if name not in absent}
+    return value

@@ -1,9 +1,11 @@
-"""Where Ballast keeps things on disk."""
+"""The settings that come from the environment: where things are kept, and the limits on jobs."""
 
 import os
 from pathlib import Path
 
 import platformdirs
+
+from .errors import InputError
 
 HOME_VARIABLE = "BALLAST_HOME"
 
@@ -16,6 +18,21 @@ def data_folder(name: str) -> Path:
 def cache_folder(name: str) -> Path:
     """A private folder whose content may be deleted at any time."""
     return _private(_home("cache") or platformdirs.user_cache_path("ballast", appauthor=False), name)
+
+
+def jobs_at_once() -> int:
+    return _whole_number("BALLAST_JOBS", min(os.cpu_count() or 1, 4))
+
+
+def job_seconds() -> int:
+    return _whole_number("BALLAST_JOB_SECONDS", 1800)
+
+
+def _whole_number(variable: str, usual: int) -> int:
+    text = os.environ.get(variable) or str(usual)
+    if not text.isdecimal() or int(text) < 1:
+        raise InputError(f'{variable} must be a whole number above zero, not "{text}".')
+    return int(text)
 
 
 def _home(part: str) -> Path | None:

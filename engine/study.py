@@ -18,6 +18,7 @@ from .models.worst_case.model import WorstCase
 from .parameters import Control, Number, Parameters, problem
 from .solve.deadline import LONGEST_TIME_LIMIT
 from .validation import explain
+from .walk_forward import WalkForward
 
 VERSION = 1
 
@@ -35,7 +36,8 @@ class Study(Parameters):
     )
     estimates: Estimator = Estimator()
     mandate: Mandate = Mandate()
-    model: AnyModel = WorstCase()
+    model: AnyModel = Field(WorstCase(), title="Strategy")
+    backtest: WalkForward = WalkForward()
     time_limit: Annotated[Number, Control(step=10, folded=True)] = Field(
         60, gt=0, le=LONGEST_TIME_LIMIT, title="Time limit in seconds", description="For each solve."
     )

@@ -40,7 +40,7 @@ def groups_in(annotation: Any) -> Iterator[type[Parameters]]:
 
 def kinds_in(field: FieldInfo) -> dict[str, type[Parameters]]:
     """The classes that a field chooses among, by their `kind`."""
-    groups = groups_in(field.annotation) if field.discriminator else ()
+    groups = (group for group in groups_in(field.annotation) if "kind" in group.model_fields)
     return {group.model_fields["kind"].default: group for group in groups}
 
 

@@ -28,8 +28,8 @@ class Case:
     market: Market
 
     @classmethod
-    def open(cls, study: Study) -> "Case":
-        market = load_market(study.data, study.mandate.benchmark_series)
+    def open(cls, study: Study, is_ragged: bool = False) -> "Case":
+        market = load_market(study.data, study.mandate.benchmark_series, is_ragged)
         return cls(study, _apart_from_cash(market) if study.mandate.cash else market)
 
     @cached_property
@@ -43,7 +43,7 @@ class Case:
 
     @cached_property
     def inputs(self) -> Inputs:
-        book = open_book(self.mandate, self.market, self.study.risk_free)
+        book = open_book(self.mandate, self.market.assets, self.market.benchmark, self.study.risk_free)
         return Inputs(self.estimates, book, self.study.time_limit)
 
     @property
@@ -80,8 +80,11 @@ class Case:
 
     def keep(self, kind: str, model: Model, compute: Callable[[], T]) -> T:
         """Cache on content: the data's numbers and the settings that decide the answer."""
+        return cached(kind, self.identity(model), compute)
+
+    def identity(self, model: Model) -> list[str]:
         settings = [each.model_dump_json() for each in (self.study.estimates, self.mandate, model)]
-        return cached(kind, [self.market.fingerprint, repr(self.study.risk_free), *settings], compute)
+        return [self.market.fingerprint, repr(self.study.risk_free), *settings]
 
     def _noted(self, result: Result) -> Result:
         return replace(result, notices=(*self.notices, *result.notices))

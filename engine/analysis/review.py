@@ -1,24 +1,38 @@
-"""A study's portfolio beside the non-robust one, each scored under the estimates and in the worst case."""
+"""A study's portfolio beside a rival, each scored under the estimates and in the study's worst case.
 
+A robust model's rival is its non-robust self, and any other's is equal weight.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ..arrays import Array
-from ..errors import InfeasibleError
+from ..errors import BallastError, InfeasibleError
+from ..models.comparison.equal_weight import EqualWeight
+from ..models.comparison.markowitz import Markowitz
+from ..models.comparison.min_variance import MinVariance
+from ..models.comparison.strategy import as_estimated
+from ..models.model import Model
 from ..models.result import Result
 from ..models.worst_case.game import Game
+from ..models.worst_case.model import WorstCase
+from ..risk.volatility import Volatility
 from .attribution import RiskSplit, risk_contributions, split_risk
 from .case import Case
+from .naming import BENCHMARK, EQUAL_WEIGHT, NON_ROBUST, ROBUST, own_name
 from .wealth import wealth
 
-ROBUST, NON_ROBUST, EQUAL_WEIGHT, BENCHMARK = "Robust", "Non-robust", "Equal weight", "Benchmark"
+MEAN_VARIANCE = "Mean–variance"
+PREPARED = "prepared"
 
 
 @dataclass(frozen=True, eq=False)
 class Scored:
-    """One set of weights, twice: if the estimates are right, and in the study's worst case."""
+    """One set of weights, twice. The two are one where the model has no set of means and covariances."""
 
     estimated: Result
     worst: Result
@@ -27,72 +41,116 @@ class Scored:
 @dataclass(frozen=True, eq=False)
 class Review:
     result: Result
-    robust: Scored
-    non_robust: Scored | None
+    names: tuple[str, str]
+    """Of the portfolio and of its rival."""
+    own: Scored
+    rival: Scored | None
     """`None` if the goal is out of reach under the estimates, as it can be with optimistic views."""
-    split: RiskSplit
+    split: RiskSplit | None
     contributions: pd.Series
+    """To the worst-case risk if there is a `split`, or else to volatility."""
 
 
 @dataclass(frozen=True, eq=False)
 class Frontiers:
-    robust: list[Scored]
-    non_robust: list[Scored]
+    names: tuple[str, str]
+    own: list[Scored]
+    """Empty for a model with no target."""
+    reference: list[Scored]
     assets: dict[str, Scored]
     """Each asset held alone."""
 
 
 class _Scorer:
-    def __init__(self, case: Case) -> None:
-        self._model, self._inputs = case.study.model, case.inputs
-        self.game = self._model.game(case.inputs)
-        self._trusting = self._model.non_robust().game(case.inputs)
+    """For a model with no set. Its game is that of plain volatility."""
 
-    def __call__(self, weights: Array, worst: Result | None = None) -> Scored:
-        """`worst` saves scoring again what has just been solved."""
-        return Scored(self._under(self._trusting, weights), worst or self._under(self.game, weights))
+    def __init__(self, case: Case) -> None:
+        self.inputs = case.inputs
+        self.game = WorstCase(risk=Volatility()).game(case.inputs)
+
+    def __call__(self, weights: Array, solved: Result | None = None) -> Scored:
+        """`solved` saves scoring again what has just been solved."""
+        result = solved or as_estimated(weights, self.inputs)
+        return Scored(result, result)
 
     def of(self, result: Result) -> Scored:
-        return self(self.game.book.lines(result.weights))
+        return self(self.inputs.book.lines(result.weights))
 
-    def of_robust(self, result: Result) -> Scored:
-        return self(self.game.book.lines(result.weights), replace(result, adversary=None, notices=()))
+    def of_own(self, result: Result) -> Scored:
+        return self(self.inputs.book.lines(result.weights), replace(result, adversary=None, notices=()))
+
+
+class _WorstCaseScorer(_Scorer):
+    def __init__(self, case: Case, model: WorstCase) -> None:
+        self._model, self.inputs = model, case.inputs
+        self.game, self._trusting = model.game(case.inputs), model.non_robust().game(case.inputs)
+
+    def __call__(self, weights: Array, solved: Result | None = None) -> Scored:
+        return Scored(self._under(self._trusting, weights), solved or self._under(self.game, weights))
 
     def _under(self, game: Game, weights: Array) -> Result:
-        return self._model.describe(game.score(weights), game, self._inputs.estimates)
+        return self._model.describe(game.score(weights), game, self.inputs.estimates)
+
+
+def _scorer(case: Case) -> _Scorer:
+    model = case.study.model
+    return _WorstCaseScorer(case, model) if isinstance(model, WorstCase) else _Scorer(case)
+
+
+def _rivalry(model: Model) -> tuple[tuple[str, str], Model]:
+    if isinstance(model, WorstCase) or model.non_robust() != model:
+        return (ROBUST, NON_ROBUST), model.non_robust()
+    rival = MinVariance() if model == EqualWeight() else EqualWeight()
+    return (own_name(model), rival.label), rival
 
 
 def review(case: Case) -> Review:
     model = case.study.model
-    result = case.solve(model)
+    result, (names, other) = case.solve(model), _rivalry(model)
 
-    def compare() -> tuple[Scored, Scored | None, RiskSplit, pd.Series]:
-        scorer, weights = _Scorer(case), case.inputs.book.lines(result.weights)
+    def compare() -> tuple[Scored, Scored | None, RiskSplit | None, pd.Series]:
+        scorer, weights = _scorer(case), case.inputs.book.lines(result.weights)
         try:
-            non_robust = scorer.of(case.solve(model.non_robust()))
+            rival = scorer.of(case.solve(other))
         except InfeasibleError:
-            non_robust = None
-        split = split_risk(model, case.inputs, scorer.game, weights)
-        return scorer.of_robust(result), non_robust, split, risk_contributions(scorer.game, weights)
+            rival = None
+        split = split_risk(model, case.inputs, scorer.game, weights) if isinstance(model, WorstCase) else None
+        return scorer.of_own(result), rival, split, risk_contributions(scorer.game, weights)
 
-    return Review(result, *case.keep("review", model, compare))
+    return Review(result, names, *case.keep("review", model, compare))
 
 
 def frontiers(case: Case, points: int, patience: float) -> Frontiers:
-    """Both frontiers. A slow set gets as many points as `patience` seconds allow."""
+    """The model's frontier, and one to judge it by. A slow one stops after `patience` seconds."""
     model = case.study.model
 
     def trace() -> Frontiers:
-        scorer = _Scorer(case)
-        robust = case.frontier(model, points, patience)
-        non_robust = case.frontier(model.non_robust(), points if len(robust) == 1 else len(robust), patience)
+        scorer, is_worst_case = _scorer(case), isinstance(model, WorstCase)
+        own = case.frontier(model, points, patience) if model.one_of else []
+        other = model.non_robust() if is_worst_case else Markowitz()
+        count = len(own) if is_worst_case and len(own) > 1 else points
+        reference = [] if isinstance(model, Markowitz) else case.frontier(other, count, patience)
         return Frontiers(
-            [scorer.of_robust(point) for point in robust],
-            [scorer.of(point) for point in non_robust],
+            (_rivalry(model)[0][0], NON_ROBUST if is_worst_case else MEAN_VARIANCE),
+            [scorer.of_own(point) for point in own],
+            [scorer.of(point) for point in reference],
             _single_assets(case, scorer),
         )
 
     return case.keep(f"frontiers {points} {patience}", model.without_goal(), trace)
+
+
+def prepare(case: Case, points: int, patience: float, progress: Callable[[int, int], None]) -> bool:
+    """As a job: leaves the review and the frontiers in the cache."""
+
+    def both() -> bool:
+        review(case)
+        progress(1, 2)
+        with suppress(BallastError):  # The page says why, where the frontier would be.
+            frontiers(case, points, patience)
+        return True
+
+    return case.keep(PREPARED, case.study.model, both)
 
 
 def _single_assets(case: Case, scorer: _Scorer) -> dict[str, Scored]:
@@ -110,10 +168,10 @@ def wealth_paths(case: Case, found: Review) -> pd.DataFrame | None:
     if case.market.returns is None:
         return None
     book, count = case.inputs.book, len(case.market.assets)
-    portfolios = {ROBUST: book.lines(found.result.weights)}
-    if found.non_robust:
-        portfolios[NON_ROBUST] = book.lines(found.non_robust.worst.weights)
-    portfolios[EQUAL_WEIGHT] = (np.arange(len(book.names)) < count) / count
+    portfolios = {found.names[0]: book.lines(found.result.weights)}
+    if found.rival:
+        portfolios[found.names[1]] = book.lines(found.rival.worst.weights)
+    portfolios.setdefault(EQUAL_WEIGHT, (np.arange(len(book.names)) < count) / count)
     if book.is_relative:
         portfolios[BENCHMARK] = book.benchmark
     return pd.DataFrame(

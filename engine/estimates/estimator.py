@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from ..arrays import is_singular, varying
+from ..arrays import Array, is_singular, varying
 from ..data.market import Market
 from ..data.quality.finding import Finding
 from ..errors import Fix, InputError, Notice
@@ -35,10 +35,8 @@ class Estimator(Parameters):
         names, periods = list(market.columns), market.periods_per_year
         if market.returns is not None:
             history = market.returns[names].to_numpy(dtype=float)
-            sample = Estimates(
-                market.columns, *sample_moments(history, periods), len(history), periods, history
-            )
-            return self._steadied(sample, market)
+            found = self.of_history(market.columns, history, periods, market.benchmark)
+            return replace(found, notices=_notices(found, market) if self.covariance == "sample" else ())
         if self.covariance != "sample":
             fix = Fix("Use the covariance as typed", {FIELD: None})
             raise InputError("Shrinkage needs a history, and typed moments have none.", FIELD, [fix])
@@ -54,14 +52,18 @@ class Estimator(Parameters):
             "covariance": f"Correlations move {percent(estimates.shrinkage, 0)} of the way to their average."
         }
 
-    def _steadied(self, sample: Estimates, market: Market) -> Estimates:
-        is_forced = self.covariance == "sample"
-        if is_forced and not _is_singular(sample, len(market.assets)):
-            return replace(sample, notices=_few_rows(sample, market))
-        assert sample.history is not None
-        covariance, share = shrunk(sample.history, sample.covariance)
-        notices = _forced(sample, share, market) if is_forced and share else ()
-        return replace(sample, covariance=covariance, shrinkage=share, notices=notices)
+    def of_history(
+        self, names: tuple[str, ...], history: Array, periods: int, benchmark: str | None
+    ) -> Estimates:
+        sample = Estimates(names, *sample_moments(history, periods), len(history), periods, history)
+        if self.covariance == "sample" and not _is_singular(sample, len(names) - (benchmark is not None)):
+            return sample
+        covariance, share = shrunk(history, sample.covariance)
+        return replace(sample, covariance=covariance, shrinkage=share)
+
+
+def _notices(found: Estimates, market: Market) -> tuple[Notice, ...]:
+    return _forced(found, found.shrinkage, market) if found.shrinkage else _few_rows(found, market)
 
 
 def _is_singular(sample: Estimates, assets: int) -> bool:

@@ -4,6 +4,29 @@ from typing import Annotated
 
 from pydantic import Field
 
+from .comparison.equal_weight import EqualWeight
+from .comparison.fixed_mix import FixedMix
+from .comparison.growth_optimal import GrowthOptimal
+from .comparison.historical_cvar import HistoricalCvar
+from .comparison.historical_var import HistoricalVar
+from .comparison.markowitz import Markowitz
+from .comparison.min_variance import MinVariance
+from .comparison.probability_cvar import ProbabilityCvar
+from .comparison.risk_parity import RiskParity
+from .comparison.wasserstein_cvar import WassersteinCvar
 from .worst_case.model import WorstCase
 
-AnyModel = Annotated[WorstCase, Field(discriminator="kind")]
+AnyModel = Annotated[
+    WorstCase
+    | EqualWeight
+    | FixedMix
+    | MinVariance
+    | Markowitz
+    | RiskParity
+    | HistoricalCvar
+    | HistoricalVar
+    | ProbabilityCvar
+    | WassersteinCvar
+    | GrowthOptimal,
+    Field(discriminator="kind"),
+]

@@ -1,11 +1,14 @@
 """The call that every model answers."""
 
 from abc import abstractmethod
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Self
 
+from ..arrays import Array
+from ..errors import Fix, InfeasibleError, InputError
 from ..estimates.moments import Estimates
-from ..mandate import Book
+from ..mandate import Book, Mandate
 from ..parameters import Parameters
 from .result import Result
 
@@ -25,13 +28,54 @@ class Model(Parameters):
     def solve(self, inputs: Inputs) -> Result: ...
 
     @abstractmethod
+    def delivered_risk(self, returns: Array, periods_per_year: int) -> float:
+        """What `objective` came to, on the returns that its weights went on to earn over the benchmark's."""
+
+    @property
+    def risk_is_loss(self) -> bool:
+        """Whether `objective` is a loss of wealth over the horizon."""
+        return False
+
+    def costs_in_objective(self, result: Result) -> float:
+        """The part of `objective` that is the cost of trading."""
+        return result.trading_cost * self.risk_is_loss
+
+    def decide(self, inputs: Inputs) -> tuple[Result, str | None]:
+        """For a backtest: a result, and why it is only the nearest to the goal, if it is."""
+        try:
+            return self.solve(inputs), None
+        except OutOfReachError as error:
+            return error.nearest(), error.message
+
     def frontier(self, inputs: Inputs, points: int, patience: float | None = None) -> list[Result]:
         """Portfolios from the safest to the boldest. After `patience` seconds, no more points are added."""
+        raise InputError(
+            f"{self.label} is a single portfolio, with no target for a frontier to vary.", "model"
+        )
 
     def without_goal(self) -> Self:
         """The same model less the target or limit that a frontier varies."""
         return self.model_copy(update=dict.fromkeys(self.one_of.names if self.one_of else []))
 
-    @abstractmethod
-    def non_robust(self) -> Self:
+    def non_robust(self) -> "Model":
         """The same model with its ambiguity at zero."""
+        return self
+
+    def anchored(self, mandate: Mandate) -> Self:
+        """The same model, holding on to what it takes from today's mandate, which a backtest changes."""
+        return self
+
+    def is_quick(self, inputs: Inputs) -> bool:
+        """Whether a page can wait for it, with no progress bar."""
+        return True
+
+
+class OutOfReachError(InfeasibleError):
+    """The goal cannot be met. `nearest` gives the portfolio that comes closest."""
+
+    def __init__(self, message: str, field: str, fixes: Iterable[Fix], nearest: Callable[[], Result]) -> None:
+        super().__init__(message, field, fixes)
+        self.nearest = nearest
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return InfeasibleError, (self.message, self.field, self.fixes)

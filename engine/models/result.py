@@ -3,9 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from ..arrays import Array, deviation
 from ..errors import Notice
+from ..estimates.moments import Estimates
+from ..mandate import Book
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +45,8 @@ class Result:
     trading_cost: float = 0.0
     is_bound: bool = False
     """The true worst case of these weights is at most `objective`."""
+    optimality_gap: float | None = None
+    """For a search that may stop early: by how much the least `objective` could be lower."""
     adversary: Adversary | None = None
     """Left out of a frontier's points, which would each carry a covariance matrix."""
     notices: tuple[Notice, ...] = ()
@@ -49,8 +55,34 @@ class Result:
     def warnings(self) -> list[str]:
         return [notice.message for notice in self.notices]
 
+    @property
+    def target(self) -> float:
+        """The return that a target refers to: the worst case if there is one, and over any benchmark's."""
+        return self.moments[0] if self.worst_return is None else self.worst_return
+
+    @property
+    def moments(self) -> tuple[float, float]:
+        """The expected return and the volatility, against the benchmark if there is one."""
+        if self.active_return is None or self.tracking_error is None:
+            return self.expected_return, self.volatility
+        return self.active_return, self.tracking_error
+
     def to_dict(self) -> dict[str, Any]:
         """The figures as plain JSON values, without the adversary."""
         figures = {name: value for name, value in vars(self).items() if name not in ("adversary", "notices")}
         weights = {str(name): float(weight) for name, weight in self.weights.items()}
         return {**figures, "weights": weights, "warnings": self.warnings}
+
+
+def measured(weights: Array, book: Book, estimates: Estimates, **figures: Any) -> Result:
+    """A result with the figures that follow from the weights. The model gives the rest."""
+    means, exposure = np.append(estimates.mean, book.cash_rate), weights - book.benchmark
+    return Result(
+        weights=book.labelled(weights),
+        expected_return=float(means @ weights),
+        volatility=deviation(estimates.covariance, weights[:-1]),
+        active_return=float(means @ exposure) if book.is_relative else None,
+        tracking_error=deviation(estimates.covariance, exposure[:-1]) if book.is_relative else None,
+        trading_cost=float(book.trading_costs(weights).sum()),
+        **{"objective_unit": "fraction of wealth", **figures},
+    )

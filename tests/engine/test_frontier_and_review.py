@@ -106,7 +106,7 @@ def test_the_split_and_the_contributions_add_up(name, mandate):
     assert found.split.costs == found.result.trading_cost
     assert found.split.ambiguity >= -1e-12
     estimated = found.split.normal + found.split.tails + found.split.costs
-    assert found.robust.estimated.objective == pytest.approx(estimated)
+    assert found.own.estimated.objective == pytest.approx(estimated)
 
 
 def test_each_part_of_the_split_has_its_formula():
@@ -137,22 +137,22 @@ def test_a_contribution_is_the_weight_times_the_slope_of_the_risk(name):
 def test_each_portfolio_wins_by_its_own_measure(name):
     study = study_of(history(), tails="normal")
     found = review(case_of(with_goal(study, ambiguity=SETS[name])))
-    assert found.non_robust.estimated.to_dict() == optimize(study).to_dict()
-    assert found.robust.worst.objective <= found.non_robust.worst.objective + 1e-8
-    assert found.non_robust.estimated.objective <= found.robust.estimated.objective + 1e-8
+    assert found.rival.estimated.to_dict() == optimize(study).to_dict()
+    assert found.own.worst.objective <= found.rival.worst.objective + 1e-8
+    assert found.rival.estimated.objective <= found.own.estimated.objective + 1e-8
 
 
 def test_optimistic_views_can_leave_no_non_robust_portfolio():
     views = {"kind": "polytope", "views": [{"mean": {"A": 0.9}}]}
     found = review(case_of(study_of(history(), ambiguity=views, min_return=0.8)))
-    assert found.non_robust is None
+    assert found.rival is None
     assert found.result.worst_return >= 0.8
 
 
 def test_in_the_worst_case_the_robust_frontier_is_never_beaten():
     traced = frontiers(case_of(study_of(history(), ambiguity=SETS["polytope"])), 20, 60)
-    returns, risks = figures([each.worst for each in traced.robust])
-    assert (len(traced.robust), len(traced.non_robust), list(traced.assets)) == (20, 20, list("ABCDE"))
+    returns, risks = figures([each.worst for each in traced.own])
+    assert (len(traced.own), len(traced.non_robust), list(traced.assets)) == (20, 20, list("ABCDE"))
     for rival in (*traced.non_robust, *traced.assets.values()):
         assert rival.worst.worst_return <= returns[-1] + 1e-7
         assert (
@@ -164,13 +164,13 @@ def test_the_non_robust_frontier_stays_a_curve_when_the_robust_one_is_a_point():
     """With this much doubt, cash is both the safest and the best in the worst case."""
     study = study_of(history(), {"cash": True}, 0.02, ambiguity={"kind": "ellipsoid", "delta": 6})
     traced = frontiers(case_of(study), 10, 60)
-    assert (len(traced.robust), len(traced.non_robust)) == (1, 10)
+    assert (len(traced.own), len(traced.non_robust)) == (1, 10)
 
 
 def test_with_no_patience_a_frontier_keeps_its_ends():
     study = study_of(history(), ambiguity=SETS["budget"])
     traced = frontiers(case_of(study), 30, 0)
-    assert figures([each.worst for each in traced.robust]) == pytest.approx(figures(frontier(study, 2)))
+    assert figures([each.worst for each in traced.own]) == pytest.approx(figures(frontier(study, 2)))
 
 
 @pytest.mark.parametrize(

@@ -199,8 +199,11 @@ def manual():
     return (Path(__file__).parents[2] / "docs" / "study.md").read_text(encoding="utf-8")
 
 
-def test_the_manual_lists_every_key_and_kind(manual):
-    assert [key for key in keys_of(Study) if f"`{key}`" not in manual] == []
+def test_the_manual_lists_every_key_and_kind():
+    pages = "".join(
+        each.read_text(encoding="utf-8") for each in (Path(__file__).parents[2] / "docs").rglob("*.md")
+    )
+    assert [key for key in keys_of(Study) if f"`{key}`" not in pages] == []
 
 
 def test_the_manual_s_example_solves(manual):

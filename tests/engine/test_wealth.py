@@ -66,7 +66,7 @@ def test_each_path_compounds_its_own_weights():
     lines = returns.drop(columns="B").assign(Cash=0.06 / 12)
     expected = {
         "Robust": lines @ found.result.weights,
-        "Non-robust": lines @ found.non_robust.worst.weights,
+        "Non-robust": lines @ found.rival.worst.weights,
         "Equal weight": returns.drop(columns="B").mean(axis=1),
         "Benchmark": returns["B"],
     }

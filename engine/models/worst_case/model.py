@@ -10,7 +10,7 @@ from pydantic import Field
 
 from ...ambiguity import AnyAmbiguity
 from ...ambiguity.trusted import Trusted
-from ...arrays import deviation
+from ...arrays import Array
 from ...errors import Fix, InfeasibleError, Notice
 from ...estimates.moments import Estimates
 from ...mandate import Book
@@ -20,13 +20,16 @@ from ...risk.cvar import ConditionalValueAtRisk
 from ...risk.measure import Tails
 from ...wording import duration, percent, stated_percent
 from ..model import Inputs, Model
-from ..result import Adversary, Result
+from ..result import Adversary, Result, measured
+from .direct import DirectProgram
 from .game import Game, Score
 from .search import Search
 
 _TAILS = {"any": "Assume nothing", "normal": "Normal"}
 _LARGEST_GOAL = 1e30
 """Far beyond any frontier, and still safe to compute with."""
+_QUICK_SEMIDEFINITE, _QUICK_DENSE = 22, 150
+"""The most assets that take under a second, where no shortcut applies."""
 _PROBABILITIES = (np.arange(1000) + 0.5) / 1000
 _BOUND = Notice(
     "The risk shown is a bound: with this many assets and so little history, only the correlations among "
@@ -48,7 +51,7 @@ class WorstCase(Model):
         (
             Alternative("Least risk"),
             Alternative("Risk limit", "max_risk", 0.2, keeps="objective"),
-            Alternative("Return target", "min_return", 0.05, keeps="worst_return"),
+            Alternative("Return target", "min_return", 0.05, keeps="target"),
         ),
     )
 
@@ -84,6 +87,38 @@ class WorstCase(Model):
         adversary = self._adversary(score, search.game, inputs.estimates)
         return replace(result, adversary=adversary, notices=tuple(notices))
 
+    def decide(self, inputs: Inputs) -> tuple[Result, str | None]:
+        """Without the adversary, or a search for ways out."""
+        search, shortfall = Search(self.game(inputs), inputs.time_limit), None
+        if (score := self._at_goal(search)) is None:
+            score = search.safest if self.min_return is None else search.boldest
+            figure = (
+                f"least risk is {percent(score.risk)}"
+                if self.min_return is None
+                else f"most return is {percent(score.worst_return)}"
+            )
+            shortfall = f"The goal is out of reach: the {figure}."
+        return self.describe(score, search.game, inputs.estimates), shortfall
+
+    def delivered_risk(self, returns: Array, periods_per_year: int) -> float:
+        """The same measure and tails, at the mean and deviation that came true."""
+        loss = self.risk.loss(self.horizon_years, self.tails)
+        return loss.of(
+            float(returns.mean()) * periods_per_year, float(returns.std(ddof=1)) * periods_per_year**0.5
+        )
+
+    @property
+    def risk_is_loss(self) -> bool:
+        return self.risk.is_loss
+
+    def is_quick(self, inputs: Inputs) -> bool:
+        size, game = len(inputs.book.names), self.game(inputs)
+        if game.region.covariances.form() is None:
+            return size <= _QUICK_SEMIDEFINITE
+        return size <= _QUICK_DENSE or (
+            DirectProgram.for_game(game) is not None and inputs.book.lower.min() >= 0
+        )
+
     def frontier(self, inputs: Inputs, points: int, patience: float | None = None) -> list[Result]:
         search = Search(self.game(inputs), inputs.time_limit)
         return [
@@ -100,22 +135,16 @@ class WorstCase(Model):
         return Game(region.given_signs(inputs.book.signs), loss, inputs.book, *costs)
 
     def describe(self, score: Score, game: Game, estimates: Estimates) -> Result:
-        book, weights, exposure = game.book, score.weights, game.exposure(score.weights)
-        active = float(estimates.mean @ exposure) + game.interest(weights)
-        is_bound = game.region.covariances.is_bound
+        book, is_bound = game.book, game.region.covariances.is_bound
         against = " against the benchmark" if book.is_relative else ""
-        result = Result(
-            weights=book.labelled(weights),
+        result = measured(
+            score.weights,
+            book,
+            estimates,
             objective=score.risk,
             objective_label=f"{'Bound on worst' if is_bound else 'Worst'}-case {self.risk.name}{against}",
-            objective_unit="fraction of wealth",
             horizon_years=float(self.horizon_years),
-            expected_return=float(estimates.mean @ weights[:-1] + book.cash_rate * weights[-1]),
-            volatility=deviation(estimates.covariance, weights[:-1]),
             worst_return=score.worst_return,
-            active_return=active if book.is_relative else None,
-            tracking_error=deviation(estimates.covariance, exposure) if book.is_relative else None,
-            trading_cost=float(book.trading_costs(weights).sum()),
             is_bound=is_bound,
         )
         notices = [_BOUND] * is_bound + [_TOTAL_LOSS] * self.is_total_loss(result, book)
@@ -138,16 +167,17 @@ class WorstCase(Model):
             "choice": "" if has_goal else "With no goal, doubt moves the figures more than the weights.",
         }
 
-    def _meet_goal(self, search: Search, time_limit: float) -> Score:
+    def _at_goal(self, search: Search) -> Score | None:
         if self.min_return is not None:
-            if found := search.at_return(self.min_return):
-                return found
-            raise self._target_out_of_reach(self.min_return, search)
+            return search.at_return(self.min_return)
+        return search.safest if self.max_risk is None else search.at_risk(self.max_risk)
+
+    def _meet_goal(self, search: Search, time_limit: float) -> Score:
+        if found := self._at_goal(search):
+            return found
         if self.max_risk is not None:
-            if found := search.at_risk(self.max_risk):
-                return found
             raise self._limit_out_of_reach(self.max_risk, search, time_limit)
-        return search.safest
+        raise self._target_out_of_reach(self.min_return or 0.0, search)
 
     def _target_out_of_reach(self, target: float, search: Search) -> InfeasibleError:
         most = floor(search.boldest.worst_return * 1000 + 1e-5) / 1000

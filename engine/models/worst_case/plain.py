@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Array
 from ...solve.convex import solve_convex
 from ...solve.deadline import Deadline
+from ...solve.rules import mandate_rules
 from .game import Game
 
 _TILT = 1e-6
@@ -33,7 +34,7 @@ class PlainProgram:
             costs = book.costs @ cp.abs(self._weights - book.holdings)
             self._risk += game.costs_in_risk * costs
             self._return -= game.costs_in_return * costs
-        self._rules = _mandate_rules(self._weights, book.lower, book.upper)
+        self._rules = mandate_rules(self._weights, book)
         self._problem: Callable[[bool, bool], cp.Problem] = cache(self._build)
 
     def least_risk(self, min_return: float | None, deadline: Deadline) -> Array | None:
@@ -64,12 +65,3 @@ class PlainProgram:
     def _solve(self, problem: cp.Problem, level: float | None, deadline: Deadline) -> Array | None:
         self._level.value = level or 0.0
         return np.array(self._weights.value) if solve_convex(problem, deadline) else None
-
-
-def _mandate_rules(weights: cp.Variable, lower: Array, upper: Array) -> list[cp.Constraint]:
-    fixed, free = lower >= upper, lower < upper
-    capped = free & np.isfinite(upper)
-    rules = [cp.sum(weights) == 1]
-    rules += [weights[fixed] == lower[fixed]] if fixed.any() else []
-    rules += [weights[free] >= lower[free]] if free.any() else []
-    return rules + ([weights[capped] <= upper[capped]] if capped.any() else [])

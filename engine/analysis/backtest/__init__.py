@@ -1,0 +1,1 @@
+"""Walk-forward backtests: any model, refitted on the past alone."""

@@ -1,0 +1,73 @@
+"""What the user must know about how a backtest went."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ...errors import Notice
+from ...wording import counted, listing
+from .results import Track
+from .timeline import Timeline
+from .walk import Ledger
+
+
+def about_assets(timeline: Timeline) -> Iterator[Notice]:
+    market, trades = timeline.market, timeline.trades
+    eligible = np.array([timeline.eligible(row) for row in trades])[:, : len(market.assets)]
+    joins = {
+        name: int(column.argmax())
+        for name, column in zip(market.assets, eligible.T, strict=True)
+        if column.any()
+    }
+    if late := [
+        f"{name} on {timeline.closes[trades[place]]:%Y-%m-%d}" for name, place in joins.items() if place
+    ]:
+        shared = (
+            "" if timeline.settings.window_years else " Refits then use only the dates that all assets share."
+        )
+        yield Notice(f"Assets join once they have a full window: {listing(late, 4)}.{shared}")
+    if never := [name for name in market.assets if name not in joins]:
+        yield Notice(f"Never held, for lack of a full window: {listing(never, 4)}.")
+    ends = dict(zip(market.columns, timeline.ends.tolist(), strict=True))
+    if early := [
+        f"{name} on {timeline.closes[ends[name]]:%Y-%m-%d}"
+        for name in joins
+        if ends[name] < len(timeline.returns)
+    ]:
+        yield Notice(f"Sold at the last price, which hides any loss on delisting: {listing(early, 4)}.")
+    blank = np.isnan(timeline.returns)
+    places = {name: place for place, name in enumerate(market.assets)}
+    if gapped := [
+        name for name, join in joins.items() if blank[trades[join] : ends[name], places[name]].any()
+    ]:
+        yield Notice(
+            f"A holding stands still on dates with no return, so some moves are missed: {listing(gapped, 4)}."
+        )
+
+
+def about_run(track: Track, ledger: Ledger) -> Iterator[Notice]:
+    def dates(count: int) -> str:
+        return f"on {count:,} of {counted(len(ledger.refits), 'date')}"
+
+    if held := [each for each in track.fallbacks if each.outcome == "held"]:
+        yield Notice(
+            f"{track.name} failed {dates(len(held))}, and kept its holdings. First: {held[0].reason}"
+        )
+    if nearest := len(track.fallbacks) - len(held):
+        yield Notice(
+            f"{track.name}: the goal was out of reach {dates(nearest)}, and the nearest portfolio was taken."
+        )
+    results = [each.result for each in ledger.refits if each.result]
+    if unproved := sum(bool(each.optimality_gap) for each in results):
+        yield Notice(
+            f"{track.name}: the search ran out of time {dates(unproved)}, so a second run may differ."
+        )
+    if track.wealth.iloc[-1] <= 0:
+        yield Notice(f"{track.name} lost everything on {(track.wealth <= 0).idxmax():%Y-%m-%d}.")
+
+
+def about_estimates(ledgers: Sequence[Ledger]) -> Iterator[Notice]:
+    if count := max(sum(each.was_singular for each in ledger.refits) for ledger in ledgers):
+        yield Notice(
+            f"The covariance was singular on {counted(count, 'date')}, and was shrunk (Ledoit–Wolf)."
+        )

@@ -1,0 +1,254 @@
+"""A study's backtest, from its data to its result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ...cache import cached, kept, key_of
+from ...data.load import load_market
+from ...data.market import CASH
+from ...data.quality.finding import in_brief
+from ...errors import BallastError, Fix, InputError, Notice
+from ...mandate import open_book
+from ...models.comparison.equal_weight import EqualWeight
+from ...models.model import Model
+from ...study import Study, StudyLike, load_study
+from ..case import Case
+from ..metrics import measure, returns_of, trading_metrics
+from ..naming import BENCHMARK, NON_ROBUST, compared_name, distinct, own_name
+from ..sharpe import compare_sharpe
+from . import cautions
+from .promises import COLUMNS, broken_promises, promises
+from .results import Backtest, Fallback, Track
+from .timeline import Timeline
+from .verdict import CAUTIONS, verdict
+from .walk import Ledger, Terms, Walk
+
+Progress = Callable[[int, int], None]
+"""Told the refits done, and how many there are."""
+_BENCHMARK = "backtest.benchmark"
+
+
+@dataclass(frozen=True)
+class Entrant:
+    name: str
+    model: Model
+    field: str
+    """Where the study states it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """Checked and ready to run, here or in another process."""
+
+    timeline: Timeline
+    terms: Terms
+    entrants: tuple[Entrant, ...]
+    benchmark: pd.Series | None
+    """Its returns out of sample."""
+    notices: tuple[Notice, ...]
+
+    @classmethod
+    def open(cls, study: Study) -> "Trial":
+        if study.data.moments:
+            fix = Fix("Use the sample of US stocks", {"data": {"sample": "us-stocks"}})
+            raise InputError("A backtest needs a history, and typed moments have none.", "data", [fix])
+        return cls.of(Case.open(study, is_ragged=True))
+
+    @classmethod
+    def of(cls, case: Case) -> "Trial":
+        study, settings = case.study, case.study.backtest
+        carries = bool(case.mandate.holdings) if settings.carry_holdings is None else settings.carry_holdings
+        terms = Terms(case.mandate, study.estimates, study.risk_free, study.time_limit, carries)
+        timeline = Timeline(case.market, settings)
+        book = open_book(case.mandate, case.market.assets, case.market.benchmark, study.risk_free)
+        benchmark, about_benchmark = _benchmark(study, timeline, book.benchmark)
+        notices = (*in_brief(case.market.notices), *about_benchmark, *cautions.about_assets(timeline))
+        return cls(timeline, terms, _entrants(study), benchmark, notices)
+
+    @cached_property
+    def key(self) -> str:
+        """The same for any two trials with the same result."""
+        benchmark = "" if self.benchmark is None else f"{self.benchmark.name} {self.benchmark.tolist()}"
+        entrants = (f"{each.name} {each.model.model_dump_json()}" for each in self.entrants)
+        return key_of("backtest", [*self._conditions, repr(self.terms.time_limit), benchmark, *entrants])
+
+    def finished(self) -> Backtest | None:
+        """The result, if it has been kept."""
+        found: Backtest | None = kept("backtest", [self.key])
+        return found and self.noted(found)
+
+    def noted(self, found: Backtest) -> Backtest:
+        """With what is said of the data, which is never kept, since it may tell the age of prices."""
+        return replace(found, notices=(*found.notices, *self.notices, *map(Notice, CAUTIONS)))
+
+    def run(self, progress: Progress) -> Backtest:
+        """Without the notes on the data."""
+        return cached("backtest", [self.key], lambda: self._computed(progress))
+
+    @property
+    def _conditions(self) -> list[str]:
+        terms, settings = self.terms, self.timeline.settings
+        schedule = settings.model_dump_json(include={"start", "window_years", "rebalance"})
+        stated = (terms.mandate.model_dump_json(), terms.estimator.model_dump_json())
+        return [
+            self.timeline.market.fingerprint,
+            schedule,
+            *stated,
+            repr((terms.risk_free, terms.carries_holdings)),
+        ]
+
+    def _computed(self, progress: Progress) -> Backtest:
+        each = len(self.timeline.trades)
+        ledgers = [
+            self._ledger(entrant, progress, place * each) for place, entrant in enumerate(self.entrants)
+        ]
+        tracks = [self._track(*pair) for pair in zip(self.entrants, ledgers, strict=True)]
+        notices = [
+            notice for pair in zip(tracks, ledgers, strict=True) for notice in cautions.about_run(*pair)
+        ]
+        tracks += self._benchmark_tracks([track.name for track in tracks])
+        per_year = self.timeline.market.periods_per_year
+        excess = [returns_of(track.wealth) - self.terms.risk_free / per_year for track in tracks]
+        tests = {
+            track.name: compare_sharpe(excess[0], other, per_year)
+            for track, other in zip(tracks[1:], excess[1:], strict=True)
+        }
+        comparisons = {name: test for name, test in tests.items() if test}
+        return Backtest(
+            strategies=tuple(tracks),
+            comparisons=comparisons,
+            periods_per_year=per_year,
+            benchmark=None if self.benchmark is None else tracks[-1].name,
+            verdict=verdict(tracks, comparisons),
+            notices=(*notices, *cautions.about_estimates(ledgers)),
+        )
+
+    def _ledger(self, entrant: Entrant, progress: Progress, before: int) -> Ledger:
+        """Kept for each strategy, so that adding one, or a cancelled run, repeats none."""
+        refits = len(self.timeline.trades)
+        counts, total = iter(range(before + 1, before + refits + 1)), refits * len(self.entrants)
+        walk = Walk(self.timeline, self.terms, entrant.model)
+        parts = [*self._conditions, repr(self.terms.time_limit), entrant.model.model_dump_json()]
+        try:
+            ledger = cached("walk", parts, lambda: walk.run(lambda: progress(next(counts), total)))
+        except BallastError as error:
+            raise _about(entrant, error) from None
+        progress(before + refits, total)
+        return ledger
+
+    def _track(self, entrant: Entrant, ledger: Ledger) -> Track:
+        timeline, refits = self.timeline, ledger.refits
+        wealth = pd.Series(ledger.wealth, timeline.closes[timeline.trades[0] :], name="wealth")
+        weights = np.array([each.weights for each in refits])
+        assets, result = list(timeline.market.assets), next(each.result for each in refits if each.result)
+        table = pd.DataFrame(
+            weights[:, : len(assets)], timeline.closes[[each.row for each in refits]], assets
+        )
+        if self.terms.mandate.cash or weights[:, -1].any():
+            table[CASH if CASH not in assets else "Uninvested"] = weights[:, -1]
+        promised = promises(timeline, entrant.model, refits, self.terms.risk_free)
+        years = (len(wealth) - 1) / timeline.market.periods_per_year
+        trading = trading_metrics(weights, ledger.turnover / years, ledger.costs)
+        return Track(
+            name=entrant.name,
+            wealth=wealth,
+            weights=table,
+            metrics=self._metrics(wealth) | trading | broken_promises(promised),
+            promises=promised,
+            risk_label=result.objective_label,
+            horizon_years=result.horizon_years,
+            fallbacks=tuple(
+                Fallback(timeline.closes[each.row], *each.fallback) for each in refits if each.fallback
+            ),
+        )
+
+    def _benchmark_tracks(self, taken: list[str]) -> list[Track]:
+        if self.benchmark is None:
+            return []
+        dates = self.timeline.closes[self.timeline.trades[0] :]
+        wealth = pd.Series(np.cumprod(np.append(1.0, 1 + self.benchmark.to_numpy())), dates, name="wealth")
+        promised = pd.DataFrame(index=dates[:0], columns=list(COLUMNS), dtype=float)
+        metrics = (
+            self._metrics(wealth) | trading_metrics(np.zeros((0, 1)), None, None) | broken_promises(promised)
+        )
+        name = distinct([*taken, str(self.benchmark.name)])[-1]
+        return [Track(name=name, wealth=wealth, weights=promised[[]], metrics=metrics, promises=promised)]
+
+    def _metrics(self, wealth: pd.Series) -> dict[str, float | None]:
+        benchmark = None if self.benchmark is None else self.benchmark.to_numpy()
+        return measure(wealth, self.timeline.market.periods_per_year, self.terms.risk_free, benchmark)
+
+
+def backtest(study: StudyLike, progress: Progress | None = None) -> Backtest:
+    """Walks the study's model, and those it is compared with, forward through its data.
+
+    `progress` is called with the refits done and their total. Raises as `optimize` does, but a goal that
+    is out of reach, or a solve that fails on only some dates, is listed among a strategy's `fallbacks`.
+    """
+    trial = Trial.open(load_study(study))
+    return trial.noted(trial.run(progress or (lambda done, total: None)))
+
+
+def _entrants(study: Study) -> tuple[Entrant, ...]:
+    model, settings = study.model, study.backtest
+    listed = [Entrant(own_name(model), model, "model")]
+    if model.non_robust() != model and (
+        settings.compare is None if settings.non_robust is None else settings.non_robust
+    ):
+        listed.append(Entrant(NON_ROBUST, model.non_robust(), "model"))
+    usual = () if model == EqualWeight() else (EqualWeight(),)
+    for place, other in enumerate(usual if settings.compare is None else settings.compare):
+        listed.append(Entrant(compared_name(other, model), other, f"backtest.compare.{place}"))
+    names = distinct(each.name for each in listed)
+    return tuple(replace(each, name=name) for each, name in zip(listed, names, strict=True))
+
+
+def _about(entrant: Entrant, error: BallastError) -> BallastError:
+    """A model speaks of "model", wherever the study has it."""
+
+    def moved(path: str) -> str:
+        return entrant.field + path.removeprefix("model") if path.partition(".")[0] == "model" else path
+
+    fixes = [
+        Fix(fix.label, {moved(path): value for path, value in fix.changes.items()}) for fix in error.fixes
+    ]
+    fixes += [Fix(f"Leave out {entrant.name}", {entrant.field: None})] if entrant.field != "model" else []
+    message = f"{entrant.name} could not be solved on any date. {error.message}"
+    return error.retold(message, error.field and moved(error.field), fixes)
+
+
+def _benchmark(
+    study: Study, timeline: Timeline, weights: np.ndarray
+) -> tuple[pd.Series | None, list[Notice]]:
+    """The backtest's own series, or else the mandate's benchmark, rebalanced every period."""
+    market, first, name = timeline.market, timeline.trades[0], study.backtest.benchmark
+    dates = timeline.closes[first + 1 :]
+    if name is None:
+        if not weights.any():
+            return None, []
+        returns = timeline.returns[first:]
+        stakes = np.where(np.isnan(returns), 0.0, weights[:-1])
+        # Those of its members that have a return stand for the rest.
+        total = stakes.sum(axis=1) + weights[-1]
+        earned = np.nansum(returns * stakes, axis=1) + weights[-1] * study.risk_free / market.periods_per_year
+        return pd.Series(earned / np.where(total, total, 1), dates, name=market.benchmark or BENCHMARK), []
+    without = Fix("Do without it", {_BENCHMARK: None})
+    try:
+        source = market if name in market.columns else load_market(study.data, name, is_ragged=True)
+    except InputError as error:
+        raise InputError(error.message, _BENCHMARK, [without]) from None
+    assert source.returns is not None
+    series = source.returns[name if name in source.returns else source.benchmark].dropna()
+    if series.empty or series.index[0] > dates[0] or series.index[-1] < dates[-1] - pd.Timedelta(days=7):
+        message = f"{name} does not cover the backtest, from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}."
+        raise InputError(message, _BENCHMARK, [without])
+    # By way of its level, in case it keeps other holidays than the assets.
+    levels = (1 + series).cumprod().reindex(timeline.closes[first:], method="ffill").fillna(1.0)
+    told = {each.message for each in market.notices}
+    return levels.pct_change().iloc[1:].rename(str(series.name)), [
+        each for each in source.notices if each.message not in told
+    ]

@@ -1,0 +1,155 @@
+"""One model, walked forward: refit, trade, drift."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from ...arrays import Array, Mask
+from ...errors import BallastError, InputError
+from ...estimates.estimator import Estimator
+from ...mandate import Book, Mandate, open_book
+from ...models.model import Inputs, Model
+from ...models.result import Result
+from .timeline import Timeline
+
+Outcome = Literal["nearest", "held"]
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What every strategy of a backtest trades under."""
+
+    mandate: Mandate
+    estimator: Estimator
+    risk_free: float
+    time_limit: float
+    carries_holdings: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Refit:
+    row: int
+    weights: Array
+    """After the trade: over every series, then cash."""
+    benchmark: Array
+    result: Result | None
+    """`None` if the solve failed."""
+    fallback: tuple[Outcome, str] | None
+    was_singular: bool = False
+
+
+@dataclass(eq=False)
+class Ledger:
+    wealth: list[float] = field(default_factory=lambda: [1.0])
+    """At each close from the first trade, before that close's trade."""
+    refits: list[Refit] = field(default_factory=list)
+    turnover: float = 0.0
+    """Without the first purchase."""
+    costs: float = 0.0
+    """In units of the starting wealth."""
+
+
+class Walk:
+    def __init__(self, timeline: Timeline, terms: Terms, model: Model) -> None:
+        self._timeline, self._terms, self._model = timeline, terms, model.anchored(terms.mandate)
+        self._values = np.append(np.zeros(timeline.returns.shape[1]), 1.0)
+        self._ledger, self._has_bought = Ledger(), False
+        self._universes: dict[bytes, tuple[Model, Book]] = {}
+        self._first_failure: BallastError | None = None
+
+    def run(self, on_refit: Callable[[], None]) -> Ledger:
+        """Raises the first failure if no date could be solved."""
+        timeline = self._timeline
+        trades, last = set(timeline.trades.tolist()), len(timeline.returns)
+        stops = sorted(trades | {row for row in timeline.ends.tolist() if min(trades) < row < last})
+        for row, following in zip(stops, [*stops[1:], last], strict=True):
+            if self._values.sum() > 0:
+                if row in trades:
+                    self._refit(row)
+                self._sell(timeline.ends <= row)
+            if row in trades:
+                on_refit()
+            self._drift(row, following)
+        if self._first_failure and not any(each.result for each in self._ledger.refits):
+            raise self._first_failure
+        return self._ledger
+
+    @property
+    def _weights(self) -> Array:
+        return np.asarray(self._values / self._values.sum())
+
+    def _refit(self, row: int) -> None:
+        eligible = self._timeline.eligible(row)
+        try:
+            model, inputs = self._problem(row, eligible)
+            result, shortfall = model.decide(inputs)
+        except BallastError as error:
+            self._first_failure = self._first_failure or error
+            self._ledger.refits.append(
+                Refit(row, self._weights, 0 * self._values, None, ("held", error.message))
+            )
+            return
+        weights, benchmark, lines = (
+            np.zeros(len(self._values)),
+            np.zeros(len(self._values)),
+            np.append(eligible, True),
+        )
+        weights[np.flatnonzero(lines)[inputs.book.investable]] = result.weights.to_numpy()
+        benchmark[lines] = inputs.book.benchmark
+        self._trade(weights)
+        was_singular = inputs.estimates.shrinkage is not None and self._terms.estimator.covariance == "sample"
+        fallback: tuple[Outcome, str] | None = ("nearest", shortfall) if shortfall else None
+        self._ledger.refits.append(Refit(row, weights, benchmark, result, fallback, was_singular))
+
+    def _problem(self, row: int, eligible: Mask) -> tuple[Model, Inputs]:
+        market, terms = self._timeline.market, self._terms
+        model, book = self._universe(eligible)
+        past = self._timeline.past(row, eligible)
+        if len(past) < 2:
+            raise InputError("The assets have no dates in common in this window.", "data")
+        estimates = terms.estimator.of_history(
+            book.names[:-1], past, market.periods_per_year, market.benchmark
+        )
+        if terms.carries_holdings and self._has_bought:
+            costs = np.append(book.investable[:-1] * terms.mandate.cost, 0.0)
+            book = replace(book, holdings=self._weights[np.append(eligible, True)], costs=costs)
+        return model, Inputs(estimates, book, terms.time_limit)
+
+    def _universe(self, eligible: Mask) -> tuple[Model, Book]:
+        """The model and the mandate, less what they say of the assets that are not there."""
+        if (key := eligible.tobytes()) not in self._universes:
+            market = self._timeline.market
+            absent = {name for name, is_there in zip(market.columns, eligible, strict=True) if not is_there}
+            assets = tuple(name for name in market.assets if name not in absent)
+            if not assets or market.benchmark in absent:
+                raise InputError(
+                    f"{market.benchmark if assets else 'Every asset'} lacks a full window.", "data"
+                )
+            mandate = self._terms.mandate.without(absent).model_copy(update={"holdings": {}})
+            book = open_book(mandate, assets, market.benchmark, self._terms.risk_free)
+            self._universes[key] = self._model.without(absent), book
+        return self._universes[key]
+
+    def _sell(self, ended: Mask) -> None:
+        if self._values[:-1][ended].any():
+            kept = np.where(ended, 0.0, self._weights[:-1])
+            self._trade(np.append(kept, 1 - kept.sum()))
+
+    def _trade(self, weights: Array) -> None:
+        traded, wealth = float(np.abs(weights - self._weights)[:-1].sum()), float(self._values.sum())
+        cost = min(self._terms.mandate.cost * traded, 1.0) * wealth
+        self._ledger.turnover += traded * self._has_bought
+        self._ledger.costs += cost
+        self._has_bought = True
+        self._values = weights * (wealth - cost)
+
+    def _drift(self, row: int, following: int) -> None:
+        """A holding with no return on a date stands still. Ruin is for good."""
+        returns = np.nan_to_num(self._timeline.returns[row:following])
+        interest = np.full((len(returns), 1), self._terms.risk_free / self._timeline.market.periods_per_year)
+        values = self._values * np.cumprod(1 + np.hstack([returns, interest]), axis=0)
+        values[np.logical_or.accumulate(values.sum(axis=1) <= 0)] = 0.0
+        self._ledger.wealth += values.sum(axis=1).tolist()
+        self._values = values[-1]

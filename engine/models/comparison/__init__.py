@@ -1,0 +1,1 @@
+"""The strategies against which a robust portfolio is judged."""

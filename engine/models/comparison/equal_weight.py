@@ -1,0 +1,19 @@
+"""The same weight in every asset."""
+
+from typing import Literal
+
+from ..model import Inputs
+from ..result import Result
+from .strategy import Strategy
+
+
+class EqualWeight(Strategy):
+    label = "Equal weight"
+    kind: Literal["equal_weight"] = "equal_weight"
+
+    def solve(self, inputs: Inputs) -> Result:
+        assets = inputs.book.investable[:-1]
+        return self._within_mandate(assets / assets.sum(), inputs)
+
+    def sentences(self, _: object) -> dict[str, str]:
+        return {"kind": "The same weight in every asset. It estimates nothing, and is hard to beat."}

@@ -1,0 +1,15 @@
+"""The least CVaR of the observed returns: Lotfi and Zenios's (8)."""
+
+from typing import Literal
+
+from ...wording import stated_percent
+from .scenarios import ScenarioStrategy
+
+
+class HistoricalCvar(ScenarioStrategy):
+    label = "Historical CVaR"
+    kind: Literal["historical_cvar"] = "historical_cvar"
+
+    @property
+    def risk_name(self) -> str:
+        return f"Historical {stated_percent(self.level)} CVaR"

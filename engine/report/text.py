@@ -1,0 +1,105 @@
+"""Results as text for a terminal."""
+
+import shlex
+import textwrap
+
+from ..analysis.backtest.results import Backtest
+from ..analysis.backtest.verdict import luck_sentence
+from ..data.inspection import Inspection
+from ..models.result import Result
+from ..wording import duration, percent
+from .metrics import METRICS, shown
+
+_MOST_CHOICES = 12
+_WIDTH = 100
+
+
+def result_text(result: Result) -> str:
+    held = result.weights[result.weights != 0].sort_values(ascending=False)
+    weights = [["Asset", "Weight"], *([str(name), percent(weight, 2)] for name, weight in held.items())]
+    figures = {
+        _risk_label(result): result.objective,
+        f"Worst-case return{_beyond(result)}, a year": result.worst_return,
+        "Expected return, a year": result.expected_return,
+        "Volatility, a year": result.volatility,
+        "Expected return over the benchmark, a year": result.active_return,
+        "Tracking error, a year": result.tracking_error,
+        "Trading cost": result.trading_cost or None,
+    }
+    rows = [[label, percent(value, 2)] for label, value in figures.items() if value is not None]
+    return f"{_table(weights)}\n\n{_table([['In-sample', ''], *rows])}"
+
+
+def frontier_text(points: list[Result]) -> str:
+    aim = f"{'Target' if points[0].worst_return is None else 'Worst-case'} return{_beyond(points[0])}"
+    rows = [["Point", aim, "Risk", "Expected return", "Volatility", "Assets held"]]
+    for place, point in enumerate(points, start=1):
+        figures = (point.target, point.objective, point.expected_return, point.volatility)
+        rows.append([str(place), *(percent(each, 2) for each in figures), str((point.weights != 0).sum())])
+    return (
+        f"In-sample. Risk is: {_risk_label(points[0])}. Returns and volatility are annual.\n\n{_table(rows)}"
+    )
+
+
+def backtest_text(found: Backtest) -> str:
+    own, tracks = found.strategies[0], found.strategies
+    rows = [["Out of sample, after costs", *(track.name for track in tracks)]]
+    for metric, (label, _) in METRICS.items():
+        if any(track.metrics[metric] is not None for track in tracks):
+            rows.append([label, *(shown(metric, track.metrics[metric]) for track in tracks)])
+    span = f"From {own.wealth.index[0]:%Y-%m-%d} to {own.wealth.index[-1]:%Y-%m-%d}."
+    tests = [luck_sentence(own, each, test) for each in tracks if (test := found.comparisons.get(each.name))]
+    return "\n\n".join(
+        [
+            textwrap.fill(f"{found.verdict} {span}", _WIDTH),
+            _table(rows),
+            *(textwrap.fill(each, _WIDTH) for each in tests),
+        ]
+    )
+
+
+def inspection_text(found: Inspection) -> str:
+    steps = "\n".join(step for step in found.steps if step not in found.warnings)
+    flags = [
+        f"  --{name} {' | '.join(shlex.quote(str(each)) for each in values[:_MOST_CHOICES])}"
+        + " …" * (len(values) > _MOST_CHOICES)
+        for name, values in found.choices.items()
+    ]
+    table = _table(_series_rows(found) if found.holdings is None else _holding_rows(found))
+    return "\n\n".join([steps, table, *(["\n".join(["To read it another way:", *flags])] if flags else [])])
+
+
+def _series_rows(found: Inspection) -> list[list[str]]:
+    def figure(value: float) -> str:
+        return percent(value, 3) if found.kind == "returns" else f"{value:,.8g}"
+
+    rows = [[f"{found.kind.capitalize()} of", "Count", "From", "First", "To", "Last", "Currency"]]
+    for name, each in found.series.items():
+        ends = each["first_date"], figure(each["first"]), each["last_date"], figure(each["last"])
+        rows.append([name, f"{each['n']:,}", *ends, found.currencies.get(name, "")])
+    return rows if found.currencies else [row[:-1] for row in rows]
+
+
+def _holding_rows(found: Inspection) -> list[list[str]]:
+    assert found.holdings is not None
+    rows, weights = [["Holding", found.values.capitalize(), "Currency", "Weight"]], found.weights
+    for name in map(str, found.holdings.index):
+        weight = "" if weights is None else percent(weights[name], 2)
+        rows.append([name, f"{found.holdings[name]:,.10g}", found.currencies.get(name, ""), weight])
+    return rows
+
+
+def _risk_label(result: Result) -> str:
+    return f"{result.objective_label} over {duration(result.horizon_years)}"
+
+
+def _beyond(result: Result) -> str:
+    return "" if result.active_return is None else " over the benchmark"
+
+
+def _table(rows: list[list[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
+        for first, *rest in rows
+    )
