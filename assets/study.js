@@ -3,6 +3,8 @@
 (() => {
   const MOST_UNDOS = 100;
   const PAUSE = 600;
+  const TICK = 300;
+  const ticks = {};
   const past = [];
   const recalled = new Map();
 
@@ -35,8 +37,11 @@
 
   function edit(changes, rebuild) {
     const before = read("study");
-    // The example's name would be wrong over other data.
-    if ("data" in changes && String(before.name).startsWith("Example:")) changes = { ...changes, name: null };
+    // The example's name would be wrong over other data, and the backtest's series and start may not be there.
+    if ("data" in changes) {
+      const name = String(before.name).startsWith("Example:") ? { name: null } : {};
+      changes = { ...changes, ...name, "backtest.benchmark": null, "backtest.start": null };
+    }
     const after = Object.entries(changes).reduce(
       (study, [path, value]) => (path ? changed(study, path.split("."), value) : value),
       before,
@@ -160,6 +165,13 @@
   window.dash_clientside.ballast = {
     applyChanges: (changes) => void (changes && edit(changes, true)),
     undo: () => void (past.length && show(past.pop(), true)),
+    tabName: () => (sessionStorage.tab ??= crypto.getRandomValues(new Uint32Array(4)).join("-")),
+    scheduleTick(next, id) {
+      clearTimeout(ticks[id.job]);
+      const tick = () => window.dash_component_api.getLayout(id) && set(id, { data: next });
+      if (next) ticks[id.job] = setTimeout(tick, TICK);
+      return skip();
+    },
     studyName: (study) => String(study?.name ?? ""),
     markLinks: (path) =>
       window.dash_clientside.callback_context.outputs_list.map(({ id }) =>

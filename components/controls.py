@@ -8,6 +8,7 @@ import dash_mantine_components as dmc
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
+from engine.analysis.case import Case
 from engine.data.market import Market
 from engine.estimates.moments import Estimates
 from engine.parameters import Alternative, ByAsset, ByPair, Control, OneOf, Parameters
@@ -17,6 +18,7 @@ from . import fields
 from .asset_editor import Column, editor_button
 from .fields import Setting, option
 from .messages import action_button
+from .state import Draft, value_at
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,14 @@ class Form:
     folded: bool
     market: Market | None
     estimates: Estimates | None
+
+    @classmethod
+    def over(
+        cls, group: type[Parameters], draft: Draft, path: str, data: Case | None, folded: bool = False
+    ) -> "Form":
+        """For the group at `path` in the study."""
+        context = (data.market, data.estimates) if data else (None, None)
+        return cls(group, value_at(draft, path), path, folded, *context)
 
     def controls(self, *only: str) -> list[Any]:
         built: list[Any] = []
@@ -179,19 +189,3 @@ def _types(annotation: Any) -> Iterator[Any]:
     else:
         for argument in get_args(annotation):
             yield from (each for each in _types(argument) if isinstance(each, type))
-
-
-def live_sentences(group: Parameters, path: str, estimates: Estimates) -> dict[str, str]:
-    """Every parameter's sentence by dotted path.
-
-    Three keys name no parameter: "kind" goes with the group's own choice, "choice" with its alternatives,
-    and "assets" with its grid.
-    """
-    sentences = {
-        path if name == "kind" else f"{path}.{name}": text
-        for name, text in group.sentences(estimates).items()
-    }
-    for name, value in group:
-        if isinstance(value, Parameters):
-            sentences |= live_sentences(value, f"{path}.{name}", estimates)
-    return sentences

@@ -15,6 +15,7 @@ from .state import PROBLEM, script
 
 HINTS = "hints"
 """A store in which a page puts its live sentences, by path."""
+DATE, TICKER, CHOOSE = Control(empty="YYYY-MM-DD"), Control(empty="None"), Control(empty="Choose…")
 
 
 @dataclass(frozen=True)
@@ -131,6 +132,7 @@ def select_field(setting: Setting, options: Sequence[dict[str, str]], chosen: in
         data=list(options),
         value=None if chosen is None else options[chosen]["value"],
         allowDeselect=False,
+        placeholder=setting.control.empty,
         searchable=len(options) > 12,
         maxDropdownHeight=320,
         size="xs",

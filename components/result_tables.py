@@ -1,65 +1,77 @@
 """A result's figures as tables."""
 
+from typing import Any
+
 import pandas as pd
 
+from engine import Result
 from engine.analysis.case import Case
-from engine.analysis.review import NON_ROBUST, ROBUST, Frontiers, Review
+from engine.analysis.review import Frontiers, Review, Scored
 from engine.analysis.wealth import drawdown, growth_rate
 from engine.arrays import volatilities
 from engine.data.market import CASH
 
+from .tables import table
+
 
 def holdings_table(case: Case, found: Review) -> pd.DataFrame:
-    book, estimates, result = case.inputs.book, case.inputs.estimates, found.result
+    book, result = case.inputs.book, found.result
     columns = {"Weight": result.weights}
-    if found.non_robust:
-        columns["Non-robust weight"] = found.non_robust.worst.weights
+    if found.rival:
+        columns[f"{found.names[1]} weight".replace("weight weight", "weight")] = found.rival.worst.weights
     if case.mandate.holdings:
         held = book.labelled(book.holdings)
         held.iloc[-1] += (1 - held.sum()) * case.study.mandate.cash
         columns |= {"Held now": held, "Trade": result.weights - held}
     if book.is_relative:
         columns["Benchmark weight"] = pd.Series(book.benchmark, index=book.names)[book.benchmark != 0]
-    columns["Contribution to risk"] = found.contributions
-    columns["Estimated return"] = pd.Series(estimates.mean, index=estimates.names)
-    assert result.adversary is not None
-    columns["Worst-case return"] = result.adversary.return_mean
-    columns["Estimated volatility"] = pd.Series(estimates.volatility, index=estimates.names)
-    covariance = result.adversary.covariance
-    columns["Worst-case volatility"] = pd.Series(volatilities(covariance.to_numpy()), index=covariance.index)
-    table = pd.DataFrame(columns).rename_axis("Asset")
+    columns[f"Contribution to {'risk' if found.split else 'volatility'}"] = found.contributions
+    figures = _asset_figures(case, result)
+    frame = pd.DataFrame(columns | figures).rename_axis("Asset")
     if case.study.mandate.cash:
-        table.loc[CASH, table.columns[-4:]] = [book.cash_rate, book.cash_rate, 0.0, 0.0]
-    return table.sort_values(
+        frame.loc[CASH, list(figures)] = [book.cash_rate * name.endswith("return") for name in figures]
+    return frame.sort_values(
         "Weight", key=lambda weights: weights.abs().round(9), ascending=False, kind="stable"
     )
+
+
+def _asset_figures(case: Case, result: Result) -> dict[str, pd.Series]:
+    estimates, adversary = case.estimates, result.adversary
+    mean, volatility = (
+        pd.Series(each, index=estimates.names) for each in (estimates.mean, estimates.volatility)
+    )
+    if adversary is None:
+        return {"Estimated return": mean, "Estimated volatility": volatility}
+    return {
+        "Estimated return": mean,
+        "Worst-case return": adversary.return_mean,
+        "Estimated volatility": volatility,
+        "Worst-case volatility": pd.Series(
+            volatilities(adversary.covariance.to_numpy()), adversary.covariance.index
+        ),
+    }
 
 
 def frontier_table(curves: Frontiers) -> pd.DataFrame:
     """Both frontiers' figures, then the weights of every asset that either holds."""
     named = {
         f"{kind} {place}": point
-        for kind, points in ((ROBUST, curves.robust), (NON_ROBUST, curves.non_robust))
+        for kind, points in zip(curves.names, (curves.own, curves.reference), strict=True)
         for place, point in enumerate(points, start=1)
     }
-    figures = pd.DataFrame(
-        [
-            (
-                each.worst.worst_return,
-                each.worst.objective,
-                each.estimated.expected_return,
-                each.estimated.volatility,
-            )
-            for each in named.values()
-        ],
-        columns=["Worst-case return", "Worst-case risk", "Expected return", "Volatility"],
-        index=list(named),
-    )
+    rows = [_point_figures(each) for each in named.values()]
     weights = pd.DataFrame([each.worst.weights for each in named.values()], index=list(named))
-    return pd.concat([figures, weights.loc[:, weights.any()]], axis=1).rename_axis("Portfolio")
+    frame = pd.concat([pd.DataFrame(rows, index=list(named)), weights.loc[:, weights.any()]], axis=1)
+    return frame.rename_axis("Portfolio")
 
 
-def history_table(paths: pd.DataFrame, periods_per_year: int) -> pd.DataFrame:
+def _point_figures(point: Scored) -> dict[str, float]:
+    worst = {"Worst-case return": point.worst.target, "Worst-case risk": point.worst.objective}
+    estimated = {"Expected return": point.estimated.expected_return, "Volatility": point.estimated.volatility}
+    return estimated if point.worst is point.estimated else worst | estimated
+
+
+def history_table(paths: pd.DataFrame, periods_per_year: int, sample: str) -> Any:
     rows = {
         name: {
             "Final wealth, from 1": path.iloc[-1],
@@ -69,4 +81,4 @@ def history_table(paths: pd.DataFrame, periods_per_year: int) -> pd.DataFrame:
         }
         for name, path in paths.items()
     }
-    return pd.DataFrame(rows).T.rename_axis("In-sample")
+    return table("history", pd.DataFrame(rows).T.rename_axis(sample), {"Final wealth, from 1": "decimal"})

@@ -6,6 +6,7 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, clientside_callback, dcc, html, set_props
 
+from . import hints  # noqa: F401 - it registers its callback
 from .asset_editor import asset_editor
 from .messages import action_button, icon
 from .state import EXAMPLE, STUDY, script, stores

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from dash import ClientsideFunction, Input, clientside_callback, dcc
+from dash import ClientsideFunction, Input, Output, clientside_callback, dcc
 
 from engine import BallastError, InputError, Study, load_study
 from engine.analysis.case import Case
@@ -18,6 +18,10 @@ from engine.errors import Fix
 Draft = dict[str, Any]
 
 STUDY, SOLVED = "study", "solved-study"
+TESTED = "tested-study"
+"""The last draft whose backtest finished."""
+TAB = "tab"
+"""A random name for this browser tab, by which the server knows its jobs."""
 REVISION = "revision"
 """Changes whenever the controls must be rebuilt from the study."""
 PROBLEM = "problem"
@@ -29,7 +33,7 @@ EXAMPLE: Draft = {
     "name": "Example: US stocks and cash",
     "data": {"sample": "us-stocks", "start": "2013-01-01"},
     "risk_free": 0.02,
-    "mandate": {"max_weight": 0.15, "cash": True},
+    "mandate": {"max_weight": 0.15, "cash": True, "cost": 0.001},
     "model": {
         "kind": "worst_case",
         "risk": {"kind": "cvar", "level": 0.95},
@@ -37,6 +41,7 @@ EXAMPLE: Draft = {
         "ambiguity": {"kind": "ellipsoid", "delta": 1},
         "max_risk": 0.15,
     },
+    "backtest": {"window_years": 3, "rebalance": "monthly"},
 }
 
 
@@ -45,6 +50,8 @@ def stores() -> list[dcc.Store]:
     return [
         dcc.Store(STUDY, storage_type="session", data=EXAMPLE),
         dcc.Store(SOLVED, storage_type="session", data=EXAMPLE),
+        dcc.Store(TESTED, storage_type="session", data=EXAMPLE),
+        dcc.Store(TAB),
         dcc.Store(REVISION, data=0),
         dcc.Store(CHANGES),
         dcc.Store(PROBLEM),
@@ -56,7 +63,7 @@ def script(name: str) -> ClientsideFunction:
     return ClientsideFunction("ballast", name)
 
 
-def _study(draft: object) -> Study:
+def study_of(draft: object) -> Study:
     """Nothing that a browser sends may name a path on the server."""
     if not isinstance(draft, Mapping):
         raise InputError("The study must be a group of settings.", None, [Fix("Reset it", {"": EXAMPLE})])
@@ -68,11 +75,11 @@ def _study(draft: object) -> Study:
 
 
 def open_case(draft: object) -> Case:
-    return Case.open(_study(draft))
+    return Case.open(study_of(draft))
 
 
 def source_of(draft: object) -> DataSource:
-    return _study({"data": value_at(draft, "data")}).data
+    return study_of({"data": value_at(draft, "data")}).data
 
 
 def open_data(draft: object) -> Case:
@@ -103,3 +110,4 @@ def value_at(draft: object, path: str) -> Any:
 
 
 clientside_callback(script("applyChanges"), Input(CHANGES, "data"), prevent_initial_call=True)
+clientside_callback(script("tabName"), Output(TAB, "data"), Input(TAB, "id"))

@@ -1,7 +1,6 @@
-"""How a result opens: one plain sentence, and a few figures beside the non-robust portfolio's."""
+"""How a worst-case result opens: one plain sentence, and a few figures beside the non-robust portfolio's."""
 
 from collections.abc import Callable
-from typing import Any
 
 from dash import html
 
@@ -9,7 +8,10 @@ from engine import Result
 from engine.analysis.case import Case
 from engine.analysis.review import Review, Scored
 from engine.data.market import CASH, Market
+from engine.models.worst_case.model import WorstCase
 from engine.wording import counted, duration, percent, points
+
+from .cards import tile
 
 _SAME_WEIGHTS = 0.01
 _SHOWN = 5e-4
@@ -26,8 +28,13 @@ def data_line(market: Market) -> str:
     return f"{market.source}{chosen} · {returns}, {first} to {last}"
 
 
+def _model(case: Case) -> WorstCase:
+    assert isinstance(case.study.model, WorstCase)
+    return case.study.model
+
+
 def headline(case: Case, found: Review) -> str:
-    model, result = case.study.model, found.result
+    model, result = _model(case), found.result
     opening = model.ambiguity.phrase[0].upper() + model.ambiguity.phrase[1:]
     if model == model.non_robust():
         return f"If the estimates are right, {_promise(case, result)}, and it {_expectation(result)}."
@@ -40,9 +47,9 @@ def headline(case: Case, found: Review) -> str:
             f"{opening}, {_promise(case, result)}. Your limit does not bind: more risk would earn no more "
             "in the worst case."
         )
-    if found.non_robust is None:
+    if found.rival is None:
         return f"{opening}, {_promise(case, result)}; on the estimates alone, that goal is out of reach."
-    rival = found.non_robust.worst
+    rival = found.rival.worst
     if (result.weights - rival.weights).abs().max() < _SAME_WEIGHTS:
         return f"{opening}, {_promise(case, result)}; the doubt barely moves the weights."
     if _is_total_loss(case, result) and _is_total_loss(case, rival) and model.min_return is None:
@@ -51,11 +58,11 @@ def headline(case: Case, found: Review) -> str:
 
 
 def _is_total_loss(case: Case, result: Result) -> bool:
-    return case.study.model.is_total_loss(result, case.inputs.book)
+    return _model(case).is_total_loss(result, case.inputs.book)
 
 
 def _promise(case: Case, result: Result) -> str:
-    model = case.study.model
+    model = _model(case)
     beyond = "" if result.active_return is None else " against the benchmark"
     if model.min_return is not None:
         return f"this portfolio's mean return{beyond} is at least {percent(result.worst_return or 0)} a year"
@@ -72,7 +79,7 @@ def _expectation(result: Result) -> str:
 
 
 def _rival(case: Case, rival: Result) -> str:
-    if case.study.model.min_return is not None:
+    if _model(case).min_return is not None:
         return f"where the non-robust one's could be {percent(rival.worst_return or 0)}"
     if _is_total_loss(case, rival):
         return "and the non-robust one cannot rule out a total loss"
@@ -82,7 +89,7 @@ def _rival(case: Case, rival: Result) -> str:
 
 
 def _price(case: Case, result: Result, rival: Result) -> str:
-    if case.study.model.min_return is not None and result.objective > rival.objective + _SHOWN:
+    if _model(case).min_return is not None and result.objective > rival.objective + _SHOWN:
         more = f"with {points(result.objective - rival.objective)} more risk"
         price = "and cannot rule out a total loss" if _is_total_loss(case, result) else more
         return f"to be sure of that it is bolder, {price}"
@@ -101,37 +108,24 @@ def key_figures(case: Case, found: Review) -> list[html.Div]:
     def risk(scored: Result) -> str:
         return "Total loss possible" if _is_total_loss(case, scored) else percent(scored.objective)
 
-    def tile(label: str, note: str, show: Callable[[Scored], str]) -> html.Div:
-        return _tile(label, note, show(found.robust), show(found.non_robust) if found.non_robust else "none")
+    def compared(label: str, note: str, show: Callable[[Scored], str]) -> html.Div:
+        return tile(
+            label, note, show(found.own), found.names[1], show(found.rival) if found.rival else "none"
+        )
 
-    name = case.study.model.risk.name
+    name = _model(case).risk.name
     name, against = name[0].upper() + name[1:], " vs benchmark" if is_relative else ""
     worst = "Worst case (a bound)" if result.is_bound else "Worst case"
     return [
-        tile(f"{name}{against}", f"{worst}, {horizon}", lambda each: risk(each.worst)),
-        tile(f"Return{against}", "Worst case, a year", lambda each: percent(each.worst.worst_return or 0)),
-        tile(f"{name}{against}", f"As estimated, {horizon}", lambda each: risk(each.estimated)),
-        tile(f"Return{against}", "As estimated, a year", lambda each: percent(_estimated(each)[0])),
-        tile(
+        compared(f"{name}{against}", f"{worst}, {horizon}", lambda each: risk(each.worst)),
+        compared(
+            f"Return{against}", "Worst case, a year", lambda each: percent(each.worst.worst_return or 0)
+        ),
+        compared(f"{name}{against}", f"As estimated, {horizon}", lambda each: risk(each.estimated)),
+        compared(f"Return{against}", "As estimated, a year", lambda each: percent(each.estimated.moments[0])),
+        compared(
             "Tracking error" if is_relative else "Volatility",
             "As estimated, a year",
-            lambda each: percent(_estimated(each)[1]),
+            lambda each: percent(each.estimated.moments[1]),
         ),
     ]
-
-
-def _estimated(scored: Scored) -> tuple[float, float]:
-    result = scored.estimated
-    if result.active_return is None or result.tracking_error is None:
-        return result.expected_return, result.volatility
-    return result.active_return, result.tracking_error
-
-
-def _tile(label: str, note: str, value: str, rival: str) -> html.Div:
-    parts: list[Any] = [
-        html.Div(label, className="figure-label"),
-        html.Div(note, className="figure-note"),
-        html.Div(value, className="figure-value" if value.endswith("%") else "figure-value figure-words"),
-        html.Div(["Non-robust ", html.Strong(rival)], className="figure-rival"),
-    ]
-    return html.Div(parts, className="figure")

@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import dash_ag_grid as dag
@@ -37,26 +37,36 @@ EDITABLE = {
 """A column in which percentages are typed."""
 
 
-def grid_height(rows: int) -> dict[str, int]:
-    return {"height": _HEADER_HEIGHT + _ROW_HEIGHT * min(rows, _ROWS_IN_VIEW) + 4}
+def grid_height(rows: int, most: int = _ROWS_IN_VIEW) -> dict[str, int]:
+    return {"height": _HEADER_HEIGHT + _ROW_HEIGHT * min(rows, most) + 4}
 
 
-def download_button(name: str) -> html.Span:
+def download_button(name: str, owner: str = "table") -> html.Span:
+    """For the table of that name. A page that names another `owner` answers the click itself."""
     label = {"aria-label": f"Download the {name.replace('-', ' ')} table as CSV"}
     looks = {"size": "compact-xs", "variant": "default", **label}
-    button = dmc.Button("Download CSV", id={"table": name, "part": "button"}, **looks)
-    return html.Span([button, dcc.Download(id={"table": name, "part": "file"})])
+    button = dmc.Button("Download CSV", id={owner: name, "part": "button"}, **looks)
+    return html.Span([button, dcc.Download(id={owner: name, "part": "file"})])
 
 
-def table(name: str, frame: pd.DataFrame, formats: Mapping[str, str] | None = None) -> dag.AgGrid:
+def table(
+    name: str, frame: pd.DataFrame, formats: Mapping[str, str] | None = None, row_formats: Sequence[str] = ()
+) -> dag.AgGrid:
+    """With `row_formats`, each row is a different figure: all are in view, and none can be sorted."""
     columns, rows = columns_and_rows(frame, formats or {})
+    if row_formats:
+        by_row = {"valueFormatter": {"function": "byRow(params)"}, "minWidth": 104}
+        columns = [
+            each | {"sortable": False} | (by_row if place else {}) for place, each in enumerate(columns)
+        ]
+        rows = [row | {"format": each} for row, each in zip(rows, row_formats, strict=True)]
     return dag.AgGrid(
         id={"table": name},
         columnDefs=columns,
         rowData=rows,
         defaultColDef=COLUMN_DEFAULTS,
         dashGridOptions=GRID_OPTIONS,
-        style=grid_height(len(rows)),
+        style=grid_height(len(rows), len(row_formats) or _ROWS_IN_VIEW),
     )
 
 
@@ -121,8 +131,13 @@ def _inert(cell: Any) -> Any:
     optional=True,
 )
 def _download(clicks: int | None, columns: list[dict[str, Any]], rows: list[dict[str, Any]]) -> Any:
-    if not (clicks and columns):
-        return None
+    return as_download(ctx.triggered_id["table"], columns, rows) if clicks and columns else None
+
+
+def as_download(name: str, columns: list[dict[str, Any]], rows: list[dict[str, Any]]) -> dict[str, str]:
     # The byte-order mark tells Excel that the text is UTF-8.
-    content = f"\ufeff{as_csv(columns, rows)}"
-    return {"content": content, "filename": f"ballast-{ctx.triggered_id['table']}.csv", "type": "text/csv"}
+    return {
+        "content": f"\ufeff{as_csv(columns, rows)}",
+        "filename": f"ballast-{name}.csv",
+        "type": "text/csv",
+    }

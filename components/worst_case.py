@@ -2,16 +2,17 @@
 
 from typing import Any
 
-import dash_mantine_components as dmc
 import numpy as np
 from dash import Output
 
 from engine import Adversary
+from engine.analysis.attribution import RiskSplit
 from engine.analysis.case import Case
 from engine.analysis.review import Review
+from engine.models.worst_case.model import WorstCase
 from engine.wording import duration, percent
 
-from .cards import card
+from .cards import card, switch
 from .figures.base import graph, message
 from .figures.correlations import correlation_figure
 from .figures.worst_case import contributions_figure, means_figure, picked_correlations, split_figure
@@ -26,12 +27,8 @@ _MOST_ASSETS = 14
 
 
 def worst_case_cards() -> list[Any]:
-    picked = dmc.SegmentedControl(
-        id="picked",
-        data=[{"label": "Picked", "value": "level"}, {"label": "Change", "value": "change"}],
-        value="level",
-        size="xs",
-        **{"aria-label": "Show the correlations picked, or their change from the estimates"},
+    picked = switch(
+        "picked", "Show the correlations picked, or their change", level="Picked", change="Change"
     )
     tools = {"correlations": picked}
     return [
@@ -48,12 +45,14 @@ def worst_case_outputs() -> list[Output]:
 
 def worst_case_view(case: Case, found: Review, as_change: bool) -> tuple[Any, ...]:
     model, result = case.study.model, found.result
+    assert isinstance(model, WorstCase)
     assert result.adversary is not None
+    assert found.split is not None
     unit = f"{model.risk.name[0].upper()}{model.risk.name[1:]} over {duration(result.horizon_years)}"
     names, scope = _largest_exposures(case, found)
     return (
         split_figure(found.split, model.risk.is_loss, unit),
-        _split_caption(case, found),
+        _split_caption(model, found.split),
         contributions_figure(found.contributions, unit)
         if found.contributions.any()
         else message("There is no risk."),
@@ -64,10 +63,10 @@ def worst_case_view(case: Case, found: Review, as_change: bool) -> tuple[Any, ..
     )
 
 
-def _split_caption(case: Case, found: Review) -> str:
-    if found.split.tails_left_out > 1e-9:
+def _split_caption(model: WorstCase, split: RiskSplit) -> str:
+    if split.tails_left_out > 1e-9:
         return "In-sample. You assume normal tails; the last bar is what that leaves out."
-    if not case.study.model.risk.is_loss:
+    if not model.risk.is_loss:
         return "In-sample. Volatility does not depend on the tails."
     return "In-sample. From trusted estimates and a normal law to the worst case."
 

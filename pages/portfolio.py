@@ -1,35 +1,37 @@
 """Portfolio: what should I hold?"""
 
-from contextlib import suppress
+from functools import partial
 from math import ceil, floor
 from typing import Any
 
-import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update, set_props
 from dash.exceptions import PreventUpdate
 
-from components.cards import card, section, two_columns
-from components.controls import Form, live_sentences
+from components import strategy_summary, summary
+from components.backtest.running import JOB
+from components.cards import card, opening, opening_outputs, section, switch, two_columns
+from components.controls import Form
 from components.fields import HINTS, mark_problem
 from components.figures.base import graph, message
 from components.figures.frontier import Axes, frontier_figure
-from components.figures.wealth import wealth_figure
 from components.figures.weights import composition_figure, weights_figure
+from components.jobs.bar import attend, dismiss, hide, job_bar, job_inputs
 from components.messages import error_banner, notice_list
-from components.result_tables import frontier_table, history_table, holdings_table
-from components.state import REVISION, SOLVED, STUDY, Draft, data_if_any, open_case, script, value_at
-from components.summary import data_line, headline, key_figures
+from components.result_tables import frontier_table, holdings_table
+from components.state import REVISION, SOLVED, STUDY, Draft, data_if_any, open_case, script
 from components.tables import download_button, table
+from components.wealth import in_sample_view, walk_forward_view
 from components.worst_case import worst_case_cards, worst_case_outputs, worst_case_view
 from engine import BallastError, Study
 from engine.analysis.case import Case
-from engine.analysis.review import Review, frontiers, review, wealth_paths
+from engine.analysis.review import PREPARED, Review, frontiers, prepare, review
+from engine.cache import kept, key_of
 from engine.estimates.estimator import Estimator
 from engine.mandate import Mandate
 from engine.wording import counted
 
 NAME, PATH = "Portfolio", "/"
-_SHOWN = "shown-study"
+_SHOWN, _JOB = "shown-study", "solve"
 _POINTS = 30
 _PATIENCE = 3.0
 """Seconds after which a slow frontier is drawn with the points that it has."""
@@ -44,40 +46,23 @@ def layout(**_: str) -> html.Div:
             [html.Summary("More settings"), html.Div(id="more-controls")], className="panel-section"
         ),
     ]
-    opening = html.Div(
-        [
-            html.H1("Solving…", id="headline"),
-            html.P(id="data-line", className="caption"),
-            html.Div(id="key-figures", className="figures"),
-            html.Div(id="notices", className="messages"),
-        ],
-        className="opening span-12",
-    )
-    results = html.Div([opening, *_cards()], id="results", className="results")
-    return two_columns(
-        controls,
-        [html.Div(id="banner", className="banner"), results, *map(dcc.Store, (_SHOWN, "figures", HINTS))],
-    )
+    results = html.Div([opening("headline", "Solving…"), *_cards()], id="results", className="results")
+    banner = html.Div([html.Div(id="banner"), job_bar(_JOB)], className="banner")
+    return two_columns(controls, [banner, results, *map(dcc.Store, (_SHOWN, "figures", HINTS))])
 
 
 def _cards() -> list[Any]:
-    axes = dmc.SegmentedControl(
-        id="axes",
-        data=[{"label": "Worst case", "value": "worst"}, {"label": "As estimated", "value": "estimated"}],
-        value="worst",
-        size="xs",
-        persistence=True,
-        persistence_type="session",
-        **{"aria-label": "Axes of the frontier"},
-    )
-    wealth = graph("wealth", "In-sample wealth and drawdown", "tall"), html.Div(id="history-table")
+    axes = switch("axes", "Axes of the frontier", worst="Worst case", estimated="As estimated")
+    sample = switch("sample", "Which wealth to show", inside="In-sample", walk="Walk-forward")
+    wealth = job_bar(JOB), graph("wealth", "Wealth and drawdown", "tall"), html.Div(id="history-table")
     return [
         card("frontier", "Frontier", graph("frontier", "Efficient frontiers", "fold"), tools=axes, span=7),
         card("weights", "Weights", graph("weights", "Robust and non-robust weights", "fold"), span=5),
         card("composition", "Weights along the frontier", graph("composition", "Stacked weights", "medium")),
-        card("wealth", "Wealth and drawdown", *wealth, tools=download_button("history")),
-        html.H2("The worst case", className="divider span-12"),
-        *worst_case_cards(),
+        card("wealth", "Wealth and drawdown", *wealth, tools=[sample, download_button("history")]),
+        html.Div(
+            [html.H2("The worst case", className="divider span-12"), *worst_case_cards()], id="worst-case"
+        ),
         html.H2("Tables", className="divider span-12"),
         card("holdings", "Holdings", html.Div(id="holdings-table"), tools=download_button("holdings")),
         card("points", "Frontier portfolios", html.Div(id="points-table"), tools=download_button("frontier")),
@@ -93,31 +78,15 @@ def _cards() -> list[Any]:
 )
 def _build_controls(_: int, draft: Draft) -> tuple[list[Any], ...]:
     data = data_if_any(draft)
-    context = (data.market, data.estimates) if data else (None, None)
-
-    def forms(folded: bool) -> tuple[Form, Form]:
-        mandate = value_at(draft, "mandate")
-        return Form(Study, draft, "", folded, *context), Form(Mandate, mandate, "mandate", folded, *context)
-
-    (study, mandate), (rare, rare_mandate) = forms(False), forms(True)
+    rare = Form.over(Study, draft, "", data, folded=True)
     more = [
         *rare.controls("model"),
-        *Form(Estimator, value_at(draft, "estimates"), "estimates", True, *context).controls(),
-        *rare_mandate.controls(),
+        *Form.over(Estimator, draft, "estimates", data, folded=True).controls(),
+        *Form.over(Mandate, draft, "mandate", data, folded=True).controls(),
         *rare.controls("name", "risk_free", "time_limit"),
     ]
-    return study.controls("model"), mandate.controls(), more
-
-
-@callback(Output(HINTS, "data"), Input(STUDY, "data"))
-def _explain_controls(draft: Draft) -> Any:
-    """Apart from the solve, so that the sentences answer at once however slow the model is."""
-    with suppress(BallastError):
-        case = open_case(draft)
-        groups = {"model": case.study.model, "mandate": case.mandate, "estimates": case.study.estimates}
-        sentences = (live_sentences(group, path, case.estimates) for path, group in groups.items())
-        return {path: text for each in sentences for path, text in each.items()}
-    return no_update
+    model, mandate = Form.over(Study, draft, "", data), Form.over(Mandate, draft, "mandate", data)
+    return model.controls("model"), mandate.controls(), more
 
 
 @callback(
@@ -125,17 +94,34 @@ def _explain_controls(draft: Draft) -> Any:
     Output("banner", "children"),
     Output("results", "className"),
     Input(STUDY, "data"),
+    *job_inputs(_JOB),
+    State(_SHOWN, "data"),
     State(SOLVED, "data"),
 )
-def _solve(draft: Draft, solved: Draft) -> tuple[Draft, Any, str]:
+def _solve(draft: Draft, tab: str, _: Any, shown: Draft | None, solved: Draft) -> tuple[Any, Any, str]:
+    earlier = no_update if shown else solved
     try:
-        review(open_case(draft))
+        is_ready = _is_ready(open_case(draft), tab)
     except BallastError as error:
+        dismiss(_JOB, tab)
         mark_problem(error)
-        return solved, error_banner(error, _STALE), "results stale"
+        return earlier, error_banner(error, _STALE), "results stale"
     mark_problem(None)
+    if not is_ready:
+        return earlier, None, "results stale"
     set_props(SOLVED, {"data": draft})
     return draft, None, "results"
+
+
+def _is_ready(case: Case, tab: str) -> bool:
+    """A quick model is solved here and now, and a slow one as a job."""
+    model, identity = case.study.model, case.identity(case.study.model)
+    if kept(PREPARED, identity) or model.is_quick(case.inputs):
+        review(case)
+        dismiss(_JOB, tab)
+        return True
+    key = key_of(PREPARED, [*identity, repr(case.study.time_limit)])
+    return bool(attend(_JOB, tab, "The solve", key, partial(prepare, case, _POINTS, _PATIENCE)))
 
 
 def _reviewed(solved: Draft) -> tuple[Case, Review]:
@@ -148,10 +134,7 @@ def _reviewed(solved: Draft) -> tuple[Case, Review]:
 
 
 @callback(
-    Output("headline", "children"),
-    Output("data-line", "children"),
-    Output("key-figures", "children"),
-    Output("notices", "children"),
+    *opening_outputs("headline"),
     Output("figures", "data"),
     Output("weights", "figure"),
     Output("weights-caption", "children"),
@@ -163,13 +146,14 @@ def _show_answer(solved: Draft) -> tuple[Any, ...]:
     # Rounded so that either, taken as a goal, stays within reach.
     figures = {
         "objective": ceil(result.objective * 1000 - 1e-3) / 1000,
-        "worst_return": floor((result.worst_return or 0) * 1000 + 1e-3) / 1000,
+        "target": floor(result.target * 1000 + 1e-3) / 1000,
     }
     held = int(result.weights.iloc[: len(case.market.assets)].ne(0).sum())
+    words = summary if found.split else strategy_summary
     return (
-        headline(case, found),
-        f"In-sample · {data_line(case.market)}",
-        key_figures(case, found),
+        words.headline(case, found),
+        f"In-sample · {summary.data_line(case.market)}",
+        words.key_figures(case, found),
         notice_list(result.notices, in_view=1),
         figures,
         weights_figure(found),
@@ -194,52 +178,51 @@ def _show_frontier(solved: Draft, axes: str) -> tuple[Any, ...]:
     except BallastError as error:
         empty = message("No frontier could be drawn.")
         return empty, error.message, empty, "", None, error.message
-    chart, outside = frontier_figure(case, found, curves, Axes.of(found.result, axes == "worst"))
-    caption = "In-sample. Click the robust frontier to choose a portfolio."
+    is_worst_case = axes == "worst" and found.split is not None
+    chart, outside = frontier_figure(case, found, curves, Axes.of(found.result, is_worst_case))
+    caption = f"In-sample.{' Click the blue frontier to choose a portfolio.' * bool(curves.own)}"
     caption += f" Double-click for {counted(outside, 'more asset')}." if outside else ""
     return (
         chart,
         caption,
         composition_figure(case, found, curves),
-        "In-sample. The robust portfolios, from the safest to the boldest.",
+        f"In-sample. {curves.names[not curves.own]} portfolios, from the safest to the boldest.",
         table("frontier", frontier_table(curves)),
-        f"In-sample. Figures, then weights. {counted(len(curves.robust), 'robust portfolio')}.",
+        "In-sample. Figures, then weights.",
     )
+
+
+@callback(Output("holdings-table", "children"), Output("holdings-caption", "children"), Input(_SHOWN, "data"))
+def _show_holdings(solved: Draft) -> tuple[Any, str]:
+    return table(
+        "holdings", holdings_table(*_reviewed(solved))
+    ), "In-sample. Returns and volatilities are annual."
 
 
 @callback(
     Output("wealth", "figure"),
     Output("wealth-caption", "children"),
     Output("history-table", "children"),
-    Output("holdings-table", "children"),
-    Output("holdings-caption", "children"),
     Input(_SHOWN, "data"),
+    Input("sample", "value"),
+    *job_inputs(JOB),
 )
-def _show_history(solved: Draft) -> tuple[Any, ...]:
+def _show_wealth(solved: Draft, sample: str, tab: str, _: Any) -> tuple[Any, ...]:
     case, found = _reviewed(solved)
-    holdings = (
-        table("holdings", holdings_table(case, found)),
-        "In-sample. Returns and volatilities are annual.",
-    )
-    paths = wealth_paths(case, found)
-    if paths is None:
-        return message("Typed moments have no history to draw."), "", None, *holdings
-    caption = (
-        "In-sample: the weights were chosen knowing these returns, which flatters them. "
-        "Rebalanced every period, before costs."
-    )
-    history = history_table(paths, case.market.periods_per_year)
-    return (
-        wealth_figure(paths),
-        caption,
-        table("history", history, {history.columns[0]: "decimal"}),
-        *holdings,
-    )
+    if sample == "walk":
+        return walk_forward_view(solved, tab)
+    hide(JOB)
+    return in_sample_view(case, found)
 
 
 @callback(*worst_case_outputs(), Input(_SHOWN, "data"), Input("picked", "value"))
 def _show_worst_case(solved: Draft, picked: str) -> tuple[Any, ...]:
-    return worst_case_view(*_reviewed(solved), as_change=picked == "change")
+    case, found = _reviewed(solved)
+    for name in ("worst-case", "axes"):
+        set_props(name, {"style": {} if found.split else {"display": "none"}})
+    if found.split is None:
+        return (no_update,) * len(worst_case_outputs())
+    return worst_case_view(case, found, as_change=picked == "change")
 
 
 clientside_callback(script("pointClicked"), Input("frontier", "clickData"), prevent_initial_call=True)

@@ -2,6 +2,7 @@
 
 import html as markup
 from collections.abc import Iterable, Sequence
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,14 @@ import pandas as pd
 import plotly.graph_objects as go
 from dash import dcc, html
 
-from engine.analysis.review import BENCHMARK, EQUAL_WEIGHT, NON_ROBUST, ROBUST
+from engine.analysis.naming import BENCHMARK, EQUAL_WEIGHT, NON_ROBUST
 from engine.arrays import Array
 from engine.data.market import CASH, Market
 
 ACCENT, LIGHT, AMBER, GREY, PALE = "#3b76e0", "#8fb3f2", "#dd9030", "#8791a1", "#b9c1cd"
-STRATEGY_COLOURS = {ROBUST: ACCENT, NON_ROBUST: AMBER, EQUAL_WEIGHT: GREY, BENCHMARK: "#a866b0"}
+_STRATEGY_COLOURS = {NON_ROBUST: AMBER, EQUAL_WEIGHT: GREY, BENCHMARK: "#a866b0"}
+_OTHER_STRATEGIES = ("#2a9d7c", "#cc6677", "#66ccee", "#99bb55", "#995533", "#6655bb", "#ddcc77", "#117799")
+GAINS = [[0, "rgba(213,94,0,0.85)"], [0.5, "rgba(170,175,185,0.1)"], [1, "rgba(59,118,224,0.85)"]]
 DIVERGING = [[0, "rgba(59,118,224,1)"], [0.5, "rgba(170,175,185,0.12)"], [1, "rgba(213,94,0,1)"]]
 
 # After Paul Tol's and Okabe and Ito's schemes for colour-blind readers, dark and light in turn.
@@ -110,14 +113,26 @@ def asset_colours(market: Market) -> dict[str, str]:
     }
 
 
+def strategy_colours(names: Sequence[str], benchmark: str | None = None) -> dict[str, str]:
+    """The study's own comes first, and has the accent."""
+    others, known = (
+        cycle(_OTHER_STRATEGIES),
+        _STRATEGY_COLOURS | {str(benchmark): _STRATEGY_COLOURS[BENCHMARK]},
+    )
+    return {names[0]: ACCENT} | {name: known.get(name) or next(others) for name in names[1:]}
+
+
 def milliseconds(dates: pd.Index) -> Array:
     """Dates as numbers, which travel in a fraction of the space of text."""
     return np.asarray(dates.to_numpy().astype("datetime64[ms]").astype(np.int64), dtype=float)
 
 
-def group_small(table: pd.DataFrame, most: int, smallest: float = 0.005) -> pd.DataFrame:
+def group_small(
+    table: pd.DataFrame, most: int, smallest: float = 0.005, sizes: pd.Series | None = None
+) -> pd.DataFrame:
     """Rows by falling size, with the small ones added up as "Other" and cash last."""
-    sizes = table.abs().max(axis=1).drop(CASH, errors="ignore").sort_values(ascending=False, kind="stable")
+    sizes = table.abs().max(axis=1) if sizes is None else sizes
+    sizes = sizes.drop(CASH, errors="ignore").sort_values(ascending=False, kind="stable")
     held = sizes.index[sizes > 0]
     kept = held[:most][sizes[held[:most]] >= smallest]
     rest = held.difference(kept)

@@ -10,11 +10,12 @@ import plotly.graph_objects as go
 
 from engine import Result
 from engine.analysis.case import Case
-from engine.analysis.review import NON_ROBUST, ROBUST, Frontiers, Review, Scored
+from engine.analysis.review import Frontiers, Review, Scored
 from engine.arrays import Array
+from engine.models.worst_case.model import WorstCase
 from engine.wording import duration
 
-from .base import ACCENT, AMBER, GREY, STRATEGY_COLOURS, asset_colours, escape, figure, percent_axis
+from .base import ACCENT, AMBER, GREY, asset_colours, escape, figure, percent_axis, strategy_colours
 from .labels import Labels, place_labels
 
 
@@ -40,12 +41,7 @@ class Axes:
         """A row of risk and return for each portfolio."""
         if self.is_worst_case:
             return _as_promised([point.worst for point in points])
-        rows = [
-            (each.volatility, each.expected_return)
-            if each.active_return is None
-            else (each.tracking_error, each.active_return)
-            for each in (point.estimated for point in points)
-        ]
+        rows = [point.estimated.moments[::-1] for point in points]
         return np.array(rows, dtype=float).reshape(-1, 2)
 
     def hover(self, heading: str, ending: str = "") -> str:
@@ -56,10 +52,14 @@ class Axes:
 
 def frontier_figure(case: Case, found: Review, curves: Frontiers, axes: Axes) -> tuple[go.Figure, int]:
     """The chart, and how many single assets lie outside its first view."""
-    traces = [*_non_robust_lines(curves, axes), _robust_line(case, curves, axes)]
-    if found.non_robust:
-        traces.append(_marker(found.non_robust, NON_ROBUST, "diamond", axes))
-    traces.append(_marker(found.robust, ROBUST, "circle", axes))
+    colours = strategy_colours(found.names)
+    traces = [
+        *_reference_lines(found, curves, axes),
+        *([_own_line(case, curves, axes)] if curves.own else []),
+    ]
+    if found.rival:
+        traces.append(_marker(found.rival, found.names[1], colours, "diamond", axes))
+    traces.append(_marker(found.own, found.names[0], colours, "circle", axes))
     drawn = np.vstack([np.column_stack([trace.x, trace.y]) for trace in traces])
     alone = axes.place(list(curves.assets.values()))
     view = _view(drawn, alone)
@@ -79,38 +79,43 @@ def frontier_figure(case: Case, found: Review, curves: Frontiers, axes: Axes) ->
 
 def choice_of(case: Case, point: Result) -> str:
     """The changes that choose a point, in the study's own kind of goal, rounded so as to stay in reach."""
-    if case.study.model.max_risk is not None:
+    if getattr(case.study.model, "max_risk", None) is not None:
         return json.dumps({"model.max_risk": ceil(point.objective * 1e4 - 1e-4) / 1e4})
-    return json.dumps({"model.min_return": floor((point.worst_return or 0.0) * 1e4 + 1e-4) / 1e4})
+    return json.dumps({"model.min_return": floor(point.target * 1e4 + 1e-4) / 1e4})
 
 
 def _as_promised(results: list[Result]) -> Array:
     return np.array([(each.objective, each.worst_return) for each in results], dtype=float).reshape(-1, 2)
 
 
-def _robust_line(case: Case, curves: Frontiers, axes: Axes) -> go.Scatter:
-    risk, reward = axes.place(curves.robust).T
+def _own_line(case: Case, curves: Frontiers, axes: Axes) -> go.Scatter:
+    risk, reward = axes.place(curves.own).T
     return go.Scatter(
         x=risk,
         y=reward,
-        legendgroup=ROBUST,
+        legendgroup=curves.names[0],
         showlegend=False,
         mode="lines+markers",
         line={"color": ACCENT, "width": 2},
         marker={"size": 4},
-        customdata=[[choice_of(case, point.worst)] for point in curves.robust],
-        hovertemplate=axes.hover("Robust frontier", "<br><i>Click to choose this portfolio</i>"),
+        customdata=[[choice_of(case, point.worst)] for point in curves.own],
+        hovertemplate=axes.hover(f"{curves.names[0]} frontier", "<br><i>Click to choose this portfolio</i>"),
     )
 
 
-def _non_robust_lines(curves: Frontiers, axes: Axes) -> list[go.Scatter]:
+def _reference_lines(found: Review, curves: Frontiers, axes: Axes) -> list[go.Scatter]:
     """They take no hover, which would steal the clicks meant for the robust frontier where they overlap."""
+    if not curves.reference:
+        return []
+    other = curves.names[1]
+    is_rival = other == found.names[1]
+    look = {"width": 5} if is_rival else {"width": 1.5, "dash": "dot", "color": GREY}
     lines: list[tuple[str, Array, dict[str, Any], float]] = [
-        (NON_ROBUST, axes.place(curves.non_robust), {"width": 5}, 0.6)
+        (other, axes.place(curves.reference), look, 0.6 if is_rival else 1)
     ]
     if axes.is_worst_case:
-        promised = _as_promised([point.estimated for point in curves.non_robust])
-        lines.insert(0, (f"{NON_ROBUST}, as promised", promised, {"width": 1.5, "dash": "dot"}, 1))
+        promised = _as_promised([point.estimated for point in curves.reference])
+        lines.insert(0, (f"{other}, as promised", promised, {"width": 1.5, "dash": "dot"}, 1))
     return [
         go.Scatter(
             x=xy[:, 0],
@@ -121,17 +126,17 @@ def _non_robust_lines(curves: Frontiers, axes: Axes) -> list[go.Scatter]:
             opacity=opacity,
             hoverinfo="skip",
             legendgroup=name,
-            showlegend=name != NON_ROBUST,
+            showlegend=name != found.names[1],
         )
         for name, xy, line, opacity in lines
     ]
 
 
-def _marker(point: Scored, name: str, symbol: str, axes: Axes) -> go.Scatter:
+def _marker(point: Scored, name: str, colours: dict[str, str], symbol: str, axes: Axes) -> go.Scatter:
     """The chosen portfolio. Its entry in the legend stands for its frontier too."""
     risk, reward = axes.place([point]).T
     marker = {
-        "color": STRATEGY_COLOURS[name],
+        "color": colours[name],
         "size": 13,
         "symbol": symbol,
         "line": {"color": "white", "width": 2},
@@ -185,12 +190,14 @@ def _assets(case: Case, names: list[str], alone: Array, labels: Labels, axes: Ax
 
 def _goal_line(case: Case, axes: Axes) -> dict[str, Any]:
     model = case.study.model
+    if not isinstance(model, WorstCase) or not axes.is_worst_case:
+        return {}
     along, across, value, text = (
         ("x", "y", model.max_risk, "Your limit ")
         if model.min_return is None
         else ("y", "x", model.min_return, "Your target")
     )
-    if value is None or not axes.is_worst_case:
+    if value is None:
         return {}
     ends = {f"{along}0": value, f"{along}1": value, f"{across}0": 0, f"{across}1": 1, f"{across}ref": "paper"}
     corner = {along: value, across: 1, f"{across}ref": "paper", "xanchor": "right"}

@@ -3,18 +3,19 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from engine.analysis.review import ROBUST
 from engine.analysis.wealth import drawdown
 
-from .base import STRATEGY_COLOURS, figure, log_ticks, milliseconds, percent_axis
+from .base import figure, log_ticks, milliseconds, percent_axis, short, strategy_colours
 
 
-def wealth_figure(paths: pd.DataFrame) -> go.Figure:
+def wealth_figure(paths: pd.DataFrame, benchmark: str | None = None, is_log: bool = True) -> go.Figure:
+    """The first column is the study's own."""
     dates, traces = milliseconds(paths.index), []
+    own, colours = paths.columns[0], strategy_colours(list(paths.columns), benchmark)
     for name in reversed(paths.columns):
-        line = {"color": STRATEGY_COLOURS[name], "width": 1.8 if name == ROBUST else 1.1}
-        shared = {"x": dates, "name": name, "legendgroup": name, "mode": "lines", "line": line}
-        fill = {"fill": "tozeroy", "fillcolor": "rgba(59,118,224,0.14)"} if name == ROBUST else {}
+        line = {"color": colours[name], "width": 1.8 if name == own else 1.1}
+        shared = {"x": dates, "name": short(name, 44), "legendgroup": name, "mode": "lines", "line": line}
+        fill = {"fill": "tozeroy", "fillcolor": "rgba(59,118,224,0.14)"} if name == own else {}
         traces += [
             go.Scatter(
                 y=paths[name].to_numpy("float32"), hovertemplate="%{y:,.2f} times the start", **shared
@@ -33,10 +34,10 @@ def wealth_figure(paths: pd.DataFrame) -> go.Figure:
         traces,
         xaxis={"type": "date", "anchor": "y2", "showgrid": False, "hoverformat": "%e %b %Y"},
         yaxis={
-            "title": {"text": "Wealth from 1 (log scale)"},
-            "type": "log",
+            "title": {"text": f"Wealth from 1{' (log scale)' * is_log}"},
+            "type": "log" if is_log else "linear",
             "domain": [0.37, 1],
-            "tickvals": ticks,
+            "tickvals": ticks if is_log else None,
             "tickformat": ",~g",
         },
         yaxis2=percent_axis("Drawdown", domain=[0, 0.31]),

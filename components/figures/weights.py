@@ -7,13 +7,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from engine.analysis.case import Case
-from engine.analysis.review import NON_ROBUST, ROBUST, Frontiers, Review
+from engine.analysis.review import Frontiers, Review
 from engine.data.market import CASH
 from engine.wording import percent
 
 from .base import (
     GREY,
-    STRATEGY_COLOURS,
     asset_colours,
     escape,
     figure,
@@ -22,22 +21,33 @@ from .base import (
     name_axis,
     percent_axis,
     short,
+    strategy_colours,
 )
 from .frontier import Axes
 
 _MOST_BARS, _MOST_AREAS = 14, 12
+SIDE_LEGEND = {
+    "orientation": "v",
+    "x": 1.01,
+    "y": 1,
+    "yanchor": "top",
+    "traceorder": "reversed",
+    "font": {"size": 11},
+    "itemclick": False,
+    "itemdoubleclick": False,
+}
 
 
 def weights_figure(found: Review) -> go.Figure:
-    weights = {ROBUST: found.result.weights}
-    if found.non_robust:
-        weights[NON_ROBUST] = found.non_robust.worst.weights
+    weights = {found.names[0]: found.result.weights}
+    if found.rival:
+        weights[found.names[1]] = found.rival.worst.weights
     table = pd.DataFrame(weights).round(9).sort_values(list(weights), ascending=False)
     # A few more rows are better than an "Other" that outweighs those named.
     grouped = group_small(table, _MOST_BARS + 6 * (table.any(axis=1).sum() <= _MOST_BARS + 6))
     named = table.index.intersection(grouped.index, sort=False).drop(CASH, errors="ignore")
     order = [*named, *grouped.index.difference(named, sort=False)]
-    return bars(grouped.loc[order], "Share of the portfolio", STRATEGY_COLOURS)
+    return bars(grouped.loc[order], "Share of the portfolio", strategy_colours(found.names))
 
 
 def bars(table: pd.DataFrame, title: str, colours: dict[str, str]) -> go.Figure:
@@ -50,7 +60,11 @@ def bars(table: pd.DataFrame, title: str, colours: dict[str, str]) -> go.Figure:
             orientation="h",
             name=str(column),
             marker={"color": colours[str(column)], "line": {"width": 0}},
-            text=[percent(value) if value else "" for value in values],
+            # With many rows, the second bar's labels would run into the first's.
+            text=[
+                percent(value) if value and (len(names) <= _MOST_BARS + 2 or not place) else ""
+                for value in values
+            ],
             textposition="outside",
             textfont={"size": 11},
             constraintext="none",
@@ -58,7 +72,7 @@ def bars(table: pd.DataFrame, title: str, colours: dict[str, str]) -> go.Figure:
             hovertext=[escape(name) for name in names],
             hovertemplate=f"<b>%{{hovertext}}</b><br>{column}: %{{x:.2%}}<extra></extra>",
         )
-        for column, values in table.items()
+        for place, (column, values) in enumerate(table.items())
     ]
     low, high = min(table.to_numpy().min(initial=0), 0), max(table.to_numpy().max(initial=0), 0)
     room = 0.18 * (high - low) or 0.01
@@ -77,16 +91,12 @@ def bars(table: pd.DataFrame, title: str, colours: dict[str, str]) -> go.Figure:
 
 
 def composition_figure(case: Case, found: Review, curves: Frontiers) -> go.Figure:
-    if len(curves.robust) < 2:
+    points = curves.own or curves.reference
+    if len(points) < 2:
         return message("The frontier is a single portfolio.")
-    table = group_small(pd.DataFrame([point.worst.weights for point in curves.robust]).T, _MOST_AREAS, 0.01)
-    returns = np.array([point.worst.worst_return for point in curves.robust])
-    colours, chosen = asset_colours(case.market), found.result.worst_return
-    traces = [
-        trace
-        for name, weights in table.iterrows()
-        for trace in _areas(str(name), returns, weights.to_numpy(), colours.get(str(name), GREY))
-    ]
+    table = group_small(pd.DataFrame([point.worst.weights for point in points]).T, _MOST_AREAS, 0.01)
+    returns, chosen = np.array([point.worst.target for point in points]), found.result.target
+    traces = stacked_areas(table, returns, asset_colours(case.market))
     line = {
         "type": "line",
         "x0": chosen,
@@ -107,30 +117,32 @@ def composition_figure(case: Case, found: Review, curves: Frontiers) -> go.Figur
     return figure(
         traces,
         xaxis=percent_axis(
-            Axes.of(found.result, True).reward,
+            Axes.of(found.result, found.result.worst_return is not None).reward,
             showgrid=False,
             hoverformat=".1%",
             range=[returns[0], returns[-1]],
         ),
         yaxis=percent_axis("Share of the portfolio"),
-        shapes=[line],
-        annotations=[label],
+        shapes=[line] if curves.own else [],
+        annotations=[label] if curves.own else [],
         hovermode="x unified",
-        legend={
-            "orientation": "v",
-            "x": 1.01,
-            "y": 1,
-            "yanchor": "top",
-            "traceorder": "reversed",
-            "font": {"size": 11},
-            "itemclick": False,
-            "itemdoubleclick": False,
-        },
+        legend=SIDE_LEGEND,
         margin={"t": 22},
     )
 
 
-def _areas(name: str, returns: Any, weights: Any, colour: str) -> list[go.Scatter]:
+def stacked_areas(
+    table: pd.DataFrame, places: Any, colours: dict[str, str], shape: str = "linear"
+) -> list[go.Scatter]:
+    """An area for each row of weights."""
+    return [
+        trace
+        for name, weights in table.iterrows()
+        for trace in _areas(str(name), places, weights.to_numpy(), colours.get(str(name), GREY), shape)
+    ]
+
+
+def _areas(name: str, places: Any, weights: Any, colour: str, shape: str) -> list[go.Scatter]:
     """Long positions stack upward from zero, and short ones downward."""
     sides = [
         (side, part)
@@ -139,12 +151,12 @@ def _areas(name: str, returns: Any, weights: Any, colour: str) -> list[go.Scatte
     ]
     return [
         go.Scatter(
-            x=returns,
+            x=places,
             y=part,
             name=short(name),
             stackgroup=side,
             mode="lines",
-            line={"width": 0.5, "color": "rgba(255,255,255,0.6)"},
+            line={"width": 0.5 * (shape == "linear"), "color": "rgba(255,255,255,0.6)", "shape": shape},
             fillcolor=colour,
             showlegend=place == 0,
             hovertemplate="%{y:.1%}",

@@ -64,7 +64,7 @@ class Dashboard:
         return self
 
     def _is_busy(self):
-        return self._pending or self.page.locator("[data-dash-is-loading=true]").count()
+        return self._pending or self.page.locator("[data-dash-is-loading=true], .job-open").count()
 
     @property
     def study(self):

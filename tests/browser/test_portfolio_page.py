@@ -16,7 +16,7 @@ def test_it_opens_on_a_solved_example_that_fits_the_screen(open_tab):
     solved = optimize(EXAMPLE)
     held = {name: round(weight * 100, 1) for name, weight in solved.weights.items() if weight}
     assert tab.weights() == held
-    assert f"{solved.expected_return:.1%}" in tab.text("#key-figures")
+    assert f"{solved.expected_return:.1%}" in tab.text("#headline-figures")
     for card in ("#frontier-card", "#weights-card"):
         box = tab.page.locator(card).bounding_box()
         assert box["y"] + box["height"] <= 900
@@ -114,8 +114,8 @@ def test_limits_by_asset_and_a_benchmark(open_tab):
     assert tab.weights()["GE"] == 5
     tab.page.get_by_text("More settings").click()
     tab.select("Benchmark", "SP500")
-    assert "Tracking error" in tab.text("#key-figures")
-    assert "price index" in tab.text("#notices")
+    assert "Tracking error" in tab.text("#headline-figures")
+    assert "price index" in tab.text("#headline-notices")
 
 
 def test_the_study_survives_pages_and_reloads_in_its_own_tab(open_tab):
@@ -148,7 +148,7 @@ def test_downloads_hold_the_figures_on_the_page(open_tab):
     tab.page.get_by_label("The study as JSON").fill(
         json.dumps({**EXAMPLE, "data": {"sample": "us-industries"}})
     )
-    assert "12 US industries" in tab.press("Apply").text("#data-line")
+    assert "12 US industries" in tab.press("Apply").text("#headline-source")
 
 
 def test_the_dark_theme_reaches_the_charts_and_stays(open_tab):

@@ -33,7 +33,7 @@ def test_tickers_are_searched_pasted_and_solved(open_tab):
     assert "SAP.DE in EUR" in tab.text("#findings")
     assert "fetched just now" in tab.text("#price-age")
     tab.press("Remove NOSUCH").visit("Portfolio")
-    assert "Yahoo Finance" in tab.text("#data-line")
+    assert "Yahoo Finance" in tab.text("#headline-source")
     assert set(tab.weights()) <= {"AAPL", "MSFT", "SAP.DE", "TLT", "Cash"}
 
 

@@ -9,9 +9,10 @@ import pandas as pd
 import pytest
 from plotly.utils import PlotlyJSONEncoder
 
-from components.controls import Form, live_sentences
+from components.controls import Form
 from components.figures.frontier import Axes, frontier_figure
 from components.figures.weights import composition_figure, weights_figure
+from components.hints import live_sentences
 from components.result_tables import frontier_table, holdings_table
 from components.state import EXAMPLE, open_case
 from components.summary import headline

@@ -1,0 +1,132 @@
+"""The bar that follows a job on a page: its progress, a way to cancel it, and why it stopped."""
+
+from time import monotonic
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import (
+    MATCH,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    ctx,
+    dcc,
+    html,
+    no_update,
+    set_props,
+)
+
+from ..state import TAB, script
+from .runner import Job, shared_runner
+from .worker import Task
+
+_QUICK_SECONDS = 0.3
+"""A job that ends within this shows no bar."""
+
+
+def _part(name: Any, part: str) -> dict[str, Any]:
+    return {"job": name, "part": part}
+
+
+def job_bar(name: str) -> html.Div:
+    """Bars of one name, on different pages, follow the same job."""
+    parts = [
+        html.Div(id=_part(name, "text"), className="message-text", role="status"),
+        dmc.Progress(
+            id=_part(name, "progress"),
+            value=0,
+            size="sm",
+            className="job-progress",
+            **{"aria-label": "Progress"},
+        ),
+        dmc.Button(
+            "Cancel", id=_part(name, "cancel"), size="compact-xs", variant="default", className="job-cancel"
+        ),
+        dmc.Button("Run again", id=_part(name, "again"), size="compact-xs", className="job-again"),
+        *(dcc.Store(_part(name, part)) for part in ("subject", "next", "tick", "ended")),
+    ]
+    return html.Div(parts, id=_part(name, "bar"), className="job")
+
+
+def job_inputs(name: str) -> tuple[Input, Input]:
+    """For the callback that calls `attend`: the tab, and a signal to call it again."""
+    return Input(TAB, "data"), Input(_part(name, "ended"), "data")
+
+
+def attend(name: str, tab: str, subject: str, key: str, task: Task) -> Any:
+    """From a callback: the task's result, or `None` while the bar has the floor. Raises the task's error."""
+    job = shared_runner().follow(f"{tab} {name}", f"{name} {key}", task)
+    job.ended.wait(_QUICK_SECONDS)
+    state = job.state
+    set_props(_part(name, "subject"), {"data": subject})
+    _show(name, subject, job, state)
+    if state == "refused" and job.error:
+        raise job.error
+    return job.result if state == "done" else None
+
+
+def dismiss(name: str, tab: str) -> None:
+    """From a callback: this place needs its job no longer."""
+    shared_runner().leave(f"{tab} {name}")
+    hide(name)
+
+
+def hide(name: str) -> None:
+    """From a callback: the job goes on, out of sight."""
+    set_props(_part(name, "bar"), {"className": "job"})
+    set_props(_part(name, "next"), {"data": None})
+
+
+def _show(name: str, subject: str, job: Job, state: str) -> None:
+    look = {"waiting": "job-open", "running": "job-open", "stopped": "job-stopped"}.get(state, "")
+    done, total = job.progress
+    set_props(_part(name, "bar"), {"className": f"job {look}"})
+    set_props(_part(name, "text"), {"children": _sentence(subject, job, state)})
+    set_props(_part(name, "progress"), {"value": 100 * done / total if total else 100, "animated": not total})
+    # One tick for each answer: Dash drops an answer that the next tick overtakes.
+    set_props(_part(name, "next"), {"data": monotonic() if look == "job-open" else None})
+
+
+def _sentence(subject: str, job: Job, state: str) -> str:
+    if state == "stopped":
+        return f"{subject} has no result. {job.reason}"
+    if state == "waiting":
+        return f"{subject} waits for other jobs to finish."
+    done, total = job.progress
+    steps = f"step {done:,} of {total:,}, " if total else ""
+    return f"{subject} is running: {steps}{monotonic() - job.started:.0f} s. You may leave this page."
+
+
+@callback(
+    Output(_part(MATCH, "ended"), "data"),
+    Input(_part(MATCH, "tick"), "data"),
+    Input(_part(MATCH, "cancel"), "n_clicks"),
+    Input(_part(MATCH, "again"), "n_clicks"),
+    State(_part(MATCH, "subject"), "data"),
+    State(TAB, "data"),
+    prevent_initial_call=True,
+)
+def _poll(_: int, __: int, ___: int, subject: str, tab: str) -> Any:
+    name, parts = ctx.triggered_id["job"], {each["part"] for each in ctx.triggered_prop_ids.values()}
+    runner, watcher = shared_runner(), f"{tab} {name}"
+    if "again" in parts:
+        runner.leave(watcher)
+    if "cancel" in parts:
+        runner.cancel(watcher)
+    job = runner.followed(watcher)
+    # With no job, as after a restart of the server, the page asks for it again.
+    if job is None or (state := job.state) in ("done", "refused"):
+        return monotonic()
+    _show(name, subject, job, state)
+    return no_update
+
+
+clientside_callback(
+    script("scheduleTick"),
+    Output(_part(MATCH, "bar"), "title"),
+    Input(_part(MATCH, "next"), "data"),
+    State(_part(MATCH, "tick"), "id"),
+    prevent_initial_call=True,
+)

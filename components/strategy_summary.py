@@ -1,0 +1,67 @@
+"""How the result of a comparison strategy opens."""
+
+from collections.abc import Callable
+
+from dash import html
+
+from engine import Result
+from engine.analysis.backtest.verdict import signed
+from engine.analysis.case import Case
+from engine.analysis.review import Review
+from engine.wording import duration, percent
+
+from .cards import tile
+
+
+def headline(case: Case, found: Review) -> str:
+    mean, spread = (percent(each) for each in found.result.moments)
+    is_relative = found.result.active_return is not None
+    beyond, risk = (" over the benchmark", "tracking error") if is_relative else ("", "volatility")
+    sentence = (
+        f"On the estimates, {case.study.model.label} expects {mean} a year{beyond} with a {risk} of {spread}"
+    )
+    if found.rival is None:
+        return f"{sentence}."
+    mean, spread = (percent(each) for each in found.rival.estimated.moments)
+    return f"{sentence}; the {found.names[1].lower()} portfolio expects {mean} with {spread}."
+
+
+def key_figures(case: Case, found: Review) -> list[html.Div]:
+    result, rate = found.result, case.study.risk_free
+    is_relative = result.active_return is not None
+
+    def compared(label: str, note: str, show: Callable[[Result], str]) -> html.Div:
+        return tile(
+            label, note, show(result), found.names[1], show(found.rival.estimated) if found.rival else "none"
+        )
+
+    def ratio(each: Result) -> str:
+        mean, spread = each.moments
+        return signed((mean - rate * (not is_relative)) / spread if spread > 1e-10 else None)
+
+    last = compared(
+        "Largest weight", "Of any asset", lambda each: percent(each.weights[list(case.market.assets)].max())
+    )
+    if result.objective != result.moments[1]:
+        last = tile(
+            result.objective_label, f"Over {duration(result.horizon_years)}", percent(result.objective, 2)
+        )
+    return [
+        compared(
+            f"Return{' vs benchmark' * is_relative}",
+            "As estimated, a year",
+            lambda each: percent(each.moments[0]),
+        ),
+        compared(
+            "Tracking error" if is_relative else "Volatility",
+            "As estimated, a year",
+            lambda each: percent(each.moments[1]),
+        ),
+        compared("Information ratio" if is_relative else "Sharpe ratio", "As estimated", ratio),
+        compared(
+            "Assets held",
+            "Besides cash",
+            lambda each: str(each.weights[list(case.market.assets)].ne(0).sum()),
+        ),
+        last,
+    ]

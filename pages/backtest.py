@@ -1,0 +1,229 @@
+"""Backtest: would it have helped?"""
+
+from contextlib import suppress
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import MATCH, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
+from dash.exceptions import PreventUpdate
+
+from components.backtest import tables
+from components.backtest.running import JOB, finished_backtest, run_backtest
+from components.backtest.settings import comparison_controls, schedule_controls
+from components.cards import card, opening, opening_outputs, section, switch, two_columns
+from components.controls import Form
+from components.fields import HINTS, mark_problem
+from components.figures import backtest as figures
+from components.figures.base import asset_colours, graph
+from components.figures.wealth import wealth_figure
+from components.jobs.bar import dismiss, job_bar, job_inputs
+from components.messages import error_banner, notice_list
+from components.state import REVISION, STUDY, TAB, TESTED, Draft, data_if_any
+from components.tables import as_download, columns_and_rows, download_button
+from engine import Backtest, BallastError, Study, Track
+from engine.analysis.backtest.trial import Trial
+from engine.analysis.backtest.verdict import CAUTIONS
+from engine.mandate import Mandate
+from engine.wording import counted, duration
+
+NAME, PATH = "Backtest", "/backtest"
+_SHOWN = "shown-backtest"
+_STALE = "The figures below are stale: they are for the last backtest that finished."
+
+
+def layout(**_: str) -> html.Div:
+    controls = [
+        section("Walk forward", html.Div(id="schedule-controls")),
+        section("Compare with", html.Div(id="comparison-controls")),
+        section("Your strategy", html.Div(id="tested-controls")),
+    ]
+    results = html.Div([opening("verdict", "Running…"), *_cards()], id="tested-results", className="results")
+    banner = html.Div([html.Div(id="tested-banner"), job_bar(JOB)], className="banner")
+    return two_columns(controls, [banner, results, dcc.Store(_SHOWN), dcc.Store(HINTS)])
+
+
+def _cards() -> list[Any]:
+    scale = switch("scale", "Scale of wealth", log="Log", linear="Linear")
+    picker = dmc.Select(
+        id="inspected", data=[], allowDeselect=False, size="xs", w=260, **{"aria-label": "Strategy shown"}
+    )
+    cautions = html.Ul([html.Li(each) for each in CAUTIONS], className="cautions")
+
+    def chart(name: str, title: str, span: int = 12, tools: Any = None) -> html.Section:
+        return card(name, title, graph(name, title, "medium"), span=span, tools=tools)
+
+    return [
+        card(
+            "growth",
+            "Wealth and drawdown",
+            graph("growth", "Out-of-sample wealth and drawdown", "fold"),
+            tools=[scale, _download("wealth")],
+        ),
+        card("metrics", "Comparison", html.Div(id="metrics-table"), tools=download_button("metrics")),
+        card(
+            "luck",
+            "Skill or luck?",
+            html.Div(id="luck"),
+            cautions,
+            tools=download_button("luck"),
+            caption="Out of sample. A difference counts only if both tests find it.",
+        ),
+        chart("rolling", "Rolling risk", 6),
+        chart("yearly", "Returns by year", 6, _download("yearly")),
+        html.Div(
+            [html.H2("One strategy in detail", className="divider"), picker], className="divider-row span-12"
+        ),
+        chart("held", "Weights over time", tools=_download("weights")),
+        chart("risk-promise", "Risk: promised against delivered", 6),
+        chart("return-promise", "Return: promised against delivered", 6, _download("promises")),
+        chart("monthly", "Returns by month", tools=_download("monthly")),
+        card(
+            "fallbacks",
+            "Dates where a solve fell back",
+            html.Div(id="fallbacks-table"),
+            tools=download_button("fallbacks"),
+        ),
+    ]
+
+
+def _chart_outputs(name: str) -> tuple[Output, Output]:
+    return Output(name, "figure"), Output(f"{name}-caption", "children")
+
+
+def _download(name: str) -> html.Span:
+    return download_button(name, owner="series")
+
+
+@callback(
+    Output("schedule-controls", "children"),
+    Output("comparison-controls", "children"),
+    Output("tested-controls", "children"),
+    Input(REVISION, "data"),
+    State(STUDY, "data"),
+)
+def _build_controls(_: int, draft: Draft) -> tuple[list[Any], ...]:
+    data = data_if_any(draft)
+    own = Form.over(Study, draft, "", data).controls("model")
+    mandate = Form.over(Mandate, draft, "mandate", data).controls()
+    return schedule_controls(draft, data), comparison_controls(draft, data), [*own, *mandate]
+
+
+@callback(
+    Output(_SHOWN, "data"),
+    Output("tested-banner", "children"),
+    Output("tested-results", "className"),
+    Input(STUDY, "data"),
+    *job_inputs(JOB),
+    State(_SHOWN, "data"),
+    State(TESTED, "data"),
+)
+def _run(draft: Draft, tab: str, _: Any, shown: Draft | None, tested: Draft) -> tuple[Any, Any, str]:
+    earlier = no_update if shown else tested
+    try:
+        found = run_backtest(draft, tab)
+    except BallastError as error:
+        dismiss(JOB, tab)
+        mark_problem(error)
+        return earlier, error_banner(error, _STALE), "results stale"
+    mark_problem(None)
+    if found is None:
+        return earlier, None, "results stale"
+    set_props(TESTED, {"data": draft})
+    return draft, None, "results"
+
+
+def _finished(shown: Draft | None, tab: str) -> tuple[Trial, Backtest]:
+    with suppress(BallastError):
+        trial, found = finished_backtest(shown or {}, tab)
+        if found:
+            return trial, found
+    raise PreventUpdate
+
+
+@callback(
+    *opening_outputs("verdict"),
+    Output("metrics-table", "children"),
+    Output("metrics-caption", "children"),
+    Output("luck", "children"),
+    Output("fallbacks-table", "children"),
+    Output("fallbacks-caption", "children"),
+    Output("inspected", "data"),
+    Output("inspected", "value"),
+    Input(_SHOWN, "data"),
+    State(TAB, "data"),
+    State("inspected", "value"),
+)
+def _show_answer(shown: Draft, tab: str, inspected: str | None) -> tuple[Any, ...]:
+    trial, found = _finished(shown, tab)
+    names = [track.name for track in found.strategies if len(track.weights)]
+    against = f" Tracking error is against {found.benchmark}." if found.benchmark else ""
+    return (
+        found.verdict,
+        f"Out of sample · {trial.timeline.market.source} · {tables.schedule_line(trial)}",
+        tables.key_figures(found),
+        notice_list((each for each in found.notices if each.message not in CAUTIONS), in_view=1),
+        tables.metrics_table(found),
+        f"Out of sample, after costs. One period is {duration(1 / found.periods_per_year)}.{against}",
+        [*tables.luck_sentences(found), tables.luck_table(found)],
+        *tables.fallbacks_table(found),
+        names,
+        inspected if inspected in names else names[0],
+    )
+
+
+@callback(*_chart_outputs("growth"), Input(_SHOWN, "data"), Input("scale", "value"), State(TAB, "data"))
+def _show_wealth(shown: Draft, scale: str, tab: str) -> tuple[Any, str]:
+    found = _finished(shown, tab)[1]
+    chart = wealth_figure(tables.wealth_table(found), found.benchmark, is_log=scale == "log")
+    return chart, "Out of sample, after costs. Weights drift between trades."
+
+
+@callback(*_chart_outputs("rolling"), *_chart_outputs("yearly"), Input(_SHOWN, "data"), State(TAB, "data"))
+def _show_periods(shown: Draft, tab: str) -> tuple[Any, ...]:
+    found = _finished(shown, tab)[1]
+    return *figures.rolling_risk(found), *figures.yearly_returns(found)
+
+
+def _track(found: Backtest, name: str | None) -> Track:
+    return next((track for track in found.strategies if track.name == name), found.strategies[0])
+
+
+@callback(
+    *(
+        output
+        for name in ("held", "risk-promise", "return-promise", "monthly")
+        for output in _chart_outputs(name)
+    ),
+    Input(_SHOWN, "data"),
+    Input("inspected", "value"),
+    State(TAB, "data"),
+)
+def _show_strategy(shown: Draft, inspected: str | None, tab: str) -> tuple[Any, ...]:
+    trial, found = _finished(shown, tab)
+    track = _track(found, inspected)
+    risk, mean = tables.promise_captions(track, found.periods_per_year)
+    return (
+        figures.weights_over_time(track, asset_colours(trial.timeline.market)),
+        f"Out of sample. The weights after each of {counted(len(track.weights), 'trade')}.",
+        figures.promised_risk(track),
+        risk,
+        figures.promised_return(track),
+        mean,
+        figures.monthly_returns(track, found.periods_per_year),
+        "Out of sample, after costs, in percent.",
+    )
+
+
+@callback(
+    Output({"series": MATCH, "part": "file"}, "data"),
+    Input({"series": MATCH, "part": "button"}, "n_clicks"),
+    State(_SHOWN, "data"),
+    State("inspected", "value"),
+    State(TAB, "data"),
+    prevent_initial_call=True,
+)
+def _download_series(_: int, shown: Draft, inspected: str | None, tab: str) -> dict[str, str]:
+    name, found = ctx.triggered_id["series"], _finished(shown, tab)[1]
+    return as_download(
+        name, *columns_and_rows(tables.series_table(name, found, _track(found, inspected)), {})
+    )
