@@ -46,6 +46,7 @@ from playwright.sync_api import sync_playwright
 with sync_playwright() as playwright:
     playwright.chromium.launch(executable_path=sys.argv[1] or None, timeout=60_000).close()
 """
+IN_PARALLEL = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")
 CHECKS = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",), ("lint-imports", "--no-logo"))
 
 
@@ -182,7 +183,7 @@ def run_tests(arguments: list[str]) -> int:
     else:
         os.environ["BALLAST_BROWSER"] = browser
     os.chdir(ROOT)
-    return hand_over([program("python"), "-m", "pytest", *arguments])
+    return hand_over([program("python"), "-m", "pytest", *IN_PARALLEL, *arguments])
 
 
 def run_checks() -> int:

@@ -47,17 +47,18 @@ def skfolio(table: Table) -> Array:
 
     Its CVaR is the historical one, which is another and much larger problem.
     """
-    observations, assets = table.returns.shape
-    # It takes a confidence level for a radius, and at δ = 1 that underflows. So scale the sample size.
-    effective = observations * chi2.ppf(0.95, assets) / DELTA**2
     model = MeanRisk(
         risk_measure=RiskMeasure.STANDARD_DEVIATION,
         efficient_frontier_size=POINTS,
-        mu_uncertainty_set_estimator=EmpiricalMuUncertaintySet(
-            confidence_level=0.95, diagonal=False, n_eff=effective
-        ),
+        mu_uncertainty_set_estimator=ellipsoid_of_means(*table.returns.shape),
     )
     return np.asarray(model.fit(table.returns).weights_, dtype=float)
+
+
+def ellipsoid_of_means(observations: int, assets: int) -> EmpiricalMuUncertaintySet:
+    # It takes a confidence level for a radius, and at δ = 1 that underflows. So scale the sample size.
+    effective = observations * chi2.ppf(0.95, assets) / DELTA**2
+    return EmpiricalMuUncertaintySet(confidence_level=0.95, diagonal=False, n_eff=effective)
 
 
 FRONTIERS = {"Ballast": ballast, "PyPortfolioOpt": pyportfolioopt, "skfolio": skfolio}

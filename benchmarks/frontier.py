@@ -4,10 +4,18 @@ from __future__ import annotations
 
 import sys
 from functools import partial
-from importlib.metadata import version
 from typing import TYPE_CHECKING
 
-from .harness import Timing, data_parser, positive, print_machine, print_row, race, use_one_thread
+from .harness import (
+    Timing,
+    data_parser,
+    positive,
+    print_machine,
+    print_row,
+    race,
+    require_rivals,
+    use_one_thread,
+)
 
 if TYPE_CHECKING:
     from engine.arrays import Array
@@ -32,7 +40,7 @@ def main() -> int:
     parser.add_argument("--assets", nargs="+", type=positive, default=[20, 100, 400], metavar="COUNT")
     options = parser.parse_args()
     use_one_thread()
-    _check_environment()
+    require_rivals()
     from .contestants import FRONTIERS
     from .tables import Table
 
@@ -50,21 +58,6 @@ def main() -> int:
     print("", *(f"Not measured: the targets at {size} assets." for size in unmeasured), sep="\n")
     print("\n".join(faults) or "No target is missed, and the answers agree.")
     return int(bool(faults))
-
-
-def _check_environment() -> None:
-    try:
-        import cvxpy
-
-        if version("skfolio") and version("pyportfolioopt") and cvxpy.__version__ == version("cvxpy"):
-            return
-    except ImportError:
-        pass
-    sys.exit(
-        "A rival is missing, or cvxpy-base has overwritten cvxpy. In an environment of its own, run:\n"
-        "  python -m pip install -r benchmarks/requirements.txt\n"
-        "  python -m pip install --force-reinstall --no-deps cvxpy"
-    )
 
 
 def _report(table: Table, name: str, timings: dict[str, Timing[Array]]) -> list[str]:

@@ -3,6 +3,7 @@
 import argparse
 import os
 import platform
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
@@ -39,6 +40,21 @@ class Timing(Generic[T]):
 def use_one_thread() -> None:
     """Call before numpy is imported. Idle threads spin, which would count as CPU time."""
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+
+
+def require_rivals() -> None:
+    try:
+        import cvxpy
+
+        if version("skfolio") and version("pyportfolioopt") and cvxpy.__version__ == version("cvxpy"):
+            return
+    except ImportError:
+        pass
+    sys.exit(
+        "A rival is missing, or cvxpy-base has overwritten cvxpy. In an environment of its own, run:\n"
+        "  python -m pip install -r benchmarks/requirements.txt\n"
+        "  python -m pip install --force-reinstall --no-deps cvxpy"
+    )
 
 
 def race(tasks: Mapping[str, Callable[[], T]], repeats: int) -> dict[str, Timing[T]]:

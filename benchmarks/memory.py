@@ -70,11 +70,11 @@ def write_prices(path: Path, assets: int, days: int) -> None:
             print(date, ",".join(f"{price:.7g}" for price in row), sep=",", file=file)
 
 
-def measure(study: dict[str, Any], folder: Path) -> Run:
+def measure(study: dict[str, Any], folder: Path, verb: str = "optimize") -> Run:
     """Run the command with an empty cache, and take the operating system's account of it."""
     path = folder / "study.json"
     path.write_text(json.dumps(study))
-    command = [sys.executable, str(_COMMAND), "optimize", str(path), "--json"]
+    command = [sys.executable, str(_COMMAND), verb, str(path), "--json"]
     with TemporaryDirectory() as home:
         environment = {**os.environ, "BALLAST_HOME": home}
         with subprocess.Popen(

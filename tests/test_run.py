@@ -148,7 +148,7 @@ def test_an_interrupted_set_up_ends_without_a_traceback(machine, monkeypatch):
 def test_the_tests_get_their_arguments_and_the_first_browser_that_starts(machine):
     machine.browsers, machine.failing = ["broken", "chrome", "edge"], {"broken"}
     run.main(["test", "-k", "frontier"])
-    assert machine.started[1:] == ["-m", "pytest", "-k", "frontier"]
+    assert machine.started[1:] == ["-m", "pytest", *run.IN_PARALLEL, "-k", "frontier"]
     assert Path.cwd() == run.ROOT
     assert os.environ["BALLAST_BROWSER"] == "chrome"
     assert not machine.ran("playwright")
