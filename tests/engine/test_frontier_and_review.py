@@ -152,8 +152,8 @@ def test_optimistic_views_can_leave_no_non_robust_portfolio():
 def test_in_the_worst_case_the_robust_frontier_is_never_beaten():
     traced = frontiers(case_of(study_of(history(), ambiguity=SETS["polytope"])), 20, 60)
     returns, risks = figures([each.worst for each in traced.own])
-    assert (len(traced.own), len(traced.non_robust), list(traced.assets)) == (20, 20, list("ABCDE"))
-    for rival in (*traced.non_robust, *traced.assets.values()):
+    assert (len(traced.own), len(traced.reference), list(traced.assets)) == (20, 20, list("ABCDE"))
+    for rival in (*traced.reference, *traced.assets.values()):
         assert rival.worst.worst_return <= returns[-1] + 1e-7
         assert (
             rival.worst.objective >= risks[returns <= rival.worst.worst_return].max(initial=risks[0]) - 1e-7
@@ -164,7 +164,7 @@ def test_the_non_robust_frontier_stays_a_curve_when_the_robust_one_is_a_point():
     """With this much doubt, cash is both the safest and the best in the worst case."""
     study = study_of(history(), {"cash": True}, 0.02, ambiguity={"kind": "ellipsoid", "delta": 6})
     traced = frontiers(case_of(study), 10, 60)
-    assert (len(traced.own), len(traced.non_robust)) == (1, 10)
+    assert (len(traced.own), len(traced.reference)) == (1, 10)
 
 
 def test_with_no_patience_a_frontier_keeps_its_ends():
