@@ -29,7 +29,7 @@ class Control:
     step: float = 1
     percent: bool = False
     folded: bool = False
-    options: Mapping[str, str] = field(default_factory=dict, hash=False)
+    options: Mapping[Any, str] = field(default_factory=dict, hash=False)
     empty: str | None = None
     """What it means to leave the field empty, where that is allowed."""
     start: float | None = None

@@ -11,6 +11,7 @@ from .parameters import Control, Flag, Number, Parameters
 from .wording import counted
 
 MOST_COMPARED = 12
+YEARS = {"monthly": 1 / 12, "quarterly": 0.25, "yearly": 1.0}
 _REBALANCING = {"monthly": "Monthly", "quarterly": "Quarterly", "yearly": "Yearly", "never": "Never"}
 
 
@@ -28,6 +29,11 @@ class WalkForward(Parameters):
     )
     carry_holdings: Flag | None = Field(
         None, title="Refits weigh trading costs", description="Each refit starts from the weights then held."
+    )
+    follow_plan: Flag = Field(
+        False,
+        title="Follow each plan to its end",
+        description="One stage to each period, with no refit in between.",
     )
     non_robust: Flag | None = Field(
         None, title="The non-robust portfolio", description="The model with no doubt."

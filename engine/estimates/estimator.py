@@ -36,7 +36,11 @@ class Estimator(Parameters):
         if market.returns is not None:
             history = market.returns[names].to_numpy(dtype=float)
             found = self.of_history(market.columns, history, periods, market.benchmark)
-            return replace(found, notices=_notices(found, market) if self.covariance == "sample" else ())
+            return replace(
+                found,
+                dates=market.returns.index,
+                notices=_notices(found, market) if self.covariance == "sample" else (),
+            )
         if self.covariance != "sample":
             fix = Fix("Use the covariance as typed", {FIELD: None})
             raise InputError("Shrinkage needs a history, and typed moments have none.", FIELD, [fix])

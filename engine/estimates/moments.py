@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from ..arrays import Array, deviation, volatilities
 from ..errors import InputError, Notice, suggest
@@ -25,6 +26,8 @@ class Estimates:
     shrinkage: float | None = None
     """The share of the covariance that is its target. `None` if it is not shrunk."""
     notices: tuple[Notice, ...] = ()
+    dates: pd.Index | None = None
+    """Of the history's rows, for labels only. A backtest gives none."""
 
     def moments_of(self, part: Array) -> tuple[Array, Array]:
         """The mean and covariance of a part of the history, estimated as the whole was."""

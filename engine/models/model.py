@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 from ..arrays import Array
 from ..errors import Fix, InfeasibleError, InputError
@@ -11,6 +11,14 @@ from ..estimates.moments import Estimates
 from ..mandate import Book, Mandate
 from ..parameters import Parameters
 from .result import Result
+
+
+class Bounds(NamedTuple):
+    """On the objective. `upper` is `None` until one is known."""
+
+    seconds: float
+    lower: float
+    upper: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +29,8 @@ class Inputs:
     book: Book
     time_limit: float
     """Seconds for each solve."""
+    on_bounds: Callable[[list[Bounds]], None] | None = None
+    """For an iterative solver to call after each round, with the bounds of all its rounds so far."""
 
 
 class Model(Parameters):

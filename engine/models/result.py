@@ -10,6 +10,7 @@ from ..arrays import Array, deviation
 from ..errors import Notice
 from ..estimates.moments import Estimates
 from ..mandate import Book
+from .plan import Plan
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,8 @@ class Result:
     """For a search that may stop early: by how much the least `objective` could be lower."""
     adversary: Adversary | None = None
     """Left out of a frontier's points, which would each carry a covariance matrix."""
+    plan: Plan | None = None
+    """For a model over several stages."""
     notices: tuple[Notice, ...] = ()
 
     @property
@@ -71,7 +74,12 @@ class Result:
         """The figures as plain JSON values, without the adversary."""
         figures = {name: value for name, value in vars(self).items() if name not in ("adversary", "notices")}
         weights = {str(name): float(weight) for name, weight in self.weights.items()}
-        return {**figures, "weights": weights, "warnings": self.warnings}
+        return {
+            **figures,
+            "weights": weights,
+            "plan": self.plan and self.plan.to_dict(),
+            "warnings": self.warnings,
+        }
 
 
 def measured(weights: Array, book: Book, estimates: Estimates, **figures: Any) -> Result:

@@ -15,7 +15,10 @@ from ...errors import BallastError, Fix, InputError, Notice
 from ...mandate import open_book
 from ...models.comparison.equal_weight import EqualWeight
 from ...models.model import Model
+from ...models.multi_period import MultiPeriod
 from ...study import Study, StudyLike, load_study
+from ...walk_forward import YEARS, WalkForward
+from ...wording import duration
 from ..case import Case
 from ..metrics import measure, returns_of, trading_metrics
 from ..naming import BENCHMARK, NON_ROBUST, compared_name, distinct, own_name
@@ -67,7 +70,10 @@ class Trial:
         book = open_book(case.mandate, case.market.assets, case.market.benchmark, study.risk_free)
         benchmark, about_benchmark = _benchmark(study, timeline, book.benchmark)
         notices = (*in_brief(case.market.notices), *about_benchmark, *cautions.about_assets(timeline))
-        return cls(timeline, terms, _entrants(study), benchmark, notices)
+        entrants = _entrants(study)
+        for entrant in entrants if settings.follow_plan else ():
+            _check_stages(entrant, settings, case.market.periods_per_year)
+        return cls(timeline, terms, entrants, benchmark, notices)
 
     @cached_property
     def key(self) -> str:
@@ -92,7 +98,7 @@ class Trial:
     @property
     def _conditions(self) -> list[str]:
         terms, settings = self.terms, self.timeline.settings
-        schedule = settings.model_dump_json(include={"start", "window_years", "rebalance"})
+        schedule = settings.model_dump_json(include={"start", "window_years", "rebalance", "follow_plan"})
         stated = (terms.mandate.model_dump_json(), terms.estimator.model_dump_json())
         return [
             self.timeline.market.fingerprint,
@@ -205,6 +211,21 @@ def _entrants(study: Study) -> tuple[Entrant, ...]:
         listed.append(Entrant(compared_name(other, model), other, f"backtest.compare.{place}"))
     names = distinct(each.name for each in listed)
     return tuple(replace(each, name=name) for each, name in zip(listed, names, strict=True))
+
+
+def _check_stages(entrant: Entrant, settings: WalkForward, periods_per_year: int) -> None:
+    if not isinstance(entrant.model, MultiPeriod):
+        return
+    stage, period = entrant.model.stage_years or 1 / periods_per_year, YEARS.get(settings.rebalance)
+    if period and abs(stage / period - 1) < 0.01:
+        return
+    fixes = (
+        [Fix(f"Use stages of {duration(period)}", {f"{entrant.field}.stage_years": period})] if period else []
+    )
+    message = f"To be followed, a plan needs one stage to each trade, but {entrant.name} has stages of {duration(stage)}."
+    raise InputError(
+        message, "backtest.follow_plan", [*fixes, Fix("Refit at each trade", {"backtest.follow_plan": None})]
+    )
 
 
 def _about(entrant: Entrant, error: BallastError) -> BallastError:

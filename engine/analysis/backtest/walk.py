@@ -11,6 +11,7 @@ from ...errors import BallastError, InputError
 from ...estimates.estimator import Estimator
 from ...mandate import Book, Mandate, open_book
 from ...models.model import Inputs, Model
+from ...models.plan import Plan, settled
 from ...models.result import Result
 from .timeline import Timeline
 
@@ -35,7 +36,7 @@ class Refit:
     """After the trade: over every series, then cash."""
     benchmark: Array
     result: Result | None
-    """`None` if the solve failed."""
+    """`None` if the solve failed, or an earlier plan was followed."""
     fallback: tuple[Outcome, str] | None
     was_singular: bool = False
 
@@ -51,12 +52,25 @@ class Ledger:
     """In units of the starting wealth."""
 
 
+@dataclass(eq=False)
+class _Course:
+    """A plan that is being followed."""
+
+    plan: Plan
+    eligible: Mask
+    row: int
+    wealth: float
+    """Before its first trade: the plan's unit of money."""
+    stage: int = 0
+
+
 class Walk:
     def __init__(self, timeline: Timeline, terms: Terms, model: Model) -> None:
         self._timeline, self._terms, self._model = timeline, terms, model.anchored(terms.mandate)
         self._values = np.append(np.zeros(timeline.returns.shape[1]), 1.0)
         self._ledger, self._has_bought = Ledger(), False
         self._universes: dict[bytes, tuple[Model, Book]] = {}
+        self._course: _Course | None = None
         self._first_failure: BallastError | None = None
 
     def run(self, on_refit: Callable[[], None]) -> Ledger:
@@ -67,7 +81,7 @@ class Walk:
         for row, following in zip(stops, [*stops[1:], last], strict=True):
             if self._values.sum() > 0:
                 if row in trades:
-                    self._refit(row)
+                    (self._follow if self._course else self._refit)(row)
                 self._sell(timeline.ends <= row)
             if row in trades:
                 on_refit()
@@ -98,10 +112,27 @@ class Walk:
         )
         weights[np.flatnonzero(lines)[inputs.book.investable]] = result.weights.to_numpy()
         benchmark[lines] = inputs.book.benchmark
+        if result.plan and result.plan.stages > 1 and self._timeline.settings.follow_plan:
+            self._course = _Course(result.plan, eligible, row, float(self._values.sum()))
         self._trade(weights)
         was_singular = inputs.estimates.shrinkage is not None and self._terms.estimator.covariance == "sample"
         fallback: tuple[Outcome, str] | None = ("nearest", shortfall) if shortfall else None
         self._ledger.refits.append(Refit(row, weights, benchmark, result, fallback, was_singular))
+
+    def _follow(self, row: int) -> None:
+        """The plan's next trade, at the prices that came true."""
+        course = self._course
+        assert course is not None
+        course.stage += 1
+        lines, plan = np.append(course.eligible, True), course.plan
+        growth = np.prod(1 + np.nan_to_num(self._timeline.returns[course.row : row, course.eligible]), axis=0)
+        before = self._values[None, lines] / course.wealth
+        risky = plan.trades(course.stage, before, growth[None]) * (self._timeline.ends[course.eligible] > row)
+        weights = np.zeros(len(self._values))
+        weights[lines] = settled(before, risky, plan.cost)[0]
+        self._trade(weights / weights.sum())
+        self._ledger.refits.append(Refit(row, weights / weights.sum(), 0 * weights, None, None))
+        self._course = course if course.stage < plan.stages - 1 else None
 
     def _problem(self, row: int, eligible: Mask) -> tuple[Model, Inputs]:
         market, terms = self._timeline.market, self._terms

@@ -1,0 +1,1 @@
+"""Returns over the stages of a plan: observed, or simulated."""
