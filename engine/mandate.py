@@ -107,6 +107,9 @@ class Book:
     benchmark: Array
     holdings: Array
     costs: Array
+    """Of today's trade, by line: zero unless holdings are given."""
+    cost: float
+    """Per unit of a risky asset, for any later trade."""
     cash_rate: float
     notices: tuple[Notice, ...] = ()
 
@@ -135,9 +138,10 @@ class Book:
         return pd.Index([name for name, kept in zip(self.names, self.investable, strict=True) if kept])
 
     def lines(self, weights: pd.Series) -> Array:
-        """The inverse of `labelled`."""
-        values = np.zeros(len(self.names))
-        values[self.investable] = weights[self._index].to_numpy(dtype=float)
+        """The inverse of `labelled`, also for a model that holds cash unasked."""
+        values, kept = np.zeros(len(self.names)), self.investable.copy()
+        kept[-1] = len(weights) > kept[:-1].sum()
+        values[kept] = weights.to_numpy(dtype=float)
         return values
 
 
@@ -161,6 +165,7 @@ def open_book(mandate: Mandate, held: Sequence[str], series: str | None, cash_ra
         benchmark=_benchmark(mandate, names, lines),
         holdings=holdings,
         costs=np.where(assets, mandate.cost if mandate.holdings else 0.0, 0.0),
+        cost=mandate.cost,
         cash_rate=cash_rate,
     )
     _check_each_line(book, mandate)

@@ -9,11 +9,12 @@ from scipy.optimize import linprog
 
 from engine import InfeasibleError, InputError, Study, frontier, optimize
 from engine.models.comparison.probability_cvar import worst_mean
+from engine.models.comparison.strategy import Strategy
 from engine.risk.empirical import conditional_value_at_risk, value_at_risk
 from engine.validation import kinds_in
 from tests.engine.studies import MONTHS, assert_obeys, changed, history, refusal, study_of, typed
 
-KINDS = [kind for kind in kinds_in(Study.model_fields["model"]) if kind != "worst_case"]
+KINDS = [kind for kind, model in kinds_in(Study.model_fields["model"]).items() if issubclass(model, Strategy)]
 TARGETED = ["markowitz", "historical_cvar", "historical_var", "probability_cvar", "wasserstein_cvar"]
 RETURNS = history(3, 40)
 VALUES = RETURNS.to_numpy()

@@ -110,7 +110,7 @@ class Walk:
             np.zeros(len(self._values)),
             np.append(eligible, True),
         )
-        weights[np.flatnonzero(lines)[inputs.book.investable]] = result.weights.to_numpy()
+        weights[lines] = inputs.book.lines(result.weights)
         benchmark[lines] = inputs.book.benchmark
         if result.plan and result.plan.stages > 1 and self._timeline.settings.follow_plan:
             self._course = _Course(result.plan, eligible, row, float(self._values.sum()))
