@@ -190,7 +190,7 @@ def test_wrong_prices_are_delivered_as_written(name, figures):
     [
         (column(*np.linspace(-1, 2, 60).round(2)), "prices", "below zero"),
         ((1 + random_prices(90).pct_change().dropna()).to_csv(), "prices", "one plus a return"),
-        (column(*map("{:.2f}%".format, np.linspace(3, 4, 20))), "returns", "yields and cumulative returns"),
+        (column(*map("{:.2f}%".format, np.linspace(3, 4, 20))), "returns", "yields or cumulative returns"),
     ],
     ids=range(3),
 )

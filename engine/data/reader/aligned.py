@@ -16,6 +16,8 @@ def split_at_gaps(line: str) -> list[str]:
     cells = []
     for piece in filter(None, _GAP.split(line.strip())):
         words = [piece] if " " not in piece or kind_of(piece) == "date" else _words(piece)
+        if piece.startswith('"') and len(words) > 1:
+            cells.append(words.pop(0))
         stop = len(words)
         while stop > 1 and kind_of(words[stop - 1]) in ("number", "missing"):
             if stop <= 4 and kind_of(" ".join(words[:stop])) == "date":
@@ -43,7 +45,7 @@ def aligned_rows(text: str) -> Iterator[list[str]]:
                 "spaces between columns, a blank cannot be placed. Write NA in it, or save the table as CSV."
             )
         width = len(cells)
-        yield from (_heading(each, width) for each in waiting)
+        yield from (_heading(each, width, number == 2) for each in waiting)
         yield cells
         waiting = []
     yield from ([each] for each in waiting)
@@ -53,7 +55,7 @@ def _is_heading(cells: list[str]) -> bool:
     return not any(kind_of(cell) == "number" for cell in cells[1:]) and not read_stamp(cells[0])
 
 
-def _heading(line: str, width: int) -> list[str]:
+def _heading(line: str, width: int, is_alone: bool) -> list[str]:
     """Names, if there is one for each column with or without that of the dates. Otherwise a title."""
     splits = (_GAP.split(line.strip()), _words(line))
     for names in splits:
@@ -62,4 +64,5 @@ def _heading(line: str, width: int) -> list[str]:
     for names in splits:
         if len(names) == width - 1 and (line[:1].isspace() or line.startswith('"')):
             return ["", *names]
-    return [line]
+    # R writes no quotes if asked, and never a title.
+    return splits[1] if is_alone and len(splits[1]) == width - 1 else [line]

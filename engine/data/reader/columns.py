@@ -49,7 +49,7 @@ def _check_widths(table: Table, figures: list[int], log: Log) -> None:
     body = table.body
     if not table.head.height or body.turned or body.typed is not None:
         return
-    named = int((table.head.places != ABSENT).sum(axis=1).max())
+    named = int(np.flatnonzero((table.head.places != ABSENT).any(axis=0)).max(initial=-1)) + 1
     for column in [each for each in figures if each >= named][:1]:
         codes, texts = body.column(column).distinct()
         row = int(np.array(list(map(bool, texts)))[codes].argmax())

@@ -81,15 +81,20 @@ def read_dates(cells: Cells, log: Log) -> Moments:
         log.note(f"Dates are read {ORDER_LABELS[order]}.")
         days[dated] = _unswapped(days[dated], ~open_cells[dated], log)
     seconds = np.array([stamp.seconds for stamp in stamps], dtype=np.int64)
-    if _are_eves(days[dated], seconds[dated]):
+    in_utc = all(stamp.in_utc for stamp in stamps if stamp is not _NONE)
+    if _are_eves(days[dated], seconds[dated], in_utc):
         log.doubt("The dates are nights from Sunday to Thursday, like midnights in UTC. Each moves a day on.")
-        days[dated] += 1
+        days[dated & (seconds > 0)] += 1
     return Moments(days[codes], seconds[codes])
 
 
-def _are_eves(days: Days, seconds: Days) -> bool:
+def _are_eves(days: Days, seconds: Days, in_utc: bool) -> bool:
+    """Sydney's midnight is 13:00 in UTC, but a local 15:00 is Riyadh's close. London's is 00:00 in winter."""
+    late = seconds > 0
+    earliest = (13 if in_utc else 21) * 3600
+    are_midnights = (seconds[late] >= earliest) & ((seconds[late] % 1800 == 0) | (seconds[late] >= 21 * 3600))
     # Ordinals count Sunday as 0.
-    return bool((seconds >= 21 * 3600).all()) and set((days % 7).tolist()) == {0, 1, 2, 3, 4}
+    return bool(are_midnights.all()) and set((days[late] % 7).tolist()) == {0, 1, 2, 3, 4}
 
 
 def _read_dates(order: DateOrder) -> Fix:

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from ...errors import InputError
 from . import limits
 from .aligned import aligned_rows, split_at_gaps
+from .corner import with_full_head
 from .grid import Grid, Positions, grid_of_rows, make_grid, spread
 from .log import Log
 from .numbers import kind_of
@@ -38,14 +39,14 @@ def text_grid(text: str, log: Log) -> Grid:
     if len(text) > limits.MOST_CELLS:
         _check_count(text, SEPARATORS[chosen])
     if chosen == "space":
-        return grid_of_rows(aligned_rows(text), typed=False)
+        return with_full_head(grid_of_rows(aligned_rows(text), typed=False), chosen, log)
     batches, widths, count = [], [], 0
     for batch in _batches(text):
         cells, counts = _split(batch, SEPARATORS[chosen])
         limits.check_cells(count := count + len(cells))
         batches.append(cells)
         widths.append(counts)
-    return make_grid(batches, np.concatenate(widths))
+    return with_full_head(make_grid(batches, np.concatenate(widths)), chosen, log)
 
 
 def _check_count(text: str, separator: str) -> None:

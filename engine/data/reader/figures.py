@@ -173,6 +173,9 @@ def _decorated(cells: Cells, texts: pa.StringArray, name: str, mark: DecimalMark
         values[typed], done = _cast(texts.filter(typed)), done | typed
     rest = Cells(cells.grid, cells.places[~done], cells.lines[~done])
     values[~done], percent[~done], currency = _one_by_one(rest, name, mark, log)
+    if currency and not currency.endswith("D") and pc.match_substring_regex(texts, r"^[-(]?\$").true_count:
+        log.doubt(f"The figures of {name} are in more than one currency: {currency}, $.")
+        currency = None
     if group in "".join(cells.sample(SAMPLED_CELLS)) and not log.options.decimal:
         _check_thousands(cells, texts, name, mark, log)
     counted = ~np.isin(np.nan_to_num(values), (0, *MISSING_CODES))

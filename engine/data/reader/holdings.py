@@ -14,13 +14,14 @@ from .figures import Figures, Numbers, decimal_mark, read_figures
 from .limits import check_series
 from .lines import CASH, holding_names
 from .log import Log
-from .numbers import kind_of
+from .numbers import kind_of, read_figure
 from .options import HOLDING_VALUES, LABELS, DecimalMark, Values
 from .statement import Statement, held_role
 from .words import HELD, Role, plain, role_of
 
 MOST_LINES = 100_000
 _ROLES: dict[Values, Role] = {"amounts": Role.AMOUNT, "weights": Role.WEIGHT, "shares": Role.QUANTITY}
+_TRADES = ({"buy", "sell"}, {"bought", "sold"}, {"kauf", "verkauf"}, {"achat", "vente"}, {"compra", "venta"})
 _BASE = re.compile(r"\b(?:base|reporting|portfolio|depot\w+)\b", re.IGNORECASE)
 
 
@@ -32,10 +33,12 @@ class Holdings:
 
 
 def read_holdings(statement: Statement, log: Log) -> Holdings:
-    statement = _latest(_with_figures(statement, log), log)
+    _doubt_trades(statement, log)
+    statement = _latest(_without_lots(_with_figures(statement, log), log), log)
     mark = decimal_mark([statement.body.column(each) for each in statement.figures], log)
     local = _local_currencies(statement)
     column = _measure(statement, len(set(local) - {None}) > 1, log)
+    written = column
     figures = _read(statement, column, mark, log)
     amounts = _signed(statement, figures.values)
     names = holding_names(statement, amounts, log)
@@ -55,22 +58,27 @@ def read_holdings(statement: Statement, log: Log) -> Holdings:
         worth = np.where(np.isnan(price.values) & (np.array(names) == CASH), 1, price.values)
         if not np.isnan(worth[kept]).any():
             log.note(f'Values are "{statement.label(column)}" times "{statement.label(prices[0])}".')
-            amounts, values, stated = (
-                amounts * worth,
-                "amounts",
-                currency_of_field(statement.headings[prices[0]]) or price.currency,
-            )
+            amounts, values, written = amounts * worth, "amounts", prices[0]
+            stated = currency_of_field(statement.headings[written]) or price.currency
     log.offer("values", {each: LABELS[each] for each in HOLDING_VALUES}, values)
     if values == "weights":
         amounts = _as_decimals(amounts, kept, figures.percent, log)
     in_base = values == "amounts" and (stated or _BASE.search(statement.headings[column]))
-    currencies = [stated] * len(names) if in_base else local
+    currencies = [stated] * len(names) if in_base else _beside_figures(statement, written, local)
     if values == "amounts" and len(found := set(currencies) - {None}) > 1:
         message = (
             f"Each value is taken to be in the currency of its line: {listing(sorted(map(str, found)))}."
         )
         log.doubt(message, *log.fixes("field", 'Use "{}"')[:3])
     return _summed(names, amounts, currencies, values, log)
+
+
+def _doubt_trades(statement: Statement, log: Log) -> None:
+    """Analysts' ratings say buy and sell too, so this is no refusal."""
+    for column in statement.names:
+        words = set(map(plain, statement.body.column(column).sample(200)))
+        if any(pair <= words for pair in _TRADES) and "hold" not in words:
+            log.doubt(f'"{statement.label(column)}" has purchases and sales, but trades are not holdings.')
 
 
 def _with_figures(statement: Statement, log: Log) -> Statement:
@@ -89,6 +97,17 @@ def _with_figures(statement: Statement, log: Log) -> Statement:
             log.doubt(f"{body.where(row)} starts a table with other headings, which is left out.")
             kept[row:] = False
     return replace(statement, body=body.rows(kept))
+
+
+def _without_lots(statement: Statement, log: Log) -> Statement:
+    """A position that is listed again by tax lot would count twice."""
+    for column in statement.names:
+        codes, texts = statement.body.column(column).distinct()
+        kinds = list(map(plain, texts))
+        if "summary" in kinds and "lot" in kinds:
+            log.note("Lots are left out, as the summary of each position holds them.")
+            return replace(statement, body=statement.body.rows(codes != kinds.index("lot")))
+    return statement
 
 
 def _latest(statement: Statement, log: Log) -> Statement:
@@ -114,6 +133,12 @@ def _local_currencies(statement: Statement) -> list[str | None]:
     if column is None:
         return [None] * statement.body.height
     return [currency_code(text) for text in statement.body.column(column).texts().to_pylist()]
+
+
+def _beside_figures(statement: Statement, column: int, local: list[str | None]) -> list[str | None]:
+    """The sign on a figure, as in 70.5p, goes before the currency of its line."""
+    figures = map(read_figure, statement.body.column(column).texts().to_pylist())
+    return [(figure and figure.currency) or code for figure, code in zip(figures, local, strict=True)]
 
 
 def _measure(statement: Statement, mixed: bool, log: Log) -> int:

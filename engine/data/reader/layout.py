@@ -14,7 +14,7 @@ from .log import Log
 from .long import find_key, read_long
 from .meaning import interpret
 from .options import HOLDING_VALUES, LAYOUTS, Layout
-from .periods import as_calendar, calendar_table, with_joined_dates
+from .periods import as_calendar, calendar_table, with_bare_dates, with_joined_dates
 from .stamps import read_stamp
 from .statement import Statement, find_statement
 from .table import LAYOUT, Table, find_table
@@ -45,7 +45,7 @@ def survey(grid: Grid, log: Log) -> Survey:
     given = log.options.layout or ("holdings" if log.options.values in HOLDING_VALUES else None)
     if given in (None, "calendar") and (calendar := as_calendar(grid)):
         return Survey(calendar, [], "calendar")
-    grid = with_joined_dates(grid, log)
+    grid = with_bare_dates(with_joined_dates(grid, log), log)
     axes = find_axes(grid)
     if given in (None, "transposed") and (row := find_date_row(grid, [] if given else axes)) is not None:
         turned = grid.rows(slice(row, None)).transposed()

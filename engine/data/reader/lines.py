@@ -54,9 +54,21 @@ def holding_names(statement: Statement, amounts: Numbers, log: Log) -> list[str]
                 raise InputError(f'{statement.body.where(row)} has a figure, but no name under "{chosen}".')
         names.append(_name(labels))
         sums += [sums[-1] + amount] if labels else []
+    _check_namesakes(statement, names, spares, log)
     if totals:
         log.note(f"Totals are left out: {listing(totals)}.")
     return names
+
+
+def _check_namesakes(statement: Statement, names: list[str], spares: list[int], log: Log) -> None:
+    """MRK is one company in New York and another in Frankfurt."""
+    for column in spares[:1]:
+        known: dict[str, str] = {}
+        for name, cell in zip(names, statement.body.column(column).texts().to_pylist(), strict=True):
+            if name not in ("", CASH) and (label := _label(cell)) and known.setdefault(name, label) != label:
+                message = f'{name} stands for both "{known[name]}" and "{label}", which are added up.'
+                log.doubt(message, *log.fixes("key", 'Name the holdings by "{}"')[:3])
+                return
 
 
 def _label(cell: str) -> str:

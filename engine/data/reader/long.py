@@ -15,6 +15,7 @@ from .figures import Figures, decimal_mark, read_figures
 from .grid import Cells, Positions
 from .limits import check_series
 from .log import Log
+from .naming import can_name
 from .panel import Panel, Series, join
 from .table import Table
 from .words import FIELDS, NAMING, USABLE, Role, plain, rank_of, role_of
@@ -85,7 +86,11 @@ def _likeliest_key(table: Table, candidates: list[int], insist: bool, has_fields
         pairs = 1 + np.count_nonzero(np.diff(np.sort(codes.astype(np.int64) * len(distinct) + dates)))
         tells_apart = pairs > len(distinct) and (named or pairs - len(distinct) > 0.05 * rows)
         recurs = 2 * len(names) <= rows or (named and len(distinct) < rows)
-        headed = named and len(table.date_columns) == 1 and (len(names) > 1 or has_fields)
+        headed = (
+            named
+            and len(table.date_columns) == 1
+            and (len(names) > 1 or (has_fields and can_name(table.heading(column), names[0])))
+        )
         if insist or (recurs and (tells_apart or headed)):
             scores[column] = pairs - (int((codes == names.index("")).sum()) if "" in names else 0)
     # A few repeated rows must not cost a stable id its place.

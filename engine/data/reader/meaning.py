@@ -9,6 +9,7 @@ import pandas as pd
 from ...errors import Fix, InputError
 from ...wording import listing
 from ..frequency import DAILY, day_numbers, frequency_of
+from .cautions import doubt_prices, doubt_returns
 from .figures import Numbers
 from .grid import Mask, spread
 from .log import Log
@@ -19,7 +20,6 @@ from .words import Role, role_of
 KINDS: tuple[Values, ...] = ("prices", "returns", "percent")
 PRICE_WORDS = re.compile(r"\b(prices?|close|nav)$", re.IGNORECASE)
 PERCENT_WORDS = re.compile(r"%|\bper ?cent|prozent|pourcent", re.IGNORECASE)
-LOG_WORDS = re.compile(r"(?:\b|_)(?:log|ln)[ _-]?re(?:t|ndite)", re.IGNORECASE)
 SAMPLED_STEPS = 250
 # Prices are hardly ever negative, and change little against their own size. Returns do the opposite.
 NEGATIVE_SHARE = 0.1
@@ -27,6 +27,8 @@ PRICE_LIKE_CHANGE = 0.25
 # Returns that would be this volatile a year as decimals are in percent. Near it, the user is asked.
 PERCENT_VOLATILITY = 1.5
 DOUBTFUL_VOLATILITY = (0.7, 4.0)
+# Short bonds in percent are as volatile as stocks in decimals, but would earn more than this a year.
+DOUBTFUL_MEAN = 0.8
 # Among returns in decimals, these are codes for a missing figure.
 MISSING_RETURNS = (-44, -55, -66, -77, -88, -99)
 
@@ -38,6 +40,7 @@ class _Traits:
     size: Numbers
     change: Numbers
     deviation: Numbers
+    mean: Numbers
     negative: Mask
     lowest: Numbers
 
@@ -57,15 +60,17 @@ def interpret(panel: Panel, title: str, log: Log) -> tuple[pd.DataFrame, Values]
         raise InputError(message, fixes=[_read_as("percent")])
     if signed.all():
         values: Values = "percent"
-        _check_signed(table, log)
+        log.note("The figures have percent signs, and are read as returns.")
     elif given:
         values = given
         log.note(f"The figures are read as {LABELS[given]}, as you chose.")
     else:
         values = _concluded(table.loc[:, ~signed] if signed.any() else table, panel, title, log)
     log.offer("values", options, values)
-    if values != "prices" and LOG_WORDS.search(f"{title} {panel.heading} {' '.join(table.columns)}"):
-        log.doubt("The headings speak of log returns, but the figures are taken as simple returns.")
+    if values != "prices":
+        doubt_returns(table, f"{title} {panel.heading}", values, log)
+    elif not given:
+        doubt_prices(table, f"{title} {panel.heading}", log)
     if values == "percent" or signed.any():
         table = table.div(np.where(signed | (values == "percent"), 100, 1))
     return table, values
@@ -85,17 +90,6 @@ def _without_codes(panel: Panel, log: Log) -> pd.DataFrame:
                 table.mask(coded).dropna(axis=1, how="all") if (table.notna() & ~coded).any().all() else table
             )
     return table
-
-
-def _check_signed(table: pd.DataFrame, log: Log) -> None:
-    steady = _traits(table).steady
-    if len(table) >= 12 and steady.mean() > 0.5:
-        log.doubt(
-            f"The percentages of {listing(table.columns[steady], 3)} change little from date to date, as "
-            "yields and cumulative returns do. They are read as the return of each period."
-        )
-    else:
-        log.note("The figures have percent signs, and are read as returns.")
 
 
 def _concluded(table: pd.DataFrame, panel: Panel, title: str, log: Log) -> Values:
@@ -128,12 +122,13 @@ def _traits(table: pd.DataFrame) -> _Traits:
                 _middle(np.abs(both)),
                 _middle(np.abs(after - few)),
                 both.std(),
+                known.clip(-1e100, 1e100).mean(),
                 np.count_nonzero(known < 0) / len(known),
                 known.min(),
             )
         )
-    size, change, deviation, negative, lowest = np.array(rows).T
-    return _Traits(size, change, deviation, negative >= NEGATIVE_SHARE, lowest)
+    size, change, deviation, mean, negative, lowest = np.array(rows).T
+    return _Traits(size, change, deviation, mean, negative >= NEGATIVE_SHARE, lowest)
 
 
 def _middle(values: Numbers) -> float:
@@ -188,4 +183,7 @@ def _unit(traits: _Traits, dates: pd.Index, said_percent: bool) -> tuple[Values,
         return "percent", bool(beyond_total_loss or said_percent or volatility > DOUBTFUL_VOLATILITY[1])
     if (beyond_total_loss or said_percent) and volatility > DOUBTFUL_VOLATILITY[0]:
         return "percent", beyond_total_loss and said_percent
-    return "returns", bool(volatility < DOUBTFUL_VOLATILITY[0]) and not beyond_total_loss
+    too_good = (
+        len(dates) >= frequency.per_year and np.median(traits.mean) * frequency.per_year > DOUBTFUL_MEAN
+    )
+    return "returns", bool(volatility < DOUBTFUL_VOLATILITY[0]) and not (beyond_total_loss or too_good)

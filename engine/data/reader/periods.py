@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...errors import InputError
+from ...wording import listing
 from .axis import TOP_ROWS
 from .grid import ABSENT, Grid
 from .limits import check_cells
@@ -15,10 +16,12 @@ from .log import Log
 from .months import month_of
 from .numbers import kind_of
 from .table import Table, choose_table
-from .words import Role, role_of
+from .words import USABLE, Role, role_of
 
 FEWEST_MONTHS = 6
+FEWEST_HEADINGS = 3
 REACH = 20
+_DATE_WITHIN = re.compile(r"\d{1,4}[-./]\d{1,4}(?:[-./]\d{1,4})?|\b[^\W\d_]{3,9}[ -]\d{4}(?![-./\d])")
 _YEAR = re.compile(r"((?:19|20)\d\d)\s?(?:\*+|年|년|\(\d\))?")
 
 
@@ -118,6 +121,33 @@ def with_joined_dates(grid: Grid, log: Log) -> Grid:
                 grid, places=np.delete(places, parts[1:], axis=1), columns=np.delete(grid.columns, parts[1:])
             )
     return grid
+
+
+def with_bare_dates(grid: Grid, log: Log) -> Grid:
+    """Dates in place of headings such as "Return 2020-01", or R's "X2020.01.31"."""
+    for row in range(min(TOP_ROWS, grid.height - 1)):
+        if sum(_dated_field(cell) is not None for cell in grid.row(row, 3 * REACH)) < FEWEST_HEADINGS:
+            continue
+        found = {place: parts for place, cell in enumerate(grid.row(row)) if (parts := _dated_field(cell))}
+        options = {field: field for field, _ in found.values()}
+        if len(options) > 1:
+            raise InputError(f"{grid.where(row)} has dates for {listing(options)}. Keep only one of them.")
+        grid, added = _with_texts(grid, pa.array([date for _, date in found.values()]))
+        places = grid.places.copy()
+        places[row, list(found)] = added
+        log.note(f"Dates are taken from within the headings on {grid.where(row).lower()}.")
+        return replace(grid, places=places)
+    return grid
+
+
+def _dated_field(heading: str) -> tuple[str, str] | None:
+    """The words must name a field, since bonds and futures have dates in their names too."""
+    found = _DATE_WITHIN.search(heading) if len(heading) <= 80 else None
+    if found is None:
+        return None
+    field = " ".join(f"{heading[: found.start()]} {heading[found.end() :]}".replace("_", " ").split())
+    is_field = field == "X" or role_of(field) in USABLE
+    return (field, found[0]) if is_field and kind_of(found[0]) == "date" else None
 
 
 def _with_texts(grid: Grid, texts: pa.StringArray) -> tuple[Grid, np.ndarray]:

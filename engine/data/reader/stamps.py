@@ -23,6 +23,7 @@ _TIME = re.compile(
     r" ?(?:[A-Z]{1,4}|Uhr)? ?(?:[+-]\d\d?(?::?\d\d)?)?$",
     re.IGNORECASE,
 )
+_UTC = re.compile(r"(?:Z|UTC|GMT|\+00(?::?00)?)$")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d")
 _BARE = re.compile(r"(\d+)(?:[.,](\d+))?")
 _SHAPE = re.compile(r"[\w\s.,/'’()-]+")
@@ -38,6 +39,7 @@ class Stamp(NamedTuple):
     form: Form = "written"
     """Only a written date is one for sure. The other forms are also numbers."""
     seconds: int = 0
+    in_utc: bool = False
 
 
 @lru_cache(maxsize=1 << 16)
@@ -53,7 +55,9 @@ def read_stamp(cell: str) -> Stamp | None:
     if stamp is None or time is None:
         return stamp
     hour = int(time[1]) % 12 + 12 * (time[4].upper() == "PM") if time[4] else int(time[1])
-    return Stamp(stamp.days, "written", 3600 * hour + 60 * int(time[2]) + int(time[3] or 0))
+    return Stamp(
+        stamp.days, "written", 3600 * hour + 60 * int(time[2]) + int(time[3] or 0), bool(_UTC.search(cell))
+    )
 
 
 def is_written_date(cell: str) -> bool:
@@ -105,7 +109,8 @@ def _from_digits(whole: str, fraction: str) -> Stamp | None:
         return forward or (Stamp(days, "digits") if any(days) else None)
     if length in (9, 10, 12, 13):
         day, seconds = divmod(number // (1000 if length > 10 else 1), DAY_SECONDS)
-        return _stamp(EPOCH + day, "digits", seconds) if day < 50_000 else None
+        stamp = _stamp(EPOCH + day, "digits", seconds) if day < 50_000 else None
+        return stamp and stamp._replace(in_utc=True)
     return None
 
 

@@ -17,12 +17,14 @@ from .figures import Figures, decimal_mark, read_columns, read_figures
 from .header import Heading, read_headings
 from .limits import check_series
 from .log import Log
+from .naming import can_name
 from .options import DecimalMark, Layout
 from .panel import Panel, Series, join
 from .table import TOTAL, Table
 from .words import NAMING, Role, rank_of, role_of
 
 _DERIVED = (Role.RETURN, Role.TOTAL_RETURN, Role.DETAIL)
+_NEVER_ASSETS = (Role.ADJUSTED, Role.CLOSE, Role.PRICE, Role.DETAIL)
 
 
 def read_wide(table: Table, columns: Columns, file_name: str, log: Log) -> tuple[Panel, Layout]:
@@ -41,6 +43,7 @@ def read_wide(table: Table, columns: Columns, file_name: str, log: Log) -> tuple
         headings = [replace(headings[0], name=_constant(table, columns, NAMING) or file_name)]
     elif not field:
         headings = _without_derived(headings, log)
+        _doubt_fields(headings, log)
         _report_unused(table, columns, log)
     shared = currency_code(_constant(table, columns, (Role.CURRENCY,))) or _title_currency(table)
 
@@ -181,6 +184,19 @@ def _without_derived(headings: list[Heading], log: Log) -> list[Heading]:
     return headings
 
 
+def _doubt_fields(headings: list[Heading], log: Log) -> None:
+    """A fund's price beside its size would make two assets. Short words in capitals are also tickers."""
+    names = [each.name for each in headings]
+    fields = [name for name in names if role_of(name) in _NEVER_ASSETS]
+    in_words = [name for name in fields if not (name.isupper() and len(name) <= 5)]
+    if len(names) > 1 and (in_words or (len(fields) > 1 and len(names) <= 6)) and not log.options.layout:
+        log.doubt(
+            f"Each column is read as an asset, even {listing(fields, 3)}.",
+            Fix("Read as one asset", {"layout": "single"}),
+            Fix("Keep them as assets", {"layout": "wide"}),
+        )
+
+
 def _check_names(headings: list[Heading]) -> None:
     names = [each.name for each in headings]
     if len(names) > 1 and ("" in names or len(set(names)) < len(names)):
@@ -198,7 +214,7 @@ def _constant(table: Table, columns: Columns, roles: tuple[Role, ...]) -> str:
         key=lambda each: (role_of(table.heading(each)) == Role.IDENTIFIER, rank_of(table.heading(each))),
     ):
         texts = [text for text in table.body.column(column).distinct()[1] if text]
-        if len(texts) == 1:
+        if len(texts) == 1 and can_name(table.heading(column), texts[0]):
             return texts[0].lstrip("'")
     return ""
 

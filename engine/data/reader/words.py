@@ -76,15 +76,18 @@ _WORDS = {
         splitcoefficient openint openinterest marketcap spread volumen umsatz stücke veränderung
         variation var variación variazione variação wolumen zmiana объём изм 成交量 成交额 涨跌幅 涨跌额
         前收盘 换手率 累计净值 出来高 前日比 純資産総額 거래량 변동 등락률 대비
-        sharesoutstanding exdividends totalnetassets""",
-    Role.IDENTIFIER: "permno lpermno gvkey secid permid securityid isin cusip sedol figi wkn valoren id",
+        sharesoutstanding exdividends totalnetassets netassets aum fundsize securitiesinissue
+        distribution distributions dailychange navchange offerprice saleprice repurchaseprice
+        ausgabepreis fondsvolumen ausschüttung 日增长率""",
+    Role.IDENTIFIER: """permno lpermno gvkey secid permid securityid isin cusip sedol figi wkn valoren id
+        schemecode""",
     Role.SYMBOL: """symbol ticker tickersymbol tic ric symbols tickers bloombergticker stockcode tscode
         code epic instrument security asset stock kürzel symbole mnémo símbolo código codice тикер код
         代码 股票代码 证券代码 コード 銘柄コード 종목코드""",
     Role.NAME: """name securityname fundname fund assetname instrumentname indexname company companyname
-        comnam conm description securitydescription holding holdings investment investmentname product
-        series variable bezeichnung wertpapier titel nom libellé nombre nome titolo naam nazwa namn
-        название наименование 名称 证券名称 股票名称 銘柄 銘柄名 종목명""",
+        schemename comnam conm description securitydescription holding holdings investment
+        investmentname groupinvestment product series variable bezeichnung wertpapier titel nom libellé
+        nombre nome titolo naam nazwa namn название наименование 名称 证券名称 股票名称 銘柄 銘柄名 종목명""",
     Role.DATE: """date dates datetime timestamp time period timeperiod observationdate datadate caldt
         mthcaldt dlycaldt tradedate tradingdate pricedate navdate effectivedate asofdate asof
         exchangedate monthend datum stichtag handelstag fecha data dato päivä päivämäärä tarih дата
@@ -99,7 +102,7 @@ _WORDS = {
         fairvalue endingvalue holdingvalue amount marktwert kurswert depotwert betrag valorisation
         valeurdemarché montant valordemercado importe controvalore marktwaarde wartość marknadsvärde
         стоимость 市值 評価額 時価評価額 평가금액""",
-    Role.WEIGHT: """weight weights weighting portfolioweight targetweight currentweight allocation
+    Role.WEIGHT: """currentweight weight weights weighting portfolioweight allocation targetweight
         percentofaccount ofaccount ofacct ofportfolio percentofportfolio ofnetassets ofassets ofnav
         oftotal offund gewicht gewichtung anteil depotanteil poids pondération peso ponderación weging
         waga vikt доля вес 权重 比率 構成比 비중""",
