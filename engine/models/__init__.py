@@ -14,10 +14,12 @@ from .comparison.min_variance import MinVariance
 from .comparison.probability_cvar import ProbabilityCvar
 from .comparison.risk_parity import RiskParity
 from .comparison.wasserstein_cvar import WassersteinCvar
+from .downside.model import Downside
 from .worst_case.model import WorstCase
 
 AnyModel = Annotated[
     WorstCase
+    | Downside
     | EqualWeight
     | FixedMix
     | MinVariance

@@ -1,0 +1,1 @@
+"""Mean and lower partial moment over several stages (Ling, Sun and Wang)."""
