@@ -15,10 +15,12 @@ from .comparison.probability_cvar import ProbabilityCvar
 from .comparison.risk_parity import RiskParity
 from .comparison.wasserstein_cvar import WassersteinCvar
 from .downside.model import Downside
+from .nested_spectral.model import NestedSpectral
 from .worst_case.model import WorstCase
 
 AnyModel = Annotated[
     WorstCase
+    | NestedSpectral
     | Downside
     | EqualWeight
     | FixedMix

@@ -1,0 +1,1 @@
+"""Many stages, each judged by its worst spectral risk, after Tsang, Sit and Wong."""

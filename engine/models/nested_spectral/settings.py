@@ -1,0 +1,76 @@
+"""The model's parameters."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ...ambiguity.budget import Budget
+from ...ambiguity.correlation import Correlation
+from ...ambiguity.ellipsoid import Ellipsoid
+from ...ambiguity.interval import Interval
+from ...ambiguity.l2 import ProbabilityBall
+from ...ambiguity.polytope import Polytope
+from ...ambiguity.trusted import Trusted
+from ...parameters import Control, Flag, Number, Whole
+from ...risk.cvar import ConditionalValueAtRisk, ValueAtRisk
+from ...risk.exponential import Exponential
+from ...risk.gini_shortfall import GiniShortfall
+from ...risk.mixed_cvar import MixedConditionalValueAtRisk
+from ...risk.power import Power
+from ...risk.superquantile import SecondOrderSuperquantile
+from ...solve.deadline import LONGEST_TIME_LIMIT
+from ..multi_period import MultiPeriod
+from .one_stage import MOST_STEPS
+
+# Volatility is left out: it is no loss of wealth, so it does not compound.
+StageRisk = Annotated[
+    Exponential
+    | ConditionalValueAtRisk
+    | ValueAtRisk
+    | Power
+    | MixedConditionalValueAtRisk
+    | GiniShortfall
+    | SecondOrderSuperquantile,
+    Field(discriminator="kind"),
+]
+StageAmbiguity = Annotated[
+    Correlation | ProbabilityBall | Ellipsoid | Interval | Polytope | Budget | Trusted,
+    Field(discriminator="kind"),
+]
+_SUPPORTS = {"scenarios": "Those observed", "unbounded": "Any at all"}
+
+
+class Settings(MultiPeriod):
+    ambiguity: StageAmbiguity = Field(
+        Correlation(), title="What you doubt", description="The same doubt holds at every stage."
+    )
+    risk: StageRisk = Field(Exponential(), title="Risk measure", description="Of each stage's loss.")
+    mean_weight: Annotated[Number, Control(slider=(0, 1), step=0.05, percent=True)] = Field(
+        0, ge=0, le=1, title="Weight on the mean", description="The rest is on the risk. Higher is bolder."
+    )
+    support: Annotated[Literal["scenarios", "unbounded"], Control(options=_SUPPORTS)] = Field(
+        "scenarios", title="Possible returns", description="The outcomes that the worst case may draw on."
+    )
+    stay_invested: Flag = Field(
+        False, title="Stay invested", description="Hold only the cash that the mandate forces."
+    )
+    steps: Annotated[Whole | None, Control(folded=True, empty="As needed")] = Field(
+        None,
+        ge=1,
+        le=MOST_STEPS,
+        title="Steps in the spectrum",
+        description="A smooth spectrum is cut into steps. If empty, enough for an error under 0.01 points.",
+    )
+    rounds: Annotated[Whole, Control(step=10, folded=True)] = Field(
+        200, ge=1, le=100_000, title="Most rounds", description="Of the search that trading costs call for."
+    )
+    seconds: Annotated[Number, Control(step=5, folded=True)] = Field(
+        30,
+        gt=0,
+        le=LONGEST_TIME_LIMIT,
+        title="Seconds to search",
+        description="With trading costs. After this, the best plan so far is given, with its gap.",
+    )
+    seed: Annotated[Whole, Control(folded=True)] = Field(
+        0, ge=0, title="Seed of the search", description="For the paths that it tries."
+    )
