@@ -10,7 +10,7 @@ from typing import Annotated, Any, get_args, get_origin
 
 from tqdm import tqdm
 
-from engine import BallastError, backtest, frontier, inspect_file, optimize
+from engine import BallastError, backtest, frontier, inspect_file, optimize, simulate
 from engine.data.reader import ReadOptions
 from engine.report import text
 
@@ -55,7 +55,11 @@ def _parser() -> argparse.ArgumentParser:
         "backtest", help="walk a study forward through its data", allow_abbrev=False
     )
     walking.set_defaults(run=_backtest)
-    for command in (solving, tracing, walking):
+    planning = commands.add_parser(
+        "simulate", help="follow a study's plan along simulated paths", allow_abbrev=False
+    )
+    planning.set_defaults(run=_simulate)
+    for command in (solving, tracing, walking, planning):
         command.add_argument("study", metavar="STUDY", help="a study, as a JSON file")
     _add_inspect(commands.add_parser("inspect", help="show how a data file is read", allow_abbrev=False))
     for command in commands.choices.values():
@@ -105,6 +109,11 @@ def _backtest(options: argparse.Namespace) -> None:
 
         found = backtest(options.study, advance)
     _show(found.to_dict() if options.json else text.backtest_text(found), found.warnings)
+
+
+def _simulate(options: argparse.Namespace) -> None:
+    found = simulate(options.study)
+    _show(found.to_dict() if options.json else text.outlook_text(found), found.warnings)
 
 
 def _inspect(options: argparse.Namespace) -> None:

@@ -3,8 +3,11 @@
 from .analysis.backtest.results import Backtest, Track
 from .analysis.backtest.trial import backtest
 from .analysis.case import frontier, optimize
+from .analysis.courses import Course
+from .analysis.outlook import Outlook, simulate
 from .data.inspection import Inspection, inspect_file
 from .errors import BallastError, InfeasibleError, InputError, SolverError
+from .models.plan import Plan
 from .models.result import Adversary, Result
 from .study import Study, load_study
 
@@ -12,9 +15,12 @@ __all__ = [
     "Adversary",
     "Backtest",
     "BallastError",
+    "Course",
     "InfeasibleError",
     "InputError",
     "Inspection",
+    "Outlook",
+    "Plan",
     "Result",
     "SolverError",
     "Study",
@@ -24,4 +30,5 @@ __all__ = [
     "inspect_file",
     "load_study",
     "optimize",
+    "simulate",
 ]

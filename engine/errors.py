@@ -1,7 +1,7 @@
 """What Ballast tells the user when something is wrong, and the ways out that it offers."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from typing import Any, ClassVar
 
@@ -13,6 +13,9 @@ class Fix:
     label: str
     changes: Mapping[str, Any]
 
+    def moved_to(self, place: str, stated: str = "model") -> "Fix":
+        return Fix(self.label, {_moved(path, place, stated): value for path, value in self.changes.items()})
+
 
 @dataclass(frozen=True)
 class Notice:
@@ -20,6 +23,9 @@ class Notice:
 
     message: str
     fixes: tuple[Fix, ...] = ()
+
+    def moved_to(self, place: str) -> "Notice":
+        return replace(self, fixes=tuple(fix.moved_to(place) for fix in self.fixes))
 
 
 class BallastError(Exception):
@@ -35,6 +41,11 @@ class BallastError(Exception):
 
     def __str__(self) -> str:
         return f"{self.message} ({self.field})" if self.field else self.message
+
+    def moved_to(self, place: str, stated: str = "model") -> "BallastError":
+        """A model speaks of "model", wherever the study has it."""
+        fixes = (fix.moved_to(place, stated) for fix in self.fixes)
+        return self.retold(self.message, self.field and _moved(self.field, place, stated), fixes)
 
     def retold(self, message: str, field: str | None, fixes: Iterable[Fix]) -> "BallastError":
         """The same kind of failure, in other words."""
@@ -64,6 +75,10 @@ class SolverError(BallastError):
     """A portfolio may exist, but none was found that passes the checks in time."""
 
     exit_status = 4
+
+
+def _moved(path: str, place: str, stated: str) -> str:
+    return place + path.removeprefix(stated) if f"{path}.".startswith(f"{stated}.") else path
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

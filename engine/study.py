@@ -16,6 +16,7 @@ from .mandate import Mandate
 from .models import AnyModel
 from .models.worst_case.model import WorstCase
 from .parameters import Control, Number, Parameters, problem
+from .planning import Planning
 from .solve.deadline import LONGEST_TIME_LIMIT
 from .validation import explain
 from .walk_forward import WalkForward
@@ -37,6 +38,7 @@ class Study(Parameters):
     estimates: Estimator = Estimator()
     mandate: Mandate = Mandate()
     model: AnyModel = Field(WorstCase(), title="Strategy")
+    plan: Planning = Planning()
     backtest: WalkForward = WalkForward()
     time_limit: Annotated[Number, Control(step=10, folded=True)] = Field(
         60, gt=0, le=LONGEST_TIME_LIMIT, title="Time limit in seconds", description="For each solve."

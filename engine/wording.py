@@ -13,6 +13,11 @@ def stated_percent(value: float) -> str:
     return f"{round(value * 100, 4) + 0.0:,.10g}%".replace("-", "−")
 
 
+def signed(value: float | None, sign: str = "") -> str:
+    """A ratio to two decimals. With `sign` "+", a positive one has it too."""
+    return "none" if value is None else f"{round(value, 2) + 0.0:{sign}.2f}".replace("-", "−")
+
+
 def points(value: float) -> str:
     """The size of a difference between two percentages."""
     return f"{abs(value) * 100:,.1f} points"

@@ -10,6 +10,7 @@ from ..validation import control_of
 from ..wording import stated_percent
 
 ROBUST, NON_ROBUST, EQUAL_WEIGHT, BENCHMARK = "Robust", "Non-robust", "Equal weight", "Benchmark"
+FIXED_MIX = "Fixed mix"
 
 
 def own_name(model: Model) -> str:

@@ -126,7 +126,7 @@ def frontiers(case: Case, points: int, patience: float) -> Frontiers:
 
     def trace() -> Frontiers:
         scorer, is_worst_case = _scorer(case), isinstance(model, WorstCase)
-        own = case.frontier(model, points, patience) if model.one_of else []
+        own = case.frontier(model, points, patience) if hasattr(model, "min_return") else []
         other = model.non_robust() if is_worst_case else Markowitz()
         count = len(own) if is_worst_case and len(own) > 1 else points
         reference = [] if isinstance(model, Markowitz) else case.frontier(other, count, patience)

@@ -9,6 +9,9 @@ from scipy.special import ndtr, ndtri
 from ..arrays import Array
 from .metrics import NO_RISK
 
+FEWEST_RETURNS = 24
+"""With fewer, a 95% interval misses far more often than one time in twenty."""
+
 
 @dataclass(frozen=True)
 class SharpeDifference:
@@ -32,10 +35,10 @@ class SharpeDifference:
 
 
 def compare_sharpe(first: Array, second: Array, periods_per_year: int) -> SharpeDifference | None:
-    """For excess returns on the same dates. `None` if either has no risk."""
+    """For excess returns on the same dates. `None` if either has no risk, or they are too few."""
     both = np.array([first, second])
     spreads = both.std(axis=1, ddof=1)
-    if spreads.min() * periods_per_year**0.5 <= NO_RISK:
+    if len(first) < FEWEST_RETURNS or spreads.min() * periods_per_year**0.5 <= NO_RISK:
         return None
     ratios = both.mean(axis=1) / spreads
     scores = (both - both.mean(axis=1, keepdims=True)) / spreads[:, None]

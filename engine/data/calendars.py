@@ -30,6 +30,8 @@ class Aligned:
     """Series whose weekend moves count towards the next weekday."""
     unfinished: pd.Timestamp | None = None
     """The date of a last period that was too short to count."""
+    bridged: pd.DataFrame | None = None
+    """True for a return inside a gap, or across one."""
     straddling: tuple[str, ...] = ()
     """Weekly series made monthly, whose weeks do not end with the month."""
 
@@ -41,15 +43,23 @@ class _Figures:
     """The series that are returns already."""
 
 
-def align(table: pd.DataFrame, holds_returns: list[str], selection: Selection) -> Aligned:
-    """Returns from a table of prices, in which the columns `holds_returns` are returns already."""
+def align(
+    table: pd.DataFrame, holds_returns: list[str], selection: Selection, bridges: bool = False
+) -> Aligned:
+    """Returns from a table of prices, in which the columns `holds_returns` are returns already.
+
+    If it `bridges`, a price stands through any gap, and the whole move falls on the date that ends it.
+    """
     groups = _by_frequency(table)
     frequency = _target(groups, selection)
     if frequency is DAILY:
         figures, frequency, folded = _daily(table, holds_returns)
         quoted = table[figures.prices.columns].reindex(figures.prices.index)
         return Aligned(
-            _returns(figures)[table.columns], figures.prices.notna() & quoted.isna(), frequency, folded
+            _returns(figures, bridges)[table.columns],
+            figures.prices.notna() & quoted.isna(),
+            frequency,
+            folded,
         )
     parts = [
         _by_period(
@@ -57,7 +67,7 @@ def align(table: pd.DataFrame, holds_returns: list[str], selection: Selection) -
         )
         for own, names in groups.items()
     ]
-    returns = _joined(parts, frequency).reindex(columns=table.columns)
+    returns = _joined(parts, frequency, bridges).reindex(columns=table.columns)
     straddling = [
         name for own, names in groups.items() if DAILY is not own is not frequency for name in names
     ]
@@ -73,8 +83,9 @@ def moves(table: pd.DataFrame, holds_returns: list[str]) -> pd.DataFrame:
     return pd.DataFrame(np.abs(table.to_numpy() - earlier) > 0, table.index, table.columns)
 
 
-def _returns(figures: _Figures) -> pd.DataFrame:
-    return pd.concat([figures.prices / figures.prices.shift() - 1, figures.given], axis=1)
+def _returns(figures: _Figures, bridges: bool) -> pd.DataFrame:
+    prices = figures.prices.ffill(limit_area="inside") if bridges else figures.prices
+    return pd.concat([prices / prices.shift() - 1, figures.given], axis=1)
 
 
 def _by_frequency(table: pd.DataFrame) -> dict[Frequency, list[str]]:
@@ -174,11 +185,13 @@ def _one_row_a_period(table: pd.DataFrame, frequency: Frequency) -> pd.DataFrame
     return table.groupby(periods).last().set_axis(table.index[~periods.duplicated(keep="last")])
 
 
-def _joined(parts: list[_Figures], frequency: Frequency) -> pd.DataFrame:
+def _joined(parts: list[_Figures], frequency: Frequency, bridges: bool) -> pd.DataFrame:
     """A part whose last period stops short, while others go on, has no return for it."""
     if len(parts) == 1:
-        return _returns(parts[0])
-    tables = [_whole_periods(Aligned(_returns(part), part.prices, frequency)).returns for part in parts]
+        return _returns(parts[0], bridges)
+    tables = [
+        _whole_periods(Aligned(_returns(part, bridges), part.prices, frequency)).returns for part in parts
+    ]
     return _one_row_a_period(pd.concat(tables, axis=1, sort=True), frequency)
 
 

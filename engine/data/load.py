@@ -68,8 +68,11 @@ def _aligned(
 ) -> tuple[Aligned, list[Notice]]:
     source, currencies = selection.source, currencies_of(panel, selection.source)
     history = chosen_history(panel, selection, is_ragged)
-    local = align(history.table, history.holds_returns, selection)
+    local = align(history.table, history.holds_returns, selection, bridges=is_ragged)
     aligned = in_base_currency(local, currencies, rates)
+    if is_ragged:
+        observed = align(history.table, history.holds_returns, selection).returns
+        aligned = replace(aligned, bridged=observed.isna() & aligned.returns.notna())
     notices = [
         *history.notices,
         *panel.notices,
@@ -89,7 +92,9 @@ def _dated_market(panel: Panel, selection: Selection, rates: Rates | None, is_ra
     window = (whole_window if is_ragged else common_window)(aligned, selection)
     returns, per_year = window.returns, aligned.frequency.per_year
     notices += [*window.notices, *_check_moments(returns.dropna(), per_year, selection)]
-    labels = [selection.assets, selection.benchmark, per_year, str(window.opening_date)]
+    bridged = None if aligned.bridged is None else aligned.bridged.loc[returns.index].to_numpy()
+    gaps = [] if bridged is None else np.flatnonzero(bridged).tolist()
+    labels = [selection.assets, selection.benchmark, per_year, str(window.opening_date), gaps]
     base = selection.source.currency
     return Market(
         assets=selection.assets,
@@ -106,6 +111,7 @@ def _dated_market(panel: Panel, selection: Selection, rates: Rates | None, is_ra
         ),
         fingerprint=_fingerprint(labels, day_numbers(returns.index), returns),
         rates=rates.origin if rates else None,
+        bridged=bridged,
     )
 
 

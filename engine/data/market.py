@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from ..arrays import Mask
 from ..errors import Notice
 
 CASH = "Cash"
@@ -41,6 +42,8 @@ class Market:
     """A hash of the names, dates and numbers, for keys of cached results."""
     rates: str | None = None
     """Where the exchange rates come from, if any are used."""
+    bridged: Mask | None = None
+    """In a ragged market, the returns inside or across a gap in prices: earned, but not estimated on."""
 
     @property
     def columns(self) -> tuple[str, ...]:

@@ -24,7 +24,7 @@ StageYears = Annotated[
 
 
 class MultiPeriod(Model):
-    """Its result has today's trade as its weights, and a `plan` for the rest. `label` is the question it answers."""
+    """Its result has today's weights, and a `plan` for the rest. `label` is the question that it answers."""
 
     paper: ClassVar[str]
     example: ClassVar[dict[str, object]]
@@ -50,7 +50,7 @@ class MultiPeriod(Model):
 
     @abstractmethod
     def bolder_and_safer(self) -> dict[str, Self]:
-        """The same model from its boldest to its safest, each named by its setting, for a frontier of plans."""
+        """The same model from its boldest to its safest, each named by its setting."""
 
     def is_quick(self, inputs: Inputs) -> bool:
         return False

@@ -1,6 +1,6 @@
 """The name and the form of each of a backtest's metrics, in the order shown."""
 
-from ..wording import percent
+from ..wording import percent, signed
 
 METRICS = {
     "cagr": ("Growth a year (CAGR)", "percent"),
@@ -28,8 +28,4 @@ METRICS = {
 def shown(metric: str, value: float | None) -> str:
     if value is None:
         return "–"
-    return (
-        percent(value)
-        if METRICS[metric][1] == "percent"
-        else f"{round(value, 2) + 0.0:,.2f}".replace("-", "−")
-    )
+    return percent(value) if METRICS[metric][1] == "percent" else signed(value)

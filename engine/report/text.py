@@ -5,10 +5,12 @@ import textwrap
 
 from ..analysis.backtest.results import Backtest
 from ..analysis.backtest.verdict import luck_sentence
+from ..analysis.outlook import Outlook
 from ..data.inspection import Inspection
 from ..models.result import Result
 from ..wording import duration, percent
 from .metrics import METRICS, shown
+from .outlook import OUTLOOK_METRICS, outlook_sentence
 
 _MOST_CHOICES = 12
 _WIDTH = 100
@@ -55,6 +57,17 @@ def backtest_text(found: Backtest) -> str:
             _table(rows),
             *(textwrap.fill(each, _WIDTH) for each in tests),
         ]
+    )
+
+
+def outlook_text(found: Outlook) -> str:
+    rows = [["Simulated, after costs", *found.courses]]
+    rows += [
+        [label, *(percent(each.metrics[key], 2) for each in found.courses.values())]
+        for key, label in OUTLOOK_METRICS.items()
+    ]
+    return "\n\n".join(
+        [textwrap.fill(outlook_sentence(found), _WIDTH), result_text(found.own.result), _table(rows)]
     )
 
 

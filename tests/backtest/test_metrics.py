@@ -107,7 +107,7 @@ def test_a_real_difference_is_found_and_none_between_copies():
 def test_the_verdict_says_how_it_came_out(difference, p_values, opening, luck):
     metrics = {"cagr": 0.1, "max_drawdown": 0.2, "sharpe": 0.5}
     tracks = [
-        Track(name=name, wealth=None, weights=None, metrics=metrics, promises=None)
+        Track(name=name, wealth=path(np.ones(60)), weights=None, metrics=metrics, promises=None)
         for name in ("Robust", "Non-robust")
     ]
     test = SharpeDifference(difference, -1, 1, p_values[0], -1, 1, p_values[1])

@@ -341,3 +341,56 @@ def test_the_command_and_its_progress(home, tmp_path, capsys, monkeypatch):
         "Refitting" in complaints,
         "Survivorship" in complaints,
     ) == (True,) * 3
+
+
+def halted():
+    """Daily prices in which B is halted for eight days inside a month, and comes back 60% lower."""
+    prices = random_prices(400)
+    prices.iloc[305:, 1] *= 0.4
+    return prices, prices.assign(B=prices["B"].mask(prices.index.isin(prices.index[304:312])))
+
+
+def test_the_move_across_a_gap_is_earned_but_not_estimated_on():
+    whole, gapped = (
+        backtest(study(uploaded(each, "prices"), window_years=1, benchmark="B")) for each in halted()
+    )
+    for first, second in zip(whole.strategies, gapped.strategies, strict=True):
+        assert first.wealth.iloc[-1] == pytest.approx(second.wealth.iloc[-1])
+    assert (
+        gapped.strategies[0].promises["promised_risk"].iloc[-1]
+        < 0.12
+        < whole.strategies[0].promises["promised_risk"].iloc[-1]
+    )
+    assert any("gaps in B" in each for each in gapped.warnings)
+
+
+def test_it_starts_once_the_mandate_can_be_filled():
+    ragged = RETURNS.copy()
+    ragged.iloc[:18, 2:] = np.nan
+    found = track(ragged, {"max_weight": 0.4})
+    assert (found.weights.index[0], found.fallbacks) == (pd.Timestamp("1993-06-30"), ())
+    with pytest.raises(InputError, match="cannot fill the mandate"):
+        track(ragged, {"max_weight": 0.4}, start="1992-01-01")
+
+
+def test_a_mix_that_is_the_benchmark_tracks_it_exactly():
+    ragged, mix = RETURNS.copy(), {"A": 0.5, "D": 0.5}
+    ragged.iloc[:18, 3] = np.nan
+    found = track(ragged, {"benchmark": mix}, model={"kind": "fixed_mix", "weights": mix})
+    assert found.metrics["tracking_error"] == pytest.approx(0, abs=1e-12)
+
+
+def test_a_holiday_at_the_end_is_no_delisting_and_a_few_returns_get_no_verdict():
+    prices = random_prices(300)
+    prices.iloc[-1, 0] = np.nan
+    found = backtest(
+        study(
+            uploaded(prices, "prices"),
+            window_years=1,
+            start=str(prices.index[-9].date()),
+            compare=[{"kind": "risk_parity"}],
+        )
+    )
+    assert not any("Sold at" in each for each in found.warnings)
+    assert (found.comparisons, found.verdict.startswith("There are too few returns")) == ({}, True)
+    assert any("shorter than a year" in each for each in found.warnings)

@@ -35,14 +35,18 @@ def about_assets(timeline: Timeline) -> Iterator[Notice]:
         if ends[name] < len(timeline.returns)
     ]:
         yield Notice(f"Sold at the last price, which hides any loss on delisting: {listing(early, 4)}.")
-    blank = np.isnan(timeline.returns)
     places = {name: place for place, name in enumerate(market.assets)}
     if gapped := [
-        name for name, join in joins.items() if blank[trades[join] : ends[name], places[name]].any()
+        name
+        for name, join in joins.items()
+        if not timeline.present[trades[join] : ends[name], places[name]].all()
     ]:
         yield Notice(
-            f"A holding stands still on dates with no return, so some moves are missed: {listing(gapped, 4)}."
+            f"There are gaps in {listing(gapped, 4)}. A holding stands still through one, and is sold at its "
+            "old price if a trade falls inside it, which misses the move across the gap."
         )
+    if len(timeline.returns) - trades[0] < market.periods_per_year:
+        yield Notice("The backtest is shorter than a year, so its annual figures are extrapolations.")
 
 
 def about_run(track: Track, ledger: Ledger) -> Iterator[Notice]:
@@ -50,9 +54,7 @@ def about_run(track: Track, ledger: Ledger) -> Iterator[Notice]:
         return f"on {count:,} of {counted(len(ledger.refits), 'date')}"
 
     if held := [each for each in track.fallbacks if each.outcome == "held"]:
-        yield Notice(
-            f"{track.name} failed {dates(len(held))}, and kept its holdings. First: {held[0].reason}"
-        )
+        yield Notice(f"{track.name} failed {dates(len(held))}, and kept what it had. First: {held[0].reason}")
     if nearest := len(track.fallbacks) - len(held):
         yield Notice(
             f"{track.name}: the goal was out of reach {dates(nearest)}, and the nearest portfolio was taken."

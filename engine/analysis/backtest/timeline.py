@@ -26,6 +26,8 @@ class Timeline:
     market: Market
     """With blanks where a series has no return."""
     settings: WalkForward
+    caps: Array
+    """Of each series, then of cash."""
 
     @cached_property
     def returns(self) -> Array:
@@ -40,8 +42,14 @@ class Timeline:
 
     @cached_property
     def ends(self) -> Indices:
-        """For each series, the close at which it has its last price."""
-        return np.asarray(len(self.returns) - self._present[::-1].argmax(axis=0))
+        """The close of each series' last price. A holiday at the very end is no delisting."""
+        count = len(self.returns)
+        missing = (~np.isnan(self.returns))[::-1].argmax(axis=0)
+        return np.where(missing <= self._holiday, count, count - missing)
+
+    @property
+    def _holiday(self) -> int:
+        return MOST_CARRIED_DAYS if self.market.periods_per_year > 52 else 0
 
     @cached_property
     def needed(self) -> int:
@@ -68,30 +76,29 @@ class Timeline:
         """The series that have a full window and still trade."""
         if row < self.needed:
             return np.zeros(self.returns.shape[1], dtype=bool)
-        counts, lately = (
-            self._counts,
-            max(row - 1 - MOST_CARRIED_DAYS * (self.market.periods_per_year > 52), 0),
-        )
+        counts, lately = self._counts, max(row - 1 - self._holiday, 0)
         covered = counts[row] - counts[row - self.needed] >= _LEAST_COVER * self.needed
         eligible: Mask = covered & (counts[row - self.needed + 1] > 0) & (counts[row] > counts[lately])
         return eligible & (self.ends >= row)
 
     def past(self, row: int, columns: Mask) -> Array:
         """A read-only copy, through which nothing later can be reached. Only dates that all of them have."""
-        window = self.returns[row - self.needed if self.settings.window_years else 0 : row, columns]
-        window = window[~np.isnan(window).any(axis=1)]
+        rows = slice(row - self.needed if self.settings.window_years else 0, row)
+        window = self.returns[rows, columns][self.present[rows, columns].all(axis=1)]
         window.flags.writeable = False
         return window
 
     @cached_property
-    def _present(self) -> Mask:
-        return ~np.isnan(self.returns)
+    def present(self) -> Mask:
+        """The returns that were observed over one period."""
+        bridged = self.market.bridged
+        return ~np.isnan(self.returns) if bridged is None else ~np.isnan(self.returns) & ~bridged
 
     @cached_property
     def _counts(self) -> Indices:
         """The returns of each series before each row."""
         return np.vstack(
-            [np.zeros(self.returns.shape[1], np.int32), self._present.cumsum(axis=0, dtype=np.int32)]
+            [np.zeros(self.returns.shape[1], np.int32), self.present.cumsum(axis=0, dtype=np.int32)]
         )
 
     def _boundaries(self, rebalance: str) -> Indices:
@@ -100,14 +107,12 @@ class Timeline:
 
     def _is_ready(self, row: int, assets: float) -> bool:
         eligible, count = self.eligible(row), len(self.market.assets)
-        return bool(
-            row <= len(self.returns) - _FEWEST_RETURNS
-            and eligible[:count].sum() >= assets
-            and eligible[count:].all()
-        )
+        can_invest = self.caps[np.append(eligible, True)].sum() >= 1 - 1e-9
+        has_assets = eligible[:count].sum() >= assets and eligible[count:].all()
+        return bool(row <= len(self.returns) - _FEWEST_RETURNS and has_assets and can_invest)
 
     def _first_trade(self) -> int:
-        """Left open, the first whole period for which half of the assets have a full window."""
+        """Left open, the first whole period for which enough assets, and half of all, are ready."""
         start, rebalance = self.settings.start, self.settings.rebalance
         asked = None if start is None else int(self.closes[1:].searchsorted(pd.Timestamp(start)))
         if asked is not None and self._is_ready(asked, 1):
@@ -125,6 +130,8 @@ class Timeline:
         fix = Fix(f"Start on {self.closes[first + 1]:%Y-%m-%d}", {"backtest.start": None})
         if asked > len(self.returns) - _FEWEST_RETURNS:
             cause = f"leaves too few returns to test on: the data end on {self.closes[-1]:%Y-%m-%d}"
+        elif self.eligible(asked).any():
+            cause = "is too early: the assets with a full window by then cannot fill the mandate"
         else:
             cause = f"needs {self.needed:,} returns before it: the data begin on {self.closes[1]:%Y-%m-%d}"
         raise InputError(f"A start on {start} {cause}.", "backtest.start", [fix])

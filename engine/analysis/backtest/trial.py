@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from ...cache import cached, kept, key_of
-from ...data.load import load_market
 from ...data.market import CASH
 from ...data.quality.finding import in_brief
 from ...errors import BallastError, Fix, InputError, Notice
@@ -21,9 +20,10 @@ from ...walk_forward import YEARS, WalkForward
 from ...wording import duration
 from ..case import Case
 from ..metrics import measure, returns_of, trading_metrics
-from ..naming import BENCHMARK, NON_ROBUST, compared_name, distinct, own_name
+from ..naming import NON_ROBUST, compared_name, distinct, own_name
 from ..sharpe import compare_sharpe
 from . import cautions
+from .benchmark import benchmark_returns
 from .promises import COLUMNS, broken_promises, promises
 from .results import Backtest, Fallback, Track
 from .timeline import Timeline
@@ -32,7 +32,6 @@ from .walk import Ledger, Terms, Walk
 
 Progress = Callable[[int, int], None]
 """Told the refits done, and how many there are."""
-_BENCHMARK = "backtest.benchmark"
 
 
 @dataclass(frozen=True)
@@ -66,9 +65,9 @@ class Trial:
         study, settings = case.study, case.study.backtest
         carries = bool(case.mandate.holdings) if settings.carry_holdings is None else settings.carry_holdings
         terms = Terms(case.mandate, study.estimates, study.risk_free, study.time_limit, carries)
-        timeline = Timeline(case.market, settings)
         book = open_book(case.mandate, case.market.assets, case.market.benchmark, study.risk_free)
-        benchmark, about_benchmark = _benchmark(study, timeline, book.benchmark)
+        timeline = Timeline(case.market, settings, book.upper)
+        benchmark, about_benchmark = benchmark_returns(study, timeline, book.benchmark)
         notices = (*in_brief(case.market.notices), *about_benchmark, *cautions.about_assets(timeline))
         entrants = _entrants(study)
         for entrant in entrants if settings.follow_plan else ():
@@ -222,54 +221,14 @@ def _check_stages(entrant: Entrant, settings: WalkForward, periods_per_year: int
     fixes = (
         [Fix(f"Use stages of {duration(period)}", {f"{entrant.field}.stage_years": period})] if period else []
     )
-    message = f"To be followed, a plan needs one stage to each trade, but {entrant.name} has stages of {duration(stage)}."
+    message = f"To be followed, a plan needs one stage to each trade, but {entrant.name} has others."
     raise InputError(
         message, "backtest.follow_plan", [*fixes, Fix("Refit at each trade", {"backtest.follow_plan": None})]
     )
 
 
 def _about(entrant: Entrant, error: BallastError) -> BallastError:
-    """A model speaks of "model", wherever the study has it."""
-
-    def moved(path: str) -> str:
-        return entrant.field + path.removeprefix("model") if path.partition(".")[0] == "model" else path
-
-    fixes = [
-        Fix(fix.label, {moved(path): value for path, value in fix.changes.items()}) for fix in error.fixes
-    ]
-    fixes += [Fix(f"Leave out {entrant.name}", {entrant.field: None})] if entrant.field != "model" else []
+    error = error.moved_to(entrant.field)
+    leaving = [Fix(f"Leave out {entrant.name}", {entrant.field: None})] if entrant.field != "model" else []
     message = f"{entrant.name} could not be solved on any date. {error.message}"
-    return error.retold(message, error.field and moved(error.field), fixes)
-
-
-def _benchmark(
-    study: Study, timeline: Timeline, weights: np.ndarray
-) -> tuple[pd.Series | None, list[Notice]]:
-    """The backtest's own series, or else the mandate's benchmark, rebalanced every period."""
-    market, first, name = timeline.market, timeline.trades[0], study.backtest.benchmark
-    dates = timeline.closes[first + 1 :]
-    if name is None:
-        if not weights.any():
-            return None, []
-        returns = timeline.returns[first:]
-        stakes = np.where(np.isnan(returns), 0.0, weights[:-1])
-        # Those of its members that have a return stand for the rest.
-        total = stakes.sum(axis=1) + weights[-1]
-        earned = np.nansum(returns * stakes, axis=1) + weights[-1] * study.risk_free / market.periods_per_year
-        return pd.Series(earned / np.where(total, total, 1), dates, name=market.benchmark or BENCHMARK), []
-    without = Fix("Do without it", {_BENCHMARK: None})
-    try:
-        source = market if name in market.columns else load_market(study.data, name, is_ragged=True)
-    except InputError as error:
-        raise InputError(error.message, _BENCHMARK, [without]) from None
-    assert source.returns is not None
-    series = source.returns[name if name in source.returns else source.benchmark].dropna()
-    if series.empty or series.index[0] > dates[0] or series.index[-1] < dates[-1] - pd.Timedelta(days=7):
-        message = f"{name} does not cover the backtest, from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}."
-        raise InputError(message, _BENCHMARK, [without])
-    # By way of its level, in case it keeps other holidays than the assets.
-    levels = (1 + series).cumprod().reindex(timeline.closes[first:], method="ffill").fillna(1.0)
-    told = {each.message for each in market.notices}
-    return levels.pct_change().iloc[1:].rename(str(series.name)), [
-        each for each in source.notices if each.message not in told
-    ]
+    return error.retold(message, error.field, [*error.fixes, *leaving])

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
-from ...wording import percent
+from ...wording import percent, signed
 from ..naming import NON_ROBUST
-from ..sharpe import SharpeDifference
+from ..sharpe import FEWEST_RETURNS, SharpeDifference
 from .results import Track
 
 CAUTIONS = (
@@ -42,14 +42,12 @@ def luck_sentence(own: Track, other: Track, test: SharpeDifference) -> str:
     return f"The Sharpe ratio was {ratios} for {other.name}. {difference}, is {conclusion}."
 
 
-def signed(value: float | None, sign: str = "") -> str:
-    return "none" if value is None else f"{round(value, 2) + 0.0:{sign}.2f}".replace("-", "−")
-
-
 def _judgement(own: Track, rival: Track, test: SharpeDifference | None) -> str:
     is_doubt = rival.name == NON_ROBUST
     subject = "the robust portfolio" if is_doubt else own.name
     other = "the non-robust one" if is_doubt else rival.name
+    if len(own.wealth) <= FEWEST_RETURNS:
+        return f"There are too few returns out of sample to rank {subject} against {other}."
     if test is None:
         return (
             f"Out of sample, {subject} cannot be ranked against {other} for its risk: one of them took none."
