@@ -8,9 +8,10 @@ _GRID, _ZOOM, _ROUNDS = 40, 9, 7
 
 
 def deviations(values: Array, probabilities: Array | None = None) -> tuple[Array, Array]:
-    """Of each column, in units of its standard deviation, so never below 1. Rows are equally likely if not told.
+    """Of each column, in units of its standard deviation, so never below 1.
 
     The forward one is the largest √(2·ln E[exp(π·ξ)])/π over π > 0, and the backward one is that of −ξ.
+    Without `probabilities`, the rows are equally likely.
     """
     chances = np.full(values.shape, 1 / len(values)) if probabilities is None else probabilities
     centred = values - (chances * values).sum(axis=0)

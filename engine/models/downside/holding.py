@@ -58,11 +58,13 @@ class HoldingProgram:
     ) -> Array | None:
         sizes, values = np.bincount(groups), cp.Variable(growth.shape[1])
         means = np.column_stack([np.bincount(groups, column) for column in growth.T]) / sizes[:, None]
-        shortfall = sizes / len(growth) @ cp.pos(self.target - means @ values)
+        gaps = cp.Variable(len(sizes))
         prices = np.column_stack([self.forecast.means, self.forecast.cash])[:stages]
         later = cp.vstack([cp.multiply(row, values) for row in prices])
-        rules = [values >= 0, budget(values, self.book), *bounds(later, self.book)]
-        problem = cp.Problem(cp.Minimize(aversion * shortfall - growth.mean(axis=0) @ values), rules)
+        rules = [values >= 0, *budget(values, self.book), *bounds(later, self.book)]
+        rules += [gaps >= 0, gaps >= self.target - means @ values]
+        objective = aversion * sizes / len(growth) @ gaps - growth.mean(axis=0) @ values
+        problem = cp.Problem(cp.Minimize(objective), rules)
         return np.asarray(values.value) if solve_convex(problem, deadline) else None
 
 

@@ -14,9 +14,9 @@ from ...wording import duration, percent, stated_percent
 from ..model import Inputs
 from ..multi_period import MultiPeriod
 from ..result import Result
-from . import size
 from .frontier import MOST_AVERSION, trace
 from .planner import Planner
+from .size import FEWEST_PATHS, Size
 
 _USUAL_EPSILON = 0.05
 _SHOCKS = {"bootstrap": "As observed", "normal": "Normal", "skewed": "Skewed"}
@@ -27,7 +27,7 @@ _ROOM = (0.5, 0.3, 0.2, 0.1, 0.05, 0.01)
 class Downside(MultiPeriod):
     """Minimises −h₀ + λ·[(a − h₀ + (Ω − 1/Ω)·s)₊ + s·exp(−Ω²/2)/Ω].
 
-    h₀ is the expected final wealth, s its spread on the harmful side, and the bracket bounds E[(a − wealth)₊].
+    h₀ is the expected final wealth and s its harmful spread. The bracket bounds E[(a − wealth)₊].
     """
 
     label = "Protect a floor on wealth"
@@ -95,7 +95,7 @@ class Downside(MultiPeriod):
         description="If off, buys and holds what has the best mean and shortfall on simulated paths.",
     )
     paths: Annotated[Whole, Control(step=1000, folded=True)] = Field(
-        10_000, ge=100, le=200_000, title="Paths to fit on", description="For the non-robust plan."
+        10_000, ge=FEWEST_PATHS, le=200_000, title="Paths to fit on", description="For the non-robust plan."
     )
     seed: Annotated[Whole, Control(folded=True)] = Field(
         0, ge=0, le=2**32, title="Seed", description="Of the paths that the non-robust plan is fitted on."
@@ -139,11 +139,14 @@ class Downside(MultiPeriod):
         return {f"Floor {stated_percent(each)}": self.model_copy(update={"target": each}) for each in floors}
 
     def check_size(self, inputs: Inputs) -> None:
-        assets = len(inputs.estimates.names)
-        size.check(assets, self.stages) if self.robust else size.check_paths(assets, self.stages, self.paths)
+        self._size(inputs.estimates).check()
 
     def is_quick(self, inputs: Inputs) -> bool:
-        return size.is_quick(len(inputs.estimates.names), self.stages, None if self.robust else self.paths)
+        return self._size(inputs.estimates).is_quick
+
+    def _size(self, estimates: Estimates) -> Size:
+        years = self.stage_years or 1 / estimates.periods_per_year
+        return Size(len(estimates.names), self.stages, years, 0 if self.robust else self.paths)
 
     def delivered_risk(self, returns: Array, periods_per_year: int) -> float:
         """The mean over the whole horizons that `returns` hold."""
@@ -163,12 +166,15 @@ class Downside(MultiPeriod):
         return {
             "stages": f"The plan runs for {horizon}.",
             "target": f"Ending {change if self.target != 1 else 'with any loss'} is a shortfall.",
-            "aversion": f"A point of shortfall weighs as {self.aversion:g} of gain. Once the floor is safe, more changes little."
-            if self.aversion
-            else "The floor is ignored.",
+            "aversion": self._about_aversion(),
             "epsilon": f"The plan withstands shocks of Ω = {self.radius:.2f} deviations.",
             "omega": self._about_cash(),
         }
+
+    def _about_aversion(self) -> str:
+        if not self.aversion:
+            return "The floor is ignored."
+        return f"1% of shortfall cancels {self.aversion:g}% of gain. Past a safe floor, more changes little."
 
     def _about_cash(self) -> str:
         chance = self.cash_guarantee

@@ -30,11 +30,9 @@ class Planner:
     def __init__(self, model: "Downside", inputs: Inputs) -> None:
         self._model, self._inputs, estimates = model, inputs, inputs.estimates
         self._book, self._book_notices = book_with_cash(inputs.book)
-        self._years, per_year = model.years_in_stage(estimates), estimates.periods_per_year
-        self._shocks = _shocks(model, inputs)
+        self._years, self._shocks = model.years_in_stage(estimates), _shocks(model, inputs)
         self._process = fit_autoregression(estimates, self._years)
-        cash_growth = (1 + self._book.cash_rate / per_year) ** (self._years * per_year)
-        self._forecast = forecast_of(self._process, model.stages, cash_growth)
+        self._forecast = forecast_of(self._process, model.stages, 1 + self._book.cash_rate * self._years)
         self._program = self._robust() if model.robust else self._holding()
 
     def course(self, aversion: float) -> Course:
@@ -47,7 +45,7 @@ class Planner:
             self._book,
             self._inputs.estimates,
             objective=course.objective(aversion),
-            objective_label=f"λ × {'bound on' if is_robust else 'simulated'} shortfall − expected final wealth",
+            objective_label=f"λ × {'bound on' if is_robust else 'simulated'} shortfall − expected wealth",
             objective_unit="fraction of today's wealth",
             horizon_years=self._model.stages * self._years,
             worst_return=None,
@@ -100,8 +98,8 @@ class Planner:
             return []
         lower = round(0.9 * cash, 2)
         message = (
-            f"Cash grows to {percent(cash)}, so a floor of {stated_percent(target)} leaves nothing to risk, and "
-            "raising it changes nothing: the plan takes the least risk or a great deal. "
+            f"Cash grows to {percent(cash)}, so a floor of {stated_percent(target)} leaves nothing to risk, "
+            "and raising it changes nothing: the plan takes the least risk or a great deal. "
             "This model protects a floor, and cannot aim at growth."
         )
         return [Notice(message, (Fix(f"Set the floor to {stated_percent(lower)}", {"model.target": lower}),))]

@@ -35,7 +35,7 @@ class RobustProgram:
         values, reserve = cp.Variable((stages, size)), cp.Variable(stages)
         counted = cp.Variable((stages - 1, size)) if stages > 1 else None
         rules = [values >= 0, reserve >= 0, *self._mandate(values, reserve)]
-        rules += [budget(cp.hstack([values[0], reserve[:1]]), self.book)]
+        rules += budget(cp.hstack([values[0], reserve[:1]]), self.book)
         if counted is not None:
             rules += self._cash_balance(values, reserve, counted)
         objective, definitions = self._objective(values[-1], reserve[-1], aversion)

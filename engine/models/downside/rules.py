@@ -41,11 +41,14 @@ def _no_shorts(book: Book) -> InputError:
     )
 
 
-def budget(values: cp.Expression, book: Book) -> cp.Constraint:
+def budget(values: cp.Expression, book: Book) -> list[cp.Constraint]:
     """Today's values, cash last, and the cost of reaching them come out of a wealth of 1."""
     if not book.costs.any():
-        return cp.sum(values) == 1
-    return cp.sum(values) + book.costs @ cp.abs(values - book.holdings) <= 1
+        return [cp.sum(values) == 1]
+    # Where floors force a mix that is worth less than nothing at its worst, money would be thrown away.
+    dearest = book.costs.max() + book.costs @ np.abs(book.holdings)
+    paid = book.costs @ cp.abs(values - book.holdings)
+    return [cp.sum(values) + paid <= 1, cp.sum(values) >= 1 - dearest]
 
 
 def bounds(values: cp.Expression, book: Book) -> list[cp.Constraint]:

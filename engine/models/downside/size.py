@@ -1,45 +1,64 @@
 """How large a problem can be started, and which are over in a second."""
 
+from dataclasses import dataclass
+
 from ...errors import Fix, InputError
 from ...wording import counted
 
-_MOST_WORK, _QUICK_WORK = 3e8, 1.5e6
-_MOST_DRAWS, _QUICK_DRAWS = 1e8, 4e6
+_MOST_WORK, _QUICK_WORK, _QUICK_STAGES = 3e8, 2.5e6, 60
+_MOST_DRAWS, _QUICK_DRAWS = 5e8, 1e7
 _OVERHEAD = 8
 """A stage costs as much as if it had this many more assets."""
+_FITTING_STEPS = 12
+"""Fitting on a path costs as much as drawing this many more steps of it."""
+FEWEST_PATHS = 100
 
 
-def _work(assets: int, stages: int) -> float:
-    """Each stage has a dense block of loadings to factorise."""
-    return float(stages * (assets + _OVERHEAD) ** 3)
+@dataclass(frozen=True)
+class Size:
+    assets: int
+    stages: int
+    stage_years: float
+    paths: int
+    """Zero for the robust plan, which draws none."""
 
+    @property
+    def is_quick(self) -> bool:
+        is_small = self.stages <= _QUICK_STAGES and self.stages * self._stage_work <= _QUICK_WORK
+        return is_small and self.paths * self._path_draws <= _QUICK_DRAWS
 
-def is_quick(assets: int, stages: int, paths: int | None) -> bool:
-    """`paths` are those of a non-robust plan."""
-    return _work(assets, stages) <= _QUICK_WORK and assets * stages * (paths or 0) <= _QUICK_DRAWS
+    def check(self) -> None:
+        if self.stages * self._stage_work > _MOST_WORK:
+            raise self._too_many_stages()
+        if self.paths * self._path_draws > _MOST_DRAWS:
+            raise self._too_many_paths()
 
+    @property
+    def _stage_work(self) -> int:
+        """Each stage has a dense block of loadings to factorise."""
+        return (self.assets + _OVERHEAD) ** 3
 
-def check(assets: int, stages: int) -> None:
-    if _work(assets, stages) <= _MOST_WORK:
-        return
-    most_assets = int((_MOST_WORK / stages) ** (1 / 3)) - _OVERHEAD
-    most_stages = int(_MOST_WORK / _work(assets, 1))
-    fewer = f", or {counted(most_stages, 'stage')} with these assets" if most_stages else ""
-    raise InputError(
-        f"{counted(assets, 'asset')} over {counted(stages, 'stage')} are too many to plan. "
-        f"The most is {counted(most_assets, 'asset')}{fewer}.",
-        "model.stages" if most_stages else "data.assets",
-        [Fix(f"Use {counted(most_stages, 'stage')}", {"model.stages": most_stages})] * (most_stages > 0),
-    )
+    @property
+    def _path_draws(self) -> int:
+        return self.assets * (self.stages * max(round(12 * self.stage_years), 1) + _FITTING_STEPS)
 
+    @property
+    def _described(self) -> str:
+        return f"{counted(self.assets, 'asset')} over {counted(self.stages, 'stage')}"
 
-def check_paths(assets: int, stages: int, paths: int) -> None:
-    check(assets, stages)
-    if assets * stages * paths > _MOST_DRAWS:
-        most = int(_MOST_DRAWS / (assets * stages))
-        raise InputError(
-            f"{paths:,} paths of {counted(assets, 'asset')} over {counted(stages, 'stage')} are too many "
-            f"to fit on. The most is {most:,}.",
-            "model.paths",
-            [Fix(f"Use {most:,} paths", {"model.paths": most})],
+    def _too_many_stages(self) -> InputError:
+        assets = int((_MOST_WORK / self.stages) ** (1 / 3)) - _OVERHEAD
+        stages = int(_MOST_WORK / self._stage_work)
+        message = f"{self._described} are too many to plan. The most is {counted(assets, 'asset')}"
+        if not stages:
+            return InputError(f"{message}.", "data.assets")
+        fix = Fix(f"Use {counted(stages, 'stage')}", {"model.stages": stages})
+        return InputError(
+            f"{message}, or {counted(stages, 'stage')} with these assets.", "model.stages", [fix]
         )
+
+    def _too_many_paths(self) -> InputError:
+        most = int(_MOST_DRAWS / self._path_draws)
+        message = f"{self.paths:,} paths of {self._described} are too many to fit on. The most is {most:,}."
+        fix = Fix(f"Use {most:,} paths", {"model.paths": most})
+        return InputError(message, "model.paths", [fix] * (most >= FEWEST_PATHS))
