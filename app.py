@@ -9,10 +9,9 @@ import dash
 import dash_mantine_components as dmc
 from waitress.server import create_server
 
-from components.backtest.running import prepare_example
 from components.shell import report_failure, shell
 from engine import InputError
-from pages import backtest, portfolio, universe
+from pages import backtest, plan, portfolio, universe
 
 _ICON = '<link rel="icon" href="/assets/mark.svg">'
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
@@ -38,7 +37,7 @@ def create_app() -> dash.Dash:
         on_error=report_failure,
     )
     app.index_string = app.index_string.replace("<body>", '<body lang="en">').replace("{%favicon%}", _ICON)
-    for order, page in enumerate((universe, portfolio, backtest)):
+    for order, page in enumerate((universe, portfolio, plan, backtest)):
         title = f"{page.NAME} · Ballast"
         dash.register_page(
             page.__name__, page.PATH, name=page.NAME, order=order, title=title, layout=page.layout
@@ -55,7 +54,9 @@ def serve(host: str, port: int) -> None:
         raise InputError(
             f"Cannot serve on {host}, port {port}: {reason}. Try another --port or --host."
         ) from None
-    prepare_example()
+    # So that these pages open on a finished example, and the first job starts at once.
+    plan.prepare_example()
+    backtest.prepare_example()
     # A page asks for several charts at once, so a short queue is normal.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     bound = getattr(server, "effective_port", None) or getattr(server, "effective_listen")[0][1]  # noqa: B009

@@ -1,5 +1,7 @@
 /* Every edit of the study passes through `edit`: new values by dotted path, where null removes a key
-   and the empty path is the whole study. */
+   and the empty path is the whole study. A button may be older than the last edit, so three forms are
+   settled only when it is pressed: a path that ends in "?" is set only if it is not, one that ends in
+   ".+" adds to a list, and the value {copy_of: path} is whatever stands there. */
 (() => {
   const MOST_UNDOS = 100;
   const PAUSE = 600;
@@ -25,6 +27,13 @@
     return copy;
   }
 
+  function withChange(study, [path, given]) {
+    const value = typeof given?.copy_of === "string" ? (valueAt(study, given.copy_of) ?? null) : given;
+    if (path.endsWith("?")) return valueAt(study, path.slice(0, -1)) == null ? withChange(study, [path.slice(0, -1), value]) : study;
+    if (path.endsWith(".+")) return withChange(study, [path.slice(0, -2), [...valueAt(study, path.slice(0, -2)), value]]);
+    return path ? changed(study, path.split("."), value) : value;
+  }
+
   function show(study, rebuild) {
     // The store compares its data with what it saved, and never settles on a value that JSON drops.
     set("study", { data: JSON.parse(JSON.stringify(study)) });
@@ -42,10 +51,7 @@
       const name = String(before.name).startsWith("Example:") ? { name: null } : {};
       changes = { ...changes, ...name, "backtest.benchmark": null, "backtest.start": null };
     }
-    const after = Object.entries(changes).reduce(
-      (study, [path, value]) => (path ? changed(study, path.split("."), value) : value),
-      before,
-    );
+    const after = Object.entries(changes).reduce(withChange, before);
     if (JSON.stringify(after) !== JSON.stringify(before)) {
       if (past.push(before) > MOST_UNDOS) past.shift();
     } else if (!rebuild) return skip();
@@ -147,6 +153,20 @@
     if (event.key === "ArrowUp" || event.key === "ArrowDown") noteTyping(event);
   });
 
+  /* The tab's name is stored only between two loads, so a duplicated tab gets one of its own. */
+  const tab = sessionStorage.tab ?? crypto.getRandomValues(new Uint32Array(4)).join("-");
+  delete sessionStorage.tab;
+  addEventListener("pagehide", () => (sessionStorage.tab = tab));
+
+  /* The callback's outputs only make it run for new controls. Dash fails on writing to one that has just gone. */
+  function write(ids, textOf) {
+    for (const id of ids) {
+      const part = window.dash_component_api.getLayout(id);
+      if (part?.props && (part.props.children ?? "") !== textOf(id)) set(id, { children: textOf(id) });
+    }
+    return ids.map(skip);
+  }
+
   const wasTyped = () => {
     const { triggered } = window.dash_clientside.callback_context;
     return triggered.length === 1 && triggered[0].prop_id.endsWith(".value");
@@ -157,7 +177,11 @@
     const button = event.target.closest("[data-changes], [data-editor], [data-ticker]");
     const { changes, editor, ticker } = button?.dataset ?? {};
     if (ticker) useTickers([...(read("study").data?.tickers ?? []), ticker]);
-    if (changes) edit(JSON.parse(changes), true);
+    if (changes) {
+      const wanted = JSON.parse(changes);
+      if (button.dataset.recall) recall(wanted);
+      edit(wanted, true);
+    }
     if (editor) set("asset-editor-request", { data: { ...JSON.parse(editor), at: Date.now() } });
   });
 
@@ -165,7 +189,7 @@
   window.dash_clientside.ballast = {
     applyChanges: (changes) => void (changes && edit(changes, true)),
     undo: () => void (past.length && show(past.pop(), true)),
-    tabName: () => (sessionStorage.tab ??= crypto.getRandomValues(new Uint32Array(4)).join("-")),
+    tabName: () => tab,
     scheduleTick(next, id) {
       clearTimeout(ticks[id.job]);
       const tick = () => window.dash_component_api.getLayout(id) && set(id, { data: next });
@@ -245,10 +269,10 @@
       edit({ "data.assets": assets.length < ticked.size ? assets : null });
     },
 
-    showHints: (hints, ids) => ids.map((id) => hints?.[id.hint] ?? ""),
+    showHints: (hints, ids) => write(ids, (id) => hints?.[id.hint] ?? ""),
     showProblem(problem, ids) {
       const path = problem?.field ? owner(problem.field, ids) : null;
-      return ids.map((id) => (problem && (id.error === path || id.error === "*") ? problem.message : ""));
+      return write(ids, (id) => (problem && (id.error === path || id.error === "*") ? problem.message : ""));
     },
   };
 })();

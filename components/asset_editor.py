@@ -22,12 +22,10 @@ class Column:
     help: str
 
 
-def editor_button(title: str, path: str | None, columns: list[Column]) -> Any:
+def editor_button(title: str, path: str | None, columns: list[Column], label: str = "Set by asset…") -> Any:
     """With a `path`, it also shows the errors and the summary of that group."""
     request = json.dumps({"title": title, "columns": [asdict(column) for column in columns]})
-    button = dmc.Button(
-        "Set by asset…", size="xs", variant="default", fullWidth=True, **{"data-editor": request}
-    )
+    button = dmc.Button(label, size="xs", variant="default", fullWidth=True, **{"data-editor": request})
     return button if path is None else framed(Setting(f"{path}.assets", ""), button)
 
 

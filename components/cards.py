@@ -6,6 +6,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Output, html
 
+from .figures.base import graph
+
 
 def two_columns(controls: Sequence[Any], answers: Sequence[Any]) -> html.Div:
     panel = html.Aside(list(controls), className="panel", **{"aria-label": "Settings"})  # type: ignore[arg-type]
@@ -23,6 +25,17 @@ def card(
     heading = html.Div([html.H2(title), html.Div(tools, className="card-tools")], className="card-heading")
     note = html.P(caption, id=f"{name}-caption", className="caption")
     return html.Section([heading, note, *body], className=f"card span-{span}", id=f"{name}-card")
+
+
+def chart_card(name: str, title: str, span: int = 12, height: str = "medium", **more: Any) -> html.Section:
+    return card(name, title, graph(name, title, height), span=span, **more)
+
+
+def chart_outputs(*names: str) -> list[Output]:
+    """The figure and the caption of each chart's card."""
+    return [
+        each for name in names for each in (Output(name, "figure"), Output(f"{name}-caption", "children"))
+    ]
 
 
 def opening(name: str, waiting: str) -> html.Div:

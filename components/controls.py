@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from math import isclose
 from typing import Any, get_args, get_origin
 
 import dash_mantine_components as dmc
@@ -45,8 +46,11 @@ class Form:
         for name, field in self.group.model_fields.items():
             if name != "kind" and (not only or name in only):
                 built += [*self._alternatives(name), *self._controls(name, field)]
-        columns = [] if self.folded or only else self._columns()
-        return [*built, *([editor_button(self.group.label, self.path, columns)] if columns else [])]
+        return built if self.folded or only else [*built, *self.by_asset()]
+
+    def by_asset(self, label: str = "Set by asset…") -> list[Any]:
+        columns = self._columns()
+        return [editor_button(self.group.label, self.path, columns, label)] if columns else []
 
     @property
     def _values(self) -> Mapping[str, Any]:
@@ -100,9 +104,7 @@ class Form:
         )
         if self.folded or (len(kinds) == 1 and inner):
             return inner
-        options = [
-            option(each.label, {setting.path: {"kind": key}}, recall=True) for key, each in kinds.items()
-        ]
+        options = [option(each.label, {setting.path: starting(each)}, recall=True) for each in kinds.values()]
         return [
             fields.select_field(setting, options, list(kinds).index(kind) if kind in kinds else None),
             *inner,
@@ -169,16 +171,40 @@ class Form:
         return [fields.select_field(setting, options, [each for _, each in entries].index(value))]
 
 
+def starting(group: type[Parameters]) -> dict[str, Any]:
+    """The settings with which a kind is taken up."""
+    example = getattr(group, "example", None) or {"kind": group.model_fields["kind"].default}
+    return with_kinds(example, group.model_validate(example))
+
+
+def with_kinds(draft: Mapping[str, Any], group: Parameters) -> dict[str, Any]:
+    """A control sets one key, so the group around it must already say what kind it is."""
+    filled = dict(draft)
+    for name, value in group:
+        if isinstance(value, Parameters) and (kind := getattr(value, "kind", None)):
+            filled[name] = with_kinds(draft.get(name) or {"kind": kind}, value)
+        elif isinstance(value, Parameters) and isinstance(draft.get(name), Mapping):
+            filled[name] = with_kinds(draft[name], value)
+        elif isinstance(value, tuple) and value and all(hasattr(each, "kind") for each in value):
+            filled[name] = [with_kinds(*pair) for pair in zip(draft[name], value, strict=True)]
+    return filled
+
+
 def _plain_field(setting: Setting, types: set[Any]) -> Any:
     if choices := setting.control.options:
         options = [option(label, {setting.path: key}) for key, label in choices.items()]
-        chosen = list(choices).index(setting.value) if setting.value in list(choices) else None
+        chosen = next((place for place, key in enumerate(choices) if _is_same(key, setting.value)), None)
         return fields.segmented_field(setting, options, chosen)
     if bool in types:
         return fields.switch_field(setting)
     if str in types:
         return fields.framed(setting, fields.text_input(setting))
     return fields.list_field(setting) if tuple in types else fields.number_field(setting)
+
+
+def _is_same(key: Any, value: Any) -> bool:
+    """A month may have been typed as 0.0833."""
+    return bool(key == value or (type(key) is type(value) is float and isclose(key, value, rel_tol=0.005)))
 
 
 def _types(annotation: Any) -> Iterator[Any]:

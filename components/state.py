@@ -18,8 +18,8 @@ from engine.errors import Fix
 Draft = dict[str, Any]
 
 STUDY, SOLVED = "study", "solved-study"
-TESTED = "tested-study"
-"""The last draft whose backtest finished."""
+TESTED, PLANNED = "tested-study", "planned-study"
+"""The last drafts whose backtest and whose plan finished."""
 TAB = "tab"
 """A random name for this browser tab, by which the server knows its jobs."""
 REVISION = "revision"
@@ -41,6 +41,16 @@ EXAMPLE: Draft = {
         "ambiguity": {"kind": "ellipsoid", "delta": 1},
         "max_risk": 0.15,
     },
+    "plan": {
+        "model": {
+            "kind": "downside",
+            "stages": 12,
+            "stage_years": 1 / 12,
+            "target": 0.9,
+            "aversion": 1.0,
+            "omega": 3.3,
+        }
+    },
     "backtest": {"window_years": 3, "rebalance": "monthly"},
 }
 
@@ -51,6 +61,7 @@ def stores() -> list[dcc.Store]:
         dcc.Store(STUDY, storage_type="session", data=EXAMPLE),
         dcc.Store(SOLVED, storage_type="session", data=EXAMPLE),
         dcc.Store(TESTED, storage_type="session", data=EXAMPLE),
+        dcc.Store(PLANNED, storage_type="session", data=EXAMPLE),
         dcc.Store(TAB),
         dcc.Store(REVISION, data=0),
         dcc.Store(CHANGES),

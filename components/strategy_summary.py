@@ -5,10 +5,9 @@ from collections.abc import Callable
 from dash import html
 
 from engine import Result
-from engine.analysis.backtest.verdict import signed
 from engine.analysis.case import Case
 from engine.analysis.review import Review
-from engine.wording import duration, percent
+from engine.wording import duration, percent, signed
 
 from .cards import tile
 

@@ -7,9 +7,9 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, dcc, html, no_update
 
 from engine import BallastError
-from engine.parameters import Parameters
 from engine.study import parse_json
 
+from .controls import with_kinds
 from .state import CHANGES, STUDY, Draft, open_case
 
 
@@ -73,17 +73,7 @@ def _apply(_: int, text: str | None) -> tuple[Any, bool, str | None]:
         study = open_case(draft).study
     except BallastError as error:
         return no_update, True, str(error)
-    return {"": _with_kinds(draft, study)}, False, None
-
-
-def _with_kinds(draft: Draft, group: Parameters) -> Draft:
-    """A control sets one key, so the group around it must already say what kind it is."""
-    kinds = {
-        name: _with_kinds(draft.get(name) or {"kind": value.kind}, value)
-        for name, value in group
-        if type(group).model_fields[name].discriminator
-    }
-    return {**draft, **kinds}
+    return {"": with_kinds(draft, study)}, False, None
 
 
 @callback(

@@ -11,6 +11,7 @@ import pandas as pd
 from dash import MATCH, Input, Output, State, callback, ctx, dcc, html
 
 _ROW_HEIGHT, _HEADER_HEIGHT, _ROWS_IN_VIEW = 30, 48, 14
+_WIDEST = 260
 GRID_OPTIONS = {
     "theme": {"function": "ballastTheme(themeQuartz)"},
     "suppressFieldDotNotation": True,
@@ -91,7 +92,7 @@ def columns_and_rows(
             column |= {"type": "rightAligned", "valueFormatter": {"function": f"{formatter}(params.value)"}}
         else:
             column |= {
-                "minWidth": min(_width(values), 140),
+                "minWidth": min(_width(values), 140) if _width(values) < _WIDEST else 640,
                 "flex": _width(values) / 100,
                 "tooltipField": column["field"],
             }
@@ -104,7 +105,7 @@ def columns_and_rows(
 
 
 def _width(texts: "pd.Index | pd.Series") -> int:
-    return min(max(max((len(str(each)) for each in texts), default=0) * 7 + 30, 80), 260)
+    return min(max(max((len(str(each)) for each in texts), default=0) * 7 + 30, 80), _WIDEST)
 
 
 def as_csv(columns: list[dict[str, Any]], rows: list[dict[str, Any]]) -> str:

@@ -12,8 +12,8 @@ from engine.analysis.review import Review
 from engine.models.worst_case.model import WorstCase
 from engine.wording import duration, percent
 
-from .cards import card, switch
-from .figures.base import graph, message
+from .cards import chart_card, chart_outputs, switch
+from .figures.base import message
 from .figures.correlations import correlation_figure
 from .figures.worst_case import contributions_figure, means_figure, picked_correlations, split_figure
 
@@ -31,16 +31,11 @@ def worst_case_cards() -> list[Any]:
         "picked", "Show the correlations picked, or their change", level="Picked", change="Change"
     )
     tools = {"correlations": picked}
-    return [
-        card(name, title, graph(name, title, "medium"), tools=tools.get(name), span=6)
-        for name, title in _CARDS.items()
-    ]
+    return [chart_card(name, title, 6, tools=tools.get(name)) for name, title in _CARDS.items()]
 
 
 def worst_case_outputs() -> list[Output]:
-    return [
-        each for name in _CARDS for each in (Output(name, "figure"), Output(f"{name}-caption", "children"))
-    ]
+    return chart_outputs(*_CARDS)
 
 
 def worst_case_view(case: Case, found: Review, as_change: bool) -> tuple[Any, ...]:

@@ -10,15 +10,25 @@ from dash.exceptions import PreventUpdate
 from components.backtest import tables
 from components.backtest.running import JOB, finished_backtest, run_backtest
 from components.backtest.settings import comparison_controls, schedule_controls
-from components.cards import card, opening, opening_outputs, section, switch, two_columns
+from components.cards import (
+    card,
+    chart_card,
+    chart_outputs,
+    opening,
+    opening_outputs,
+    section,
+    switch,
+    two_columns,
+)
 from components.controls import Form
 from components.fields import HINTS, mark_problem
 from components.figures import backtest as figures
 from components.figures.base import asset_colours, graph
 from components.figures.wealth import wealth_figure
 from components.jobs.bar import dismiss, job_bar, job_inputs
+from components.jobs.work import prepare
 from components.messages import error_banner, notice_list
-from components.state import REVISION, STUDY, TAB, TESTED, Draft, data_if_any
+from components.state import EXAMPLE, REVISION, STUDY, TAB, TESTED, Draft, data_if_any, study_of
 from components.tables import as_download, columns_and_rows, download_button
 from engine import Backtest, BallastError, Study, Track
 from engine.analysis.backtest.trial import Trial
@@ -42,15 +52,16 @@ def layout(**_: str) -> html.Div:
     return two_columns(controls, [banner, results, dcc.Store(_SHOWN), dcc.Store(HINTS)])
 
 
+def prepare_example() -> None:
+    prepare(JOB, Trial.open(study_of(EXAMPLE)))
+
+
 def _cards() -> list[Any]:
     scale = switch("scale", "Scale of wealth", log="Log", linear="Linear")
     picker = dmc.Select(
         id="inspected", data=[], allowDeselect=False, size="xs", w=260, **{"aria-label": "Strategy shown"}
     )
     cautions = html.Ul([html.Li(each) for each in CAUTIONS], className="cautions")
-
-    def chart(name: str, title: str, span: int = 12, tools: Any = None) -> html.Section:
-        return card(name, title, graph(name, title, "medium"), span=span, tools=tools)
 
     return [
         card(
@@ -68,15 +79,15 @@ def _cards() -> list[Any]:
             tools=download_button("luck"),
             caption="Out of sample. A difference counts only if both tests find it.",
         ),
-        chart("rolling", "Rolling risk", 6),
-        chart("yearly", "Returns by year", 6, _download("yearly")),
+        chart_card("rolling", "Rolling risk", 6),
+        chart_card("yearly", "Returns by year", 6, tools=_download("yearly")),
         html.Div(
             [html.H2("One strategy in detail", className="divider"), picker], className="divider-row span-12"
         ),
-        chart("held", "Weights over time", tools=_download("weights")),
-        chart("risk-promise", "Risk: promised against delivered", 6),
-        chart("return-promise", "Return: promised against delivered", 6, _download("promises")),
-        chart("monthly", "Returns by month", tools=_download("monthly")),
+        chart_card("held", "Weights over time", tools=_download("weights")),
+        chart_card("risk-promise", "Risk: promised against delivered", 6),
+        chart_card("return-promise", "Return: promised against delivered", 6, tools=_download("promises")),
+        chart_card("monthly", "Returns by month", tools=_download("monthly")),
         card(
             "fallbacks",
             "Dates where a solve fell back",
@@ -84,10 +95,6 @@ def _cards() -> list[Any]:
             tools=download_button("fallbacks"),
         ),
     ]
-
-
-def _chart_outputs(name: str) -> tuple[Output, Output]:
-    return Output(name, "figure"), Output(f"{name}-caption", "children")
 
 
 def _download(name: str) -> html.Span:
@@ -171,14 +178,14 @@ def _show_answer(shown: Draft, tab: str, inspected: str | None) -> tuple[Any, ..
     )
 
 
-@callback(*_chart_outputs("growth"), Input(_SHOWN, "data"), Input("scale", "value"), State(TAB, "data"))
+@callback(*chart_outputs("growth"), Input(_SHOWN, "data"), Input("scale", "value"), State(TAB, "data"))
 def _show_wealth(shown: Draft, scale: str, tab: str) -> tuple[Any, str]:
     found = _finished(shown, tab)[1]
     chart = wealth_figure(tables.wealth_table(found), found.benchmark, is_log=scale == "log")
     return chart, "Out of sample, after costs. Weights drift between trades."
 
 
-@callback(*_chart_outputs("rolling"), *_chart_outputs("yearly"), Input(_SHOWN, "data"), State(TAB, "data"))
+@callback(*chart_outputs("rolling", "yearly"), Input(_SHOWN, "data"), State(TAB, "data"))
 def _show_periods(shown: Draft, tab: str) -> tuple[Any, ...]:
     found = _finished(shown, tab)[1]
     return *figures.rolling_risk(found), *figures.yearly_returns(found)
@@ -189,11 +196,7 @@ def _track(found: Backtest, name: str | None) -> Track:
 
 
 @callback(
-    *(
-        output
-        for name in ("held", "risk-promise", "return-promise", "monthly")
-        for output in _chart_outputs(name)
-    ),
+    *chart_outputs("held", "risk-promise", "return-promise", "monthly"),
     Input(_SHOWN, "data"),
     Input("inspected", "value"),
     State(TAB, "data"),

@@ -25,7 +25,7 @@ from engine import BallastError
 from engine.arrays import correlations
 from engine.data.market import Market
 from engine.data.quality.finding import Finding
-from engine.wording import counted, percent
+from engine.wording import counted, percent, signed
 
 NAME, PATH = "Universe", "/universe"
 _SOURCES = (samples, tickers, uploads, typed)
@@ -203,7 +203,7 @@ def _headline(market: Market, matrix: pd.DataFrame, volatility: float) -> str:
         )
     if len(matrix) == 1:
         return f"{assets}, and a volatility of {percent(volatility)} a year."
-    average = f"{matrix.to_numpy()[np.triu_indices(len(matrix), 1)].mean():.2f}".replace("-", "−")
+    average = signed(float(matrix.to_numpy()[np.triu_indices(len(matrix), 1)].mean()))
     mix = f"an equal mix has a volatility of {percent(volatility)} a year"
     return f"{assets}: their average correlation is {average}, and {mix}."
 

@@ -9,11 +9,12 @@ from dash import html
 from engine import BallastError, Study
 from engine.analysis.case import Case
 from engine.mandate import Mandate
+from engine.models.multi_period import MultiPeriod
 from engine.validation import kinds_in
 from engine.walk_forward import MOST_COMPARED, WalkForward
 
 from .. import fields
-from ..controls import Form
+from ..controls import Form, starting
 from ..fields import Setting, option
 from ..messages import action_button
 from ..state import Draft, study_of, value_at
@@ -37,19 +38,27 @@ def schedule_controls(draft: Draft, data: Case | None) -> list[Any]:
         *Form.over(WalkForward, draft, "backtest", data).controls("window_years", "rebalance"),
         *Form.over(Mandate, draft, "mandate", data, folded=True).controls("cost"),
         _switch(draft, "carry_holdings", has_holdings),
+        *([_switch(draft, "follow_plan", False)] if _has_plan(draft) else []),
     ]
+
+
+def _has_plan(draft: Draft) -> bool:
+    with suppress(BallastError):
+        study = study_of(draft)
+        return any(isinstance(each, MultiPeriod) for each in (study.model, *(study.backtest.compare or ())))
+    return bool(value_at(draft, "backtest.follow_plan"))
 
 
 def comparison_controls(draft: Draft, data: Case | None) -> list[Any]:
     given = value_at(draft, _COMPARE)
     listed = given if isinstance(given, list) else _USUAL
     # While the list is left out, the non-robust portfolio is in. An edit of the list must not drop it.
-    kept = {_NON_ROBUST: True} if given is None and value_at(draft, _NON_ROBUST) is None else {}
+    kept = {f"{_NON_ROBUST}?": True, f"{_COMPARE}?": _USUAL} if given is None else {}
     form = Form.over(Study, draft, "", data)
     return [
         *([_switch(draft, "non_robust", given is None)] if _is_robust(draft) else []),
         *(_compared(form, listed, place, kept) for place in range(len(listed))),
-        *([_adding(draft, listed, kept)] if len(listed) < MOST_COMPARED else []),
+        *([_adding(draft, kept)] if len(listed) < MOST_COMPARED else []),
         _benchmark(draft, data),
     ]
 
@@ -61,14 +70,14 @@ def _is_robust(draft: Draft) -> bool:
     return True
 
 
-def _compared(form: Form, listed: list[Any], place: int, kept: dict[str, bool]) -> html.Div:
+def _compared(form: Form, listed: list[Any], place: int, kept: dict[str, Any]) -> html.Div:
     path, group = (
         f"{_COMPARE}.{place}",
         kinds_in(Study.model_fields["model"]).get(str(value_at(listed, f"{place}.kind"))),
     )
     remove = action_button(
         "Remove",
-        {**kept, _COMPARE: [*listed[:place], *listed[place + 1 :]]},
+        {**kept, path: None},
         variant="subtle",
         size="compact-xs",
     )
@@ -81,12 +90,11 @@ def _compared(form: Form, listed: list[Any], place: int, kept: dict[str, bool]) 
     )
 
 
-def _adding(draft: Draft, listed: list[Any], kept: dict[str, bool]) -> html.Div:
-    own = value_at(draft, "model") or {"kind": "worst_case"}
-    models = {"Your strategy, at other settings": own}
+def _adding(draft: Draft, kept: dict[str, Any]) -> html.Div:
+    models: dict[str, Any] = {"Your strategy, at other settings": {"copy_of": "model"}}
     for kind, group in kinds_in(Study.model_fields["model"]).items():
-        models |= {} if kind == value_at(own, "kind") else {group.label: {"kind": kind}}
-    options = [option(label, {**kept, _COMPARE: [*listed, model]}) for label, model in models.items()]
+        models |= {} if kind == value_at(draft, "model.kind") else {group.label: starting(group)}
+    options = [option(label, {**kept, f"{_COMPARE}.+": model}) for label, model in models.items()]
     return fields.select_field(Setting(_COMPARE, "Add a strategy", control=fields.CHOOSE), options, None)
 
 

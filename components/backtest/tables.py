@@ -51,7 +51,7 @@ def luck_sentences(found: Backtest) -> list[html.P]:
     own, rival = found.strategies[0], rival_of(found.strategies)
     test = found.comparisons.get(rival.name) if rival else None
     if rival is None or test is None:
-        return [html.P("A test needs two strategies that both took some risk.")]
+        return [html.P("A test needs two strategies that both took some risk, and 24 returns.")]
     return [html.P(luck_sentence(own, rival, test))]
 
 
@@ -69,7 +69,9 @@ def luck_table(found: Backtest) -> Any:
         pd.Index(list(rows), name=f"{found.strategies[0].name} against"),
         list(headings.values()),
     )
-    frame["More than luck?"] = ["Yes" if test.is_significant else "No" for test in found.comparisons.values()]
+    frame.insert(
+        0, "More than luck?", ["Yes" if test.is_significant else "No" for test in found.comparisons.values()]
+    )
     formats = {
         label: "probability" if key.endswith("p_value") else "decimal" for key, label in headings.items()
     }

@@ -14,6 +14,7 @@ from engine.wording import duration
 from .base import (
     ACCENT,
     AMBER,
+    DANGER,
     GAINS,
     escape,
     figure,
@@ -158,7 +159,7 @@ def _promise_figure(promises: pd.DataFrame, subject: str, title: str, worse: int
             y=delivered.to_numpy()[broken],
             name="Worse than promised",
             mode="markers",
-            marker={"color": "#d55e00", "size": 6 if len(dates) < 150 else 4},
+            marker={"color": DANGER, "size": 6 if len(dates) < 150 else 4},
             hoverinfo="skip",
         ),
     ]

@@ -10,12 +10,13 @@ import pandas as pd
 import plotly.graph_objects as go
 from dash import dcc, html
 
-from engine.analysis.naming import BENCHMARK, EQUAL_WEIGHT, NON_ROBUST
+from engine.analysis.naming import BENCHMARK, EQUAL_WEIGHT, FIXED_MIX, NON_ROBUST
 from engine.arrays import Array
 from engine.data.market import CASH, Market
 
 ACCENT, LIGHT, AMBER, GREY, PALE = "#3b76e0", "#8fb3f2", "#dd9030", "#8791a1", "#b9c1cd"
-_STRATEGY_COLOURS = {NON_ROBUST: AMBER, EQUAL_WEIGHT: GREY, BENCHMARK: "#a866b0"}
+DANGER = "#d55e00"
+_STRATEGY_COLOURS = {NON_ROBUST: AMBER, FIXED_MIX: GREY, EQUAL_WEIGHT: GREY, BENCHMARK: "#a866b0"}
 _OTHER_STRATEGIES = ("#2a9d7c", "#cc6677", "#66ccee", "#99bb55", "#995533", "#6655bb", "#ddcc77", "#117799")
 GAINS = [[0, "rgba(213,94,0,0.85)"], [0.5, "rgba(170,175,185,0.1)"], [1, "rgba(59,118,224,0.85)"]]
 DIVERGING = [[0, "rgba(59,118,224,1)"], [0.5, "rgba(170,175,185,0.12)"], [1, "rgba(213,94,0,1)"]]
@@ -71,8 +72,10 @@ _CONFIG: Any = {
 }
 
 
-def graph(name: str, description: str, height: str) -> html.Div:
-    chart = dcc.Graph(id=name, figure=message(""), config=_CONFIG, responsive=True, style={"height": "100%"})
+def graph(name: str, description: str, height: str, first: go.Figure | None = None) -> html.Div:
+    chart = dcc.Graph(
+        id=name, figure=first or message(""), config=_CONFIG, responsive=True, style={"height": "100%"}
+    )
     return html.Div(chart, className=f"chart chart-{height}", role="figure", **{"aria-label": description})  # type: ignore[arg-type]
 
 
@@ -119,7 +122,12 @@ def strategy_colours(names: Sequence[str], benchmark: str | None = None) -> dict
         cycle(_OTHER_STRATEGIES),
         _STRATEGY_COLOURS | {str(benchmark): _STRATEGY_COLOURS[BENCHMARK]},
     )
+    known.pop(FIXED_MIX if EQUAL_WEIGHT in names else EQUAL_WEIGHT)  # They share a colour.
     return {names[0]: ACCENT} | {name: known.get(name) or next(others) for name in names[1:]}
+
+
+def see_through(colour: str, opacity: float) -> str:
+    return f"rgba({','.join(str(each) for each in bytes.fromhex(colour[1:]))},{opacity})"
 
 
 def milliseconds(dates: pd.Index) -> Array:

@@ -26,6 +26,7 @@ from .base import (
 from .frontier import Axes
 
 _MOST_BARS, _MOST_AREAS = 14, 12
+_MOST_LABELS = 32
 SIDE_LEGEND = {
     "orientation": "v",
     "x": 1.01,
@@ -42,7 +43,7 @@ def weights_figure(found: Review) -> go.Figure:
     weights = {found.names[0]: found.result.weights}
     if found.rival:
         weights[found.names[1]] = found.rival.worst.weights
-    table = pd.DataFrame(weights).round(9).sort_values(list(weights), ascending=False)
+    table = pd.DataFrame(weights).fillna(0).round(9).sort_values(list(weights), ascending=False)
     # A few more rows are better than an "Other" that outweighs those named.
     grouped = group_small(table, _MOST_BARS + 6 * (table.any(axis=1).sum() <= _MOST_BARS + 6))
     named = table.index.intersection(grouped.index, sort=False).drop(CASH, errors="ignore")
@@ -60,9 +61,9 @@ def bars(table: pd.DataFrame, title: str, colours: dict[str, str]) -> go.Figure:
             orientation="h",
             name=str(column),
             marker={"color": colours[str(column)], "line": {"width": 0}},
-            # With many rows, the second bar's labels would run into the first's.
+            # Among many bars, only the first of each group has room for its label.
             text=[
-                percent(value) if value and (len(names) <= _MOST_BARS + 2 or not place) else ""
+                percent(value) if value and (table.size <= _MOST_LABELS or not place) else ""
                 for value in values
             ],
             textposition="outside",
@@ -154,6 +155,7 @@ def _areas(name: str, places: Any, weights: Any, colour: str, shape: str) -> lis
             x=places,
             y=part,
             name=short(name),
+            meta=name,
             stackgroup=side,
             mode="lines",
             line={"width": 0.5 * (shape == "linear"), "color": "rgba(255,255,255,0.6)", "shape": shape},

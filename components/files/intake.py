@@ -66,7 +66,7 @@ def upload_button(role: str, label: str) -> html.Div:
 )
 def _uploaded(contents: list[str] | None, names: list[str], draft: Draft) -> tuple[str | None, None]:
     """Clearing `contents` frees the browser's copy, and lets the same file be chosen again."""
-    files = (
+    files = sorted(
         (name, base64.b64decode(each.partition(",")[2]))
         for each, name in zip(contents or [], names, strict=False)
     )

@@ -45,7 +45,7 @@ def job_bar(name: str) -> html.Div:
             "Cancel", id=_part(name, "cancel"), size="compact-xs", variant="default", className="job-cancel"
         ),
         dmc.Button("Run again", id=_part(name, "again"), size="compact-xs", className="job-again"),
-        *(dcc.Store(_part(name, part)) for part in ("subject", "next", "tick", "ended")),
+        *(dcc.Store(_part(name, part)) for part in ("subject", "next", "tick", "ended", "detail")),
     ]
     return html.Div(parts, id=_part(name, "bar"), className="job")
 
@@ -53,6 +53,11 @@ def job_bar(name: str) -> html.Div:
 def job_inputs(name: str) -> tuple[Input, Input]:
     """For the callback that calls `attend`: the tab, and a signal to call it again."""
     return Input(TAB, "data"), Input(_part(name, "ended"), "data")
+
+
+def detail_input(name: str) -> Input:
+    """What a running job last told of itself, or `None`."""
+    return Input(_part(name, "detail"), "data")
 
 
 def attend(name: str, tab: str, subject: str, key: str, task: Task) -> Any:
@@ -76,7 +81,8 @@ def dismiss(name: str, tab: str) -> None:
 def hide(name: str) -> None:
     """From a callback: the job goes on, out of sight."""
     set_props(_part(name, "bar"), {"className": "job"})
-    set_props(_part(name, "next"), {"data": None})
+    for part in ("next", "detail"):
+        set_props(_part(name, part), {"data": None})
 
 
 def _show(name: str, subject: str, job: Job, state: str) -> None:
@@ -84,7 +90,8 @@ def _show(name: str, subject: str, job: Job, state: str) -> None:
     done, total = job.progress
     set_props(_part(name, "bar"), {"className": f"job {look}"})
     set_props(_part(name, "text"), {"children": _sentence(subject, job, state)})
-    set_props(_part(name, "progress"), {"value": 100 * done / total if total else 100, "animated": not total})
+    set_props(_part(name, "progress"), {"value": 100 * done / total if done else 100, "animated": not done})
+    set_props(_part(name, "detail"), {"data": job.detail if state == "running" else None})
     # One tick for each answer: Dash drops an answer that the next tick overtakes.
     set_props(_part(name, "next"), {"data": monotonic() if look == "job-open" else None})
 
@@ -95,7 +102,7 @@ def _sentence(subject: str, job: Job, state: str) -> str:
     if state == "waiting":
         return f"{subject} waits for other jobs to finish."
     done, total = job.progress
-    steps = f"step {done:,} of {total:,}, " if total else ""
+    steps = f"step {done:,} of {total:,}, " if done else ""
     return f"{subject} is running: {steps}{monotonic() - job.started:.0f} s. You may leave this page."
 
 

@@ -35,6 +35,7 @@ class Job:
     key: str
     state: State = "waiting"
     progress: tuple[int, int] = (0, 0)
+    detail: Any = None
     result: Any = None
     error: BallastError | None = None
     reason: str = ""
@@ -142,7 +143,7 @@ class Runner:
 
 def _note(job: Job, kind: str, content: Any) -> None:
     if kind == "progress":
-        job.progress = content
+        job.progress, job.detail = content[:2], content[2] or job.detail
     elif kind == "done":
         job.end("done", result=content)
     elif kind == "refused":

@@ -10,8 +10,8 @@ from typing import Any
 
 from engine import BallastError
 
-Task = Callable[[Callable[[int, int], None]], Any]
-"""Picklable. It is given a function to call with the steps done and their total."""
+Task = Callable[[Callable[..., None]], Any]
+"""Picklable. It is given a function to call with the steps done, their total and any detail for the page."""
 _SECONDS_BETWEEN_REPORTS = 0.1
 
 
@@ -21,10 +21,10 @@ def work(task: Task, line: Connection, environment: Mapping[str, str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to answer.
     reported = 0.0
 
-    def progress(done: int, total: int) -> None:
+    def progress(done: int, total: int, detail: Any = None) -> None:
         nonlocal reported
         if monotonic() - reported > _SECONDS_BETWEEN_REPORTS:
-            line.send(("progress", (done, total)))
+            line.send(("progress", (done, total, detail)))
             reported = monotonic()
 
     try:

@@ -43,6 +43,9 @@ def _differences(group: Parameters, usual: Parameters) -> Iterator[str]:
             yield from _differences(value, other) if type(value) is type(other) else [_lower(value.label)]
             continue
         control, title = control_of(field), field.title or name
+        if isinstance(value, bool):
+            yield _lower(title) if value else f"not: {_lower(title)}"
+            continue
         shown = control.options.get(value) or (stated_percent(value) if control.percent else f"{value:g}")
         symbol = re.search(r"\((.)\)$", title)
         yield f"{symbol[1]} = {shown}" if symbol else f"{_lower(title)} {_lower(shown)}"

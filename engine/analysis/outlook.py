@@ -95,6 +95,7 @@ class Forecast:
                 'There is no plan to simulate. Give a model over several stages as "model".', "model"
             )
         try:
+            model.years_in_stage(case.estimates)
             model.check_size(case.inputs)
         except BallastError as error:
             raise error.moved_to(field) from None

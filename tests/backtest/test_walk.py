@@ -343,6 +343,16 @@ def test_the_command_and_its_progress(home, tmp_path, capsys, monkeypatch):
     ) == (True,) * 3
 
 
+def test_a_plan_says_that_it_holds_cash_and_is_followed_only_in_step():
+    plan = {"kind": "downside", "stages": 3, "stage_years": 1 / 12}
+    found = backtest(study(model=plan, rebalance="yearly", compare=[{**plan, "symmetric": True}]))
+    assert found.strategies[1].name == "Robust, treat gains and losses alike"
+    assert "holds cash as part of its plan" in found.warnings[0]
+    with pytest.raises(InputError, match="one stage to each trade") as caught:
+        backtest(bad := study(model=plan, rebalance="quarterly", follow_plan=True))
+    assert len(backtest(changed(bad, caught.value.fixes[0].changes)).strategies[0].promises) == 4
+
+
 def halted():
     """Daily prices in which B is halted for eight days inside a month, and comes back 60% lower."""
     prices = random_prices(400)

@@ -52,7 +52,7 @@ class Dashboard:
 
     def _drawn(self):
         expect(self.page.locator("h1")).not_to_contain_text("…")
-        self.page.wait_for_selector(".js-plotly-plot")
+        self.page.wait_for_selector(".results .js-plotly-plot")
         return self.settle()
 
     def settle(self):

@@ -20,7 +20,9 @@ def test_it_opens_on_a_finished_example_and_takes_more_strategies(open_tab):
     box = tab.page.locator(".compared").get_by_role("textbox", name="Doubt in the estimates")
     box.fill("2")
     box.blur()
-    tab.select("Benchmark series", "SP500")
+    tab.settle().select("Add a strategy", "Risk parity")
+    tab.page.locator(".compared").last.get_by_role("button", name="Remove").click()
+    tab.settle().select("Benchmark series", "SP500")
     names = ["Robust", "Non-robust", "Equal weight", "Robust, δ = 2", "SP500"]
     assert sorted(tab.page.locator("#growth .legendtext").all_text_contents()) == sorted(names)
     rows = {

@@ -4,11 +4,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...data.market import CASH
 from ...errors import Notice
+from ...mandate import Mandate
 from ...wording import counted, listing
 from .results import Track
 from .timeline import Timeline
 from .walk import Ledger
+
+_DUST = 1e-6
 
 
 def about_assets(timeline: Timeline) -> Iterator[Notice]:
@@ -49,7 +53,7 @@ def about_assets(timeline: Timeline) -> Iterator[Notice]:
         yield Notice("The backtest is shorter than a year, so its annual figures are extrapolations.")
 
 
-def about_run(track: Track, ledger: Ledger) -> Iterator[Notice]:
+def about_run(track: Track, ledger: Ledger, mandate: Mandate) -> Iterator[Notice]:
     def dates(count: int) -> str:
         return f"on {count:,} of {counted(len(ledger.refits), 'date')}"
 
@@ -60,6 +64,13 @@ def about_run(track: Track, ledger: Ledger) -> Iterator[Notice]:
             f"{track.name}: the goal was out of reach {dates(nearest)}, and the nearest portfolio was taken."
         )
     results = [each.result for each in ledger.refits if each.result]
+    cash = np.array([each.weights[-1] for each in ledger.refits if not each.fallback])
+    if any(each.plan for each in results) and not mandate.cash and (cash > _DUST).any():
+        yield Notice(f"{track.name} holds cash as part of its plan, although the mandate has none.")
+    if overdrawn := int((cash < min(mandate.floors.get(CASH, 0), 0) - _DUST).sum()):
+        yield Notice(
+            f"{track.name} ran short of cash {dates(overdrawn)}, and borrowed at the risk-free rate."
+        )
     if unproved := sum(bool(each.optimality_gap) for each in results):
         yield Notice(
             f"{track.name}: the search ran out of time {dates(unproved)}, so a second run may differ."

@@ -113,7 +113,9 @@ class Trial:
         ]
         tracks = [self._track(*pair) for pair in zip(self.entrants, ledgers, strict=True)]
         notices = [
-            notice for pair in zip(tracks, ledgers, strict=True) for notice in cautions.about_run(*pair)
+            notice
+            for pair in zip(tracks, ledgers, strict=True)
+            for notice in cautions.about_run(*pair, self.terms.mandate)
         ]
         tracks += self._benchmark_tracks([track.name for track in tracks])
         per_year = self.timeline.market.periods_per_year

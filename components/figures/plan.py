@@ -1,0 +1,269 @@
+"""A plan's simulated future, beside its rivals'."""
+
+import json
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from engine.analysis.courses import Course
+from engine.analysis.outlook import Outlook, Point
+from engine.arrays import Array
+from engine.wording import duration, stated_percent
+
+from .base import figure, group_small, message, percent_axis, see_through, strategy_colours
+from .weights import SIDE_LEGEND, bars, stacked_areas
+
+_SAMPLE_PATHS, _MOST_AREAS, _MOST_BARS, _BINS = 12, 11, 10, 40
+_BANDS = ((0.05, 0.95, 0.16), (0.25, 0.75, 0.26))
+_FIGURES = "Mean final wealth: %{y:.1%}<br>Mean loss on the worst 5%: %{x:.1%}"
+HELD = "Held now"
+
+
+def _colours(found: Outlook) -> dict[str, str]:
+    return strategy_colours(list(found.courses))
+
+
+def _time_title(found: Outlook) -> str:
+    unit = duration(found.stage_years)
+    return (
+        f"{unit.removeprefix('1 ').capitalize()}s from now" if unit.startswith("1 ") else f"Stages of {unit}"
+    )
+
+
+def _panels(found: Outlook, last: int) -> dict[str, Any]:
+    """One panel for each course, side by side on one vertical axis."""
+    count, layout = len(found.courses), dict[str, Any](annotations=[])
+    for place, name in enumerate(found.courses):
+        domain = [place / count + 0.02 * bool(place), (place + 1) / count - 0.02 * (place < count - 1)]
+        title = {"text": _time_title(found) if place == count // 2 else ""}
+        ticks = {"dtick": max(-(-last // 4), 1), "tick0": 0, "range": [0, last], "fixedrange": True}
+        layout[f"xaxis{place + 1}"] = {
+            "domain": domain,
+            "anchor": "y",
+            "showgrid": False,
+            "title": title,
+            **ticks,
+        }
+        where = {
+            "x": sum(domain) / 2,
+            "y": 1,
+            "xref": "paper",
+            "yref": "paper",
+            "xanchor": "center",
+            "yanchor": "bottom",
+        }
+        layout["annotations"].append({"text": f"<b>{name}</b>", "showarrow": False, **where})
+    return layout
+
+
+def _floor_line(floor: float, axis: str) -> dict[str, Any]:
+    other = "x" if axis == "y" else "y"
+    ends = {f"{axis}0": floor, f"{axis}1": floor, f"{other}0": 0, f"{other}1": 1, f"{other}ref": "paper"}
+    label = {"text": f" Floor {stated_percent(floor)}", "font": {"size": 11}, "textangle": 0}
+    label |= {"textposition": "start" if axis == "y" else "end", "xanchor": "left", "yanchor": "top"}
+    return {"type": "line", **ends, "line": {"width": 1, "dash": "dash"}, "label": label}
+
+
+def fan_figure(found: Outlook) -> go.Figure:
+    colours = _colours(found)
+    traces = [
+        trace.update(xaxis=f"x{place + 1}", showlegend=False)
+        for place, (name, course) in enumerate(found.courses.items())
+        for trace in _fan(course, colours[name])
+    ]
+    low, high = np.quantile([each.wealth for each in found.courses.values()], [0.02, 0.98], axis=1)
+    ends = min(low.min(), found.own.floor), max(high.max(), found.own.floor)
+    margin = 0.07 * (ends[1] - ends[0]) + 0.002
+    axis = percent_axis("Wealth, of today's", range=[ends[0] - margin, ends[1] + margin])
+    panels = _panels(found, found.own.wealth.shape[1] - 1)
+    return figure(
+        traces,
+        yaxis=axis,
+        shapes=[_floor_line(found.own.floor, "y")],
+        hovermode="closest",
+        margin={"t": 22},
+        **panels,
+    )
+
+
+def _fan(course: Course, colour: str) -> list[go.Scatter]:
+    stages, traces = np.arange(course.wealth.shape[1]), []
+
+    def line(share: float, **looks: Any) -> go.Scatter:
+        hover = f"{share:.0%} of paths are below %{{y:.1%}} at stage %{{x}}<extra></extra>"
+        return go.Scatter(
+            x=stages, y=np.quantile(course.wealth, share, axis=0), mode="lines", hovertemplate=hover, **looks
+        )
+
+    for low, high, opacity in _BANDS:
+        edge = {"width": 0, "color": colour}
+        traces += [
+            line(low, line=edge),
+            line(high, line=edge, fill="tonexty", fillcolor=see_through(colour, opacity)),
+        ]
+    thin = {"color": see_through(colour, 0.5), "width": 0.6}
+    traces += [
+        go.Scatter(x=stages, y=path, mode="lines", line=thin, hoverinfo="skip")
+        for path in course.wealth[:_SAMPLE_PATHS]
+    ]
+    return [*traces, line(0.5, line={"color": colour, "width": 2.4})]
+
+
+def trade_figure(found: Outlook, held: pd.Series | None) -> go.Figure:
+    weights = {name: course.result.weights for name, course in found.courses.items()}
+    own = weights[next(iter(weights))]
+    # A fixed mix of today's holdings would be the same bars twice.
+    if held is not None and np.allclose(held, list(weights.values())[-1].reindex(held.index), atol=1e-3):
+        weights.popitem()
+    table = pd.DataFrame(weights | ({} if held is None else {HELD: held})).fillna(0).round(4)
+    sizes = own.reindex(table.index, fill_value=0).abs() + 0.01 * table.abs().max(axis=1)
+    return bars(
+        group_small(table, _MOST_BARS, 1e-4, sizes),
+        "Share of the portfolio",
+        _colours(found) | {HELD: "#a866b0"},
+    )
+
+
+def stages_figure(found: Outlook, colours: dict[str, str]) -> go.Figure:
+    """Each stage's weights stand until the next."""
+    tables = {name: course.weights.T for name, course in found.courses.items()}
+    joined = pd.concat(tables, axis=1).fillna(0)
+    own = next(iter(tables.values())).abs().mean(axis=1).reindex(joined.index, fill_value=0)
+    grouped = group_small(joined, _MOST_AREAS, 1e-4, own + 0.05 * joined.abs().mean(axis=1))
+    stages, traces, listed = found.own.wealth.shape[1] - 1, [], set()
+    for place, name in enumerate(tables):
+        table = pd.DataFrame(grouped[name]).iloc[:, [*range(stages), -1]]
+        for trace in stacked_areas(table, np.arange(stages + 1), colours, shape="hv"):
+            rank = list(grouped.index).index(trace.meta)
+            traces.append(
+                trace.update(xaxis=f"x{place + 1}", showlegend=trace.name not in listed, legendrank=rank)
+            )
+            listed.add(trace.name)
+    axis = percent_axis("Share of the portfolio")
+    return figure(
+        traces,
+        yaxis=axis,
+        hovermode="x unified",
+        legend=SIDE_LEGEND,
+        margin={"t": 22},
+        **_panels(found, stages),
+    )
+
+
+def final_wealth_figure(found: Outlook) -> go.Figure:
+    finals = {name: course.wealth[:, -1] for name, course in found.courses.items()}
+    return _distributions(finals, _colours(found), "Final wealth, of today's", found.own.floor)
+
+
+def drawdown_figure(found: Outlook) -> go.Figure:
+    falls = {name: course.drawdowns for name, course in found.courses.items()}
+    return _distributions(falls, _colours(found), "Deepest drawdown", None)
+
+
+def _distributions(
+    samples: dict[str, Array], colours: dict[str, str], title: str, floor: float | None
+) -> go.Figure:
+    low, high = np.quantile(np.concatenate(list(samples.values())), [0.001, 0.997])
+    edges = np.linspace(low - 1e-3 * (floor is not None), high + 1e-3, _BINS + 1)
+    traces = []
+    for place, (name, values) in reversed(list(enumerate(samples.items()))):
+        shares = np.histogram(values, edges)[0] / len(values)
+        fill = {"fill": "tozeroy", "fillcolor": see_through(colours[name], 0.2)} if place == 0 else {}
+        line = {"color": colours[name], "width": 2 if place == 0 else 1.3, "shape": "hvh"}
+        middles = (edges[1:] + edges[:-1]) / 2
+        traces.append(
+            go.Scatter(
+                x=middles,
+                y=shares,
+                name=name,
+                mode="lines",
+                line=line,
+                hovertemplate="%{y:.1%} of paths",
+                **fill,
+            )
+        )
+    return figure(
+        traces,
+        xaxis=percent_axis(title, showgrid=False, hoverformat=".1%"),
+        yaxis=percent_axis("Share of paths", rangemode="tozero"),
+        shapes=[] if floor is None else [_floor_line(floor, "x")],
+        hovermode="x unified",
+        legend={"traceorder": "reversed"},
+    )
+
+
+def below_floor_figure(found: Outlook) -> go.Figure:
+    colours = _colours(found)
+    traces = [
+        go.Scatter(
+            y=course.below_floor,
+            name=name,
+            mode="lines+markers",
+            line={"color": colours[name], "width": 1.8},
+            marker={"size": 4},
+            hovertemplate="%{y:.1%} of paths",
+        )
+        for name, course in reversed(found.courses.items())
+    ]
+    most = max(course.below_floor.max() for course in found.courses.values())
+    axis = percent_axis(
+        "Share of paths below the floor", range=[-0.03 * max(most, 0.01), 1.08 * max(most, 0.01)]
+    )
+    stages = {"title": {"text": _time_title(found)}, "showgrid": False}
+    return figure(traces, xaxis=stages, yaxis=axis, hovermode="x unified", legend={"traceorder": "reversed"})
+
+
+def plans_figure(found: Outlook, field: str) -> go.Figure:
+    if not found.frontier:
+        return message("No other plan could be solved.")
+    colours, own = _colours(found), next(iter(found.courses))
+    lines = {
+        name: [each for each in found.frontier if each.name == name]
+        for name in dict.fromkeys(each.name for each in found.frontier)
+    }
+    traces = [
+        _plans_line(points, colours.get(name, colours[own]), field)
+        for name, points in reversed(lines.items())
+    ]
+    for name, course in reversed(found.courses.items()):
+        metrics, marker = (
+            course.metrics,
+            {"color": colours[name], "size": 12, "line": {"color": "white", "width": 2}},
+        )
+        hover = f"<b>{name}</b><br>{_FIGURES}<extra></extra>"
+        traces.append(
+            go.Scatter(
+                x=[metrics["tail_loss"]],
+                y=[metrics["mean_wealth"]],
+                name=name,
+                mode="markers",
+                marker=marker,
+                hovertemplate=hover,
+            )
+        )
+    return figure(
+        traces,
+        xaxis=percent_axis("Mean loss on the worst 5% of paths"),
+        yaxis=percent_axis("Mean final wealth, of today's"),
+        hovermode="closest",
+        legend={"traceorder": "reversed"},
+    )
+
+
+def _plans_line(points: list[Point], colour: str, field: str) -> go.Scatter:
+    choices = [
+        json.dumps({f"{field}.{key}": value for key, value in each.changes.items()}) for each in points
+    ]
+    return go.Scatter(
+        x=[each.tail_loss for each in points],
+        y=[each.mean_wealth for each in points],
+        mode="lines+markers",
+        line={"color": colour, "width": 1.5},
+        marker={"size": 6},
+        showlegend=False,
+        hovertext=[f"{each.name}, {each.setting}" for each in points],
+        customdata=[[each] for each in choices],
+        hovertemplate=f"<b>%{{hovertext}}</b><br>{_FIGURES}<br><i>Click to take it</i><extra></extra>",
+    )

@@ -1,0 +1,105 @@
+"""The cards that are particular to one kind of plan."""
+
+from functools import singledispatch
+from typing import Any
+
+import plotly.graph_objects as go
+from dash import html
+
+from engine.analysis.outlook import Outlook
+from engine.models.downside.plan import DownsidePlan
+from engine.models.nested_spectral.plan import NestedPlan
+from engine.models.plan import Plan
+from engine.wording import duration, percent
+
+from ..cards import card, tile
+from ..figures import plan_details as figures
+from ..figures.base import graph
+
+
+@singledispatch
+def detail_cards(plan: Plan, found: Outlook) -> list[Any]:
+    return []
+
+
+def _chart(name: str, title: str, chart: go.Figure, caption: str) -> html.Section:
+    return card(name, title, graph(name, title, "medium", chart), caption=caption, span=6)
+
+
+def _guarantee(label: str, note: str, bound: float, simulated: float) -> html.Div:
+    if bound >= 1:
+        return tile(label, f"{note}, simulated", percent(simulated, 3), "At this Ω there is", "no guarantee")
+    verdict = "Within its bound" if simulated <= bound + 1e-9 else "Above its bound"
+    return tile(label, f"{note}, simulated", percent(simulated, 3), f"{verdict} of", percent(bound, 3))
+
+
+@detail_cards.register
+def _downside(plan: DownsidePlan, found: Outlook) -> list[Any]:
+    cards, metrics = [], found.own.metrics
+    if plan.cash_guarantee is not None:
+        guarantees = [
+            _guarantee(
+                "Chance of a cash shortfall",
+                "At any later trade",
+                plan.cash_guarantee,
+                metrics["cash_shortfall"],
+            ),
+            _guarantee(
+                "Mean shortfall below the floor",
+                "Of today's wealth",
+                plan.shortfall_bound or 0,
+                metrics["mean_shortfall"],
+            ),
+        ]
+        caption = (
+            "The guarantees are bounds, and need independent factors. The simulation does not assume that."
+        )
+        cards.append(
+            card(
+                "guarantees",
+                "Guaranteed against simulated",
+                html.Div(guarantees, className="guarantees"),
+                caption=caption,
+                span=6,
+            )
+        )
+    if plan.deviations is not None:
+        caption = "In-sample. How far each factor's tails reach, for the most lopsided. A normal law gives 1."
+        cards.append(
+            _chart(
+                "deviations",
+                "Forward and backward deviations",
+                figures.deviations_figure(plan.deviations),
+                caption,
+            )
+        )
+    return cards
+
+
+@detail_cards.register
+def _nested(plan: NestedPlan, found: Outlook) -> list[Any]:
+    cards = []
+    if plan.spectrum is not None:
+        caption = "How much each outcome of a stage counts in its risk."
+        cards.append(_chart("spectrum", "The spectrum", figures.spectrum_figure(plan.spectrum), caption))
+    if plan.correlations is not None and len(plan.correlations):
+        chart = figures.intervals_figure(plan.correlations, found.own.result.weights)
+        cards.append(
+            _chart(
+                "intervals", "Correlation intervals", chart, "In-sample. The pairs of the largest holdings."
+            )
+        )
+    if plan.probabilities is not None:
+        caption = f"In-sample. Periods of {duration(plan.stage_years)} to these dates, with your return."
+        cards.append(
+            _chart(
+                "periods",
+                "What the adversary weights most",
+                figures.worst_periods_figure(plan.probabilities),
+                caption,
+            )
+        )
+    if plan.bounds:
+        caption = "In-sample. The true figure lies between the two, and the lower is reported."
+        cards.append(_chart("bounds", "The bounds closing", figures.bounds_figure(plan.bounds), caption))
+    return cards

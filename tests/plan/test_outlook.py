@@ -1,0 +1,109 @@
+"""Plans on simulated paths, against sums done by hand."""
+
+import json
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from cli import main
+from components.plan.settings import PLANS
+from engine import InputError, Plan, optimize, simulate
+from engine.analysis.courses import follow
+from engine.scenarios.simulation import simulate as draw_returns
+from tests.engine.studies import case_of, changed, history, study_of
+
+RETURNS = history(3, 120)
+PATHS = np.array([[[1.5, 1, 1], [1, 1.5, 1]], [[0.8, 0.6, 1], [1, 1, 1]]])
+HALVES = {"kind": "fixed_mix", "weights": {"A": 0.5, "B": 0.5}}
+
+
+def planned(kind="downside", mandate=None, **plan):
+    model = {**PLANS[kind].example, "stages": 4}
+    return study_of(RETURNS, mandate, 0.02) | {"plan": {"model": model, "paths": 200, **plan}}
+
+
+def solved(mandate, **model):
+    study = study_of(RETURNS, mandate, 0.1, **model)
+    return optimize(study), case_of(study).inputs.book
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BuyingMore(Plan):
+    def trades(self, stage, values, growth):
+        return values[:, :-1] + 0.2 * growth * [1, 0, 0]
+
+
+def test_a_fixed_mix_is_rebalanced_at_a_cost():
+    result, book = solved({"cost": 0.01}, **HALVES)
+    course = follow(result, book, PATHS, 1, 0.9)
+    assert course.wealth == pytest.approx(np.array([[1, 1.25, (1.25 - 0.0025) * 1.25], [1, 0.7, 0.699]]))
+    assert (list(course.below_floor), list(course.drawdowns)) == ([0, 0.5, 0.5], pytest.approx([0, 0.301]))
+    assert course.metrics["mean_shortfall"] == pytest.approx(0.201 / 2)
+    assert course.turnover == pytest.approx((0.2 + 1 / 7) / 2 / 2)
+
+
+def test_a_plan_that_outspends_its_cash_is_counted():
+    result, book = solved({"cost": 0.01, "cash": True}, kind="fixed_mix", weights={"A": 0.8, "Cash": 0.2})
+    plan = BuyingMore(names=book.names, stages=2, stage_years=1, cost=0.01, weights=pd.DataFrame())
+    course = follow(replace(result, plan=plan), book, PATHS, 1, 0.9)
+    assert course.wealth[:, -1] == pytest.approx([1.5 + (0.22 - 0.303) * 1.1, 0.8 + (0.22 - 0.1616) * 1.1])
+    assert course.cash_shortfall == 0.5
+    assert plan.trade(1, {"A": 1, "Cash": 1}, {"A": 2}).to_dict() == pytest.approx(
+        {"A": 1.4, "B": 0, "C": 0, "Cash": 0.596}
+    )
+    with pytest.raises(InputError, match="not among the assets"):
+        plan.trade(1, {"Z": 1})
+
+
+@pytest.mark.parametrize("kind", PLANS)
+def test_every_course_runs_on_the_same_paths(kind):
+    study = planned(kind, mix={"B": 1}, seed=3)
+    found = simulate(study)
+    returns, _ = draw_returns(case_of(study).estimates, 1 / 12, 4, 200, "normal", 3)
+    assert list(found.courses) == ["Robust", "Non-robust", "Fixed mix"]
+    assert found.courses["Fixed mix"].wealth[:, -1] == pytest.approx(returns[:, :, 1].prod(axis=1))
+    for course in found.courses.values():
+        today = course.result.weights
+        assert course.wealth[:, 1] == pytest.approx(
+            returns[:, 0] @ today[:3] + today.get("Cash", 0) * (1 + 0.02 / 12)
+        )
+        assert course.weights.sum(axis=1).to_numpy() == pytest.approx(1)
+    alone = optimize({**study, "model": study["plan"]["model"]})
+    assert found.own.result.objective == pytest.approx(alone.objective)
+
+
+@pytest.mark.parametrize("kind", PLANS)
+def test_a_point_of_the_frontier_is_the_plan_with_its_setting(kind):
+    study = planned(kind)
+    point = simulate(study).frontier[1]
+    taken = simulate(changed(study, {f"plan.model.{key}": value for key, value in point.changes.items()}))
+    assert (taken.own.metrics["mean_wealth"], taken.own.metrics["tail_loss"]) == pytest.approx(
+        (point.mean_wealth, point.tail_loss)
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "field"),
+    [
+        ({"plan.model.stage_years": 0.01}, "plan.model.stage_years"),
+        ({"plan.mix": {"A": 3}}, "plan.mix"),
+        ({"plan.model.stages": 1000}, "plan.model.stages"),
+    ],
+)
+def test_a_refusal_names_its_place_and_has_a_way_out(changes, field):
+    with pytest.raises(InputError) as caught:
+        simulate(bad := changed(planned(), changes))
+    assert caught.value.field == field
+    assert all(path.startswith(field) for path in caught.value.fixes[0].changes)
+    if "stages" not in field:
+        assert simulate(changed(bad, caught.value.fixes[0].changes)).own.wealth.shape == (200, 5)
+
+
+def test_the_command(tmp_path, capsys):
+    (path := tmp_path / "study.json").write_text(json.dumps(planned()))
+    assert main(["simulate", str(path), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["courses"]["Robust"]["metrics"] == simulate(path).own.metrics
+    path.write_text(json.dumps(changed(planned(), {"plan": None})))
+    assert (main(["simulate", str(path)]), "no plan to simulate" in capsys.readouterr().err) == (2, True)
