@@ -14,6 +14,7 @@ from engine import BallastError, InputError, Study, load_study
 from engine.analysis.case import Case
 from engine.data.source import DataSource
 from engine.errors import Fix
+from engine.models.downside.model import Downside
 
 Draft = dict[str, Any]
 
@@ -41,16 +42,7 @@ EXAMPLE: Draft = {
         "ambiguity": {"kind": "ellipsoid", "delta": 1},
         "max_risk": 0.15,
     },
-    "plan": {
-        "model": {
-            "kind": "downside",
-            "stages": 12,
-            "stage_years": 1 / 12,
-            "target": 0.9,
-            "aversion": 1.0,
-            "omega": 3.3,
-        }
-    },
+    "plan": {"model": Downside.example},
     "backtest": {"window_years": 3, "rebalance": "monthly"},
 }
 

@@ -61,8 +61,17 @@ def _panels(found: Outlook, last: int) -> dict[str, Any]:
 def _floor_line(floor: float, axis: str) -> dict[str, Any]:
     other = "x" if axis == "y" else "y"
     ends = {f"{axis}0": floor, f"{axis}1": floor, f"{other}0": 0, f"{other}1": 1, f"{other}ref": "paper"}
-    label = {"text": f" Floor {stated_percent(floor)}", "font": {"size": 11}, "textangle": 0}
-    label |= {"textposition": "start" if axis == "y" else "end", "xanchor": "left", "yanchor": "top"}
+    label = {
+        "text": f" Floor {stated_percent(floor)} ",
+        "font": {"size": 11},
+        "textangle": 0,
+        "yanchor": "top",
+    }
+    label |= (
+        {"textposition": "start", "xanchor": "left"}
+        if axis == "y"
+        else {"textposition": "end", "xanchor": "right"}
+    )
     return {"type": "line", **ends, "line": {"width": 1, "dash": "dash"}, "label": label}
 
 
@@ -166,7 +175,9 @@ def _distributions(
     samples: dict[str, Array], colours: dict[str, str], title: str, floor: float | None
 ) -> go.Figure:
     low, high = np.quantile(np.concatenate(list(samples.values())), [0.001, 0.997])
-    edges = np.linspace(low - 1e-3 * (floor is not None), high + 1e-3, _BINS + 1)
+    if floor is not None:  # With room for its label.
+        low, high = min(low, floor - 0.18 * (high - floor)), max(high, floor)
+    edges = np.linspace(low, high + 1e-3, _BINS + 1)
     traces = []
     for place, (name, values) in reversed(list(enumerate(samples.items()))):
         shares = np.histogram(values, edges)[0] / len(values)

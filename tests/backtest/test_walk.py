@@ -344,7 +344,7 @@ def test_the_command_and_its_progress(home, tmp_path, capsys, monkeypatch):
 
 
 def test_a_plan_says_that_it_holds_cash_and_is_followed_only_in_step():
-    plan = {"kind": "downside", "stages": 3, "stage_years": 1 / 12}
+    plan = {"kind": "downside", "stages": 3, "stage_years": 1 / 12, "target": 0.99}
     found = backtest(study(model=plan, rebalance="yearly", compare=[{**plan, "symmetric": True}]))
     assert found.strategies[1].name == "Robust, treat gains and losses alike"
     assert "holds cash as part of its plan" in found.warnings[0]
