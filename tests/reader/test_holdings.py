@@ -105,3 +105,30 @@ def test_a_second_table_is_not_added_to_the_holdings():
 
 def test_a_nominal_is_not_multiplied_by_its_price():
     assert held("Name,Nominal,Price\nBund 2030,100000,98.5\n") == ("shares", {"Bund 2030": 100000})
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Name,Value\nEquities,300\nAAPL,100\nMSFT,200\nBonds,50\nTLT,50\n",
+        "Name,Value\nAAPL,100\nMSFT,200\nEquities,300\nTLT,50\nFixed income,50\n",
+        "Name,Value\nEquities,300\nTechnology,300\nAAPL,100\nMSFT,200\nTLT,50\nTotal,350\n",
+        "Name,Quantity,Value\nCORE,,350\nAAPL,1,100\nMSFT,2,200\nTLT,3,50\n",
+    ],
+)
+def test_subtotals_are_left_out(content):
+    assert held(content) == ("amounts", {"AAPL": 100, "MSFT": 200, "TLT": 50})
+    assert "adds up the lines beside it" in doubts(read(content))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Name,Value\nAAPL,50\nMSFT,30\nTLT,20\n",
+        "Name,Value\nApple,50\nMicrosoft,30\nNestle,20\n",
+        "Name,Value\nEquities,50\nBonds,30\nGold,20\n",
+        "Name,Weight\nEquities,50\nTLT,30\nGLD,20\n",
+    ],
+)
+def test_a_sum_by_chance_is_a_holding(content):
+    assert (len(read(content).holdings), doubts(read(content))) == (3, "")

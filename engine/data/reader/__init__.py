@@ -10,7 +10,7 @@ A step refuses with `InputError` or adds to the `Log`. Its fixes change the file
 """
 
 from ...errors import InputError
-from .content import Account, Choice, Content, ReadError
+from .content import Account, Choice, Content, Doubt, ReadError
 from .limits import MOST_BYTES, check_size
 from .log import Log
 from .naming import asset_name
@@ -21,6 +21,7 @@ __all__ = [
     "Account",
     "Choice",
     "Content",
+    "Doubt",
     "ReadError",
     "ReadOptions",
     "check_size",

@@ -45,29 +45,33 @@ def doubt_prices(table: pd.DataFrame, above: str, log: Log) -> None:
             f"The figures of {listing(names, 3)} look like yields, but are read as prices. "
             "A change in a yield is no return: use a total return index.",
             confirm,
+            about=names,
         )
     if names := [name for name in _called(_CUMULATIVE, table, above) if not _is_rebased(table[name])]:
         log.doubt(
             f"The figures of {listing(names, 3)} are called cumulative, but are read as prices. "
             "If they are gains since a date, add 1 to each, or 100 if in percent.",
             confirm,
+            about=names,
         )
     if names := _called(_LOG_PRICES, table, above):
         log.doubt(
-            f"The figures of {listing(names, 3)} are called logarithms, but are read as prices.", confirm
+            f"The figures of {listing(names, 3)} are called logarithms, but are read as prices.",
+            confirm,
+            about=names,
         )
 
 
 def doubt_returns(table: pd.DataFrame, above: str, values: Values, log: Log) -> None:
-    words = " ".join([above, *table.columns]).replace("_", " ")
     for pattern, sentence in _OTHER_RETURNS.items():
-        if re.search(pattern, words, re.IGNORECASE):
-            log.doubt(sentence)
+        if names := _called(re.compile(pattern, re.IGNORECASE), table, above):
+            log.doubt(sentence, about=names)
     if not log.options.values and (names := _running(table, above)):
         log.doubt(
             f"The figures of {listing(names, 3)} look like yields or cumulative returns, "
             "but they are read as the return of each period.",
             Fix("They are returns of each period", {"values": values}),
+            about=names,
         )
 
 

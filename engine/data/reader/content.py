@@ -24,10 +24,16 @@ class Choice:
 
 
 @dataclass(frozen=True)
+class Doubt(Notice):
+    series: tuple[str, ...] = ()
+    """The series that it concerns, or none for the whole file."""
+
+
+@dataclass(frozen=True)
 class Account:
     steps: tuple[str, ...] = ()
     """A sentence for each decision, in order."""
-    doubts: tuple[Notice, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
     """The decisions that could be wrong. Their fixes change `ReadOptions`."""
     choices: tuple[Choice, ...] = ()
     cells: tuple[tuple[int, tuple[str, ...]], ...] = ()
@@ -51,6 +57,8 @@ class Content:
     """By name: weights in decimals, values or share counts."""
     currencies: Mapping[str, str] = field(default_factory=dict)
     """The code of each series or holding for which the file states one beyond doubt: "USD", "GBp"."""
+    prices: Mapping[str, float] = field(default_factory=dict)
+    """The price of each holding whose value is its shares times that price."""
 
     @property
     def kind(self) -> Kind:

@@ -9,7 +9,7 @@ from ...wording import listing
 from .log import Log
 from .words import FIELDS, USABLE, Role, plain, rank_of, role_of
 
-_JOINT = re.compile(r"[\s_.:,|-]+")
+_JOINT = re.compile(r"[\s_.:,|(-]+")
 
 
 def are_fields(headings: Sequence[str]) -> bool:

@@ -174,7 +174,7 @@ def _decorated(cells: Cells, texts: pa.StringArray, name: str, mark: DecimalMark
     rest = Cells(cells.grid, cells.places[~done], cells.lines[~done])
     values[~done], percent[~done], currency = _one_by_one(rest, name, mark, log)
     if currency and not currency.endswith("D") and pc.match_substring_regex(texts, r"^[-(]?\$").true_count:
-        log.doubt(f"The figures of {name} are in more than one currency: {currency}, $.")
+        log.doubt(f"The figures of {name} are in more than one currency: {currency}, $.", about=[name])
         currency = None
     if group in "".join(cells.sample(SAMPLED_CELLS)) and not log.options.decimal:
         _check_thousands(cells, texts, name, mark, log)
@@ -195,7 +195,8 @@ def _check_thousands(cells: Cells, texts: pa.StringArray, name: str, mark: Decim
     if pc.match_substring_regex(texts, _EITHER_WAY).true_count == figures.true_count:
         example = cells.quote(int(as_mask(figures).argmax()))
         log.doubt(
-            f"{example} for {name}. It is read as thousands, since other columns have a decimal {mark}."
+            f"{example} for {name}. It is read as thousands, since other columns have a decimal {mark}.",
+            about=[name],
         )
 
 
@@ -212,11 +213,13 @@ def _one_by_one(cells: Cells, name: str, mark: DecimalMark, log: Log) -> tuple[N
             if any(map(str.isdigit, text)) or text.lower().lstrip("+-") in ("inf", "infinity", "∞"):
                 raise _not_a_number(cells, int((codes == code).argmax()), name, mark, log)
             words.append(code)
-    if words and not any("taken as blank" in each.message for each in log.doubts):
-        log.doubt(f"{cells.quote(int((codes == words[0]).argmax()))} for {name}. Words are taken as blank.")
+    if words:
+        told = next((each.message for each in log.doubts if "Words are taken as blank" in each.message), None)
+        example = cells.quote(int((codes == words[0]).argmax()))
+        log.doubt(told or f"{example} for {name}. Words are taken as blank.", about=[name])
     stated = sorted(filter(None, currencies))
     if len(stated) > 1:
-        log.doubt(f"The figures of {name} are in more than one currency: {', '.join(stated)}.")
+        log.doubt(f"The figures of {name} are in more than one currency: {', '.join(stated)}.", about=[name])
     return values[codes], percent[codes], stated[0] if len(stated) == 1 else None
 
 

@@ -8,6 +8,7 @@ from ...errors import InputError
 from ...wording import listing
 from .axis import DATE_ROLES
 from .currencies import currency_code, currency_of_field, currency_stated
+from .datastream import split_datatypes
 from .fields import are_fields, split_names
 from .log import Log
 from .stamps import is_written_date
@@ -61,7 +62,7 @@ def read_headings(table: Table, columns: list[int], log: Log) -> list[Heading]:
         log.offer("header", _options(usable), chosen.line)
         names = names if any(fields) or len(table.date_columns) > 1 else chosen.own
     if not any(fields) and log.options.layout != "wide":
-        names, fields = split_names(names) or (names, fields)
+        names, fields = split_datatypes(names) or split_names(names) or (names, fields)
     stated = (
         [currency_code(cell) or _short_code(cell) for cell in currency_row.spread] if currency_row else None
     )

@@ -30,6 +30,7 @@ class Holdings:
     figures: pd.Series
     values: Values
     currencies: dict[str, str]
+    prices: dict[str, float]
 
 
 def read_holdings(statement: Statement, log: Log) -> Holdings:
@@ -38,10 +39,10 @@ def read_holdings(statement: Statement, log: Log) -> Holdings:
     mark = decimal_mark([statement.body.column(each) for each in statement.figures], log)
     local = _local_currencies(statement)
     column = _measure(statement, len(set(local) - {None}) > 1, log)
-    written = column
+    written, priced = column, {}
     figures = _read(statement, column, mark, log)
     amounts = _signed(statement, figures.values)
-    names = holding_names(statement, amounts, log)
+    names = holding_names(statement, amounts, statement.role(column) not in (Role.AMOUNT, Role.QUANTITY), log)
     kept = np.array(list(map(bool, names)))
     if not kept.any():
         raise InputError(
@@ -60,6 +61,7 @@ def read_holdings(statement: Statement, log: Log) -> Holdings:
             log.note(f'Values are "{statement.label(column)}" times "{statement.label(prices[0])}".')
             amounts, values, written = amounts * worth, "amounts", prices[0]
             stated = currency_of_field(statement.headings[written]) or price.currency
+            priced = {name: float(each) for name, each in zip(names, worth, strict=True) if name}
     log.offer("values", {each: LABELS[each] for each in HOLDING_VALUES}, values)
     if values == "weights":
         amounts = _as_decimals(amounts, kept, figures.percent, log)
@@ -70,7 +72,8 @@ def read_holdings(statement: Statement, log: Log) -> Holdings:
             f"Each value is taken to be in the currency of its line: {listing(sorted(map(str, found)))}."
         )
         log.doubt(message, *log.fixes("field", 'Use "{}"')[:3])
-    return _summed(names, amounts, currencies, values, log)
+    summed, codes = _summed(names, amounts, currencies, values, log)
+    return Holdings(summed, values, codes, priced)
 
 
 def _doubt_trades(statement: Statement, log: Log) -> None:
@@ -211,7 +214,7 @@ def _as_decimals(weights: Numbers, kept: np.ndarray, signed: bool, log: Log) -> 
 
 def _summed(
     names: list[str], amounts: Numbers, currencies: list[str | None], values: Values, log: Log
-) -> Holdings:
+) -> tuple[pd.Series, dict[str, str]]:
     lines = pd.DataFrame({"name": names, "amount": amounts, "currency": [each or "" for each in currencies]})
     lines = lines[lines["name"] != ""]
     mixed = lines.groupby("name")["currency"].transform("nunique") > 1
@@ -225,4 +228,4 @@ def _summed(
     figures = lines.groupby("name", sort=False)["amount"].sum().rename(None).rename_axis(None)
     check_series(len(figures))
     stated = {name: code for name, code in zip(lines["name"], lines["currency"], strict=True) if code}
-    return Holdings(figures, values, stated)
+    return figures, stated

@@ -14,7 +14,7 @@ from .log import Log
 from .long import find_key, read_long
 from .meaning import interpret
 from .options import HOLDING_VALUES, LAYOUTS, Layout
-from .periods import as_calendar, calendar_table, with_bare_dates, with_joined_dates
+from .periods import as_calendar, calendar_table, with_bare_dates, with_joined_dates, with_six_digit_dates
 from .stamps import read_stamp
 from .statement import Statement, find_statement
 from .table import LAYOUT, Table, find_table
@@ -45,7 +45,7 @@ def survey(grid: Grid, log: Log) -> Survey:
     given = log.options.layout or ("holdings" if log.options.values in HOLDING_VALUES else None)
     if given in (None, "calendar") and (calendar := as_calendar(grid)):
         return Survey(calendar, [], "calendar")
-    grid = with_bare_dates(with_joined_dates(grid, log), log)
+    grid = with_six_digit_dates(with_bare_dates(with_joined_dates(grid, log), log), log)
     axes = find_axes(grid)
     if given in (None, "transposed") and (row := find_date_row(grid, [] if given else axes)) is not None:
         turned = grid.rows(slice(row, None)).transposed()
@@ -62,7 +62,8 @@ def read_sheet(grid: Grid, name: str, asset: str, log: Log) -> Content:
     log.offer("layout", _layouts(found, log), found.layout or log.options.layout)
     if found.statement:
         held = read_holdings(found.statement, log)
-        return Content(name, held.values, pd.DataFrame(), log.account(), held.figures, held.currencies)
+        account = log.account()
+        return Content(name, held.values, pd.DataFrame(), account, held.figures, held.currencies, held.prices)
     table = _table(found, log)
     columns = type_columns(table, log)
     key = find_key(table, columns, log) if log.options.layout not in ("wide", "single") else None

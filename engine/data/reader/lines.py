@@ -11,6 +11,7 @@ from .figures import Numbers
 from .log import Log
 from .numbers import is_missing
 from .statement import Statement
+from .subtotals import Line, find_subtotals
 from .table import TOTAL
 from .words import NAMING, Role, role_of
 
@@ -28,7 +29,7 @@ _ONLY_TOTAL = re.compile(
 )
 
 
-def holding_names(statement: Statement, amounts: Numbers, log: Log) -> list[str]:
+def holding_names(statement: Statement, amounts: Numbers, are_weights: bool, log: Log) -> list[str]:
     """A name for each line, which is empty for a line that does not count."""
     options = {statement.label(each): statement.label(each) for each in statement.names}
     chosen = log.given("key", options) or statement.label(statement.names[0])
@@ -36,7 +37,7 @@ def holding_names(statement: Statement, amounts: Numbers, log: Log) -> list[str]
     key = next(each for each in statement.names if statement.label(each) == chosen)
     spares = [each for each in statement.names if each != key and role_of(statement.headings[each]) in NAMING]
     counts = statement.figures_of(Role.QUANTITY, Role.PRICE, Role.CLOSE)
-    names, totals, sums = [], [], [0.0]
+    names, totals, sums, lines = [], [], [0.0], []
     for row, amount in enumerate(amounts):
         cells = statement.body.row(row)
         labels = [label for each in (key, *spares) if (label := _label(cells[each]))]
@@ -53,11 +54,28 @@ def holding_names(statement: Statement, amounts: Numbers, log: Log) -> list[str]
             if not labels:
                 raise InputError(f'{statement.body.where(row)} has a figure, but no name under "{chosen}".')
         names.append(_name(labels))
-        sums += [sums[-1] + amount] if labels else []
+        if labels:
+            sums.append(sums[-1] + amount)
+            lines.append(Line(row, names[-1], amount, bool(_label(cells[key])) and (counted or not counts)))
+    for line in _subtotals(lines, are_weights, log):
+        names[line.row] = ""
     _check_namesakes(statement, names, spares, log)
     if totals:
         log.note(f"Totals are left out: {listing(totals)}.")
     return names
+
+
+def _subtotals(lines: list[Line], are_weights: bool, log: Log) -> list[Line]:
+    total = sum(line.amount for line in lines)
+    # Weights that make up the whole count nothing twice.
+    if are_weights and any(abs(total / whole - 1) < 0.02 for whole in (1, 100)):
+        return []
+    if found := find_subtotals(lines):
+        log.doubt(
+            f"Left out, as each adds up the lines beside it: {listing(line.name for line in found)}. "
+            "If one is a holding, move it to another place in the list."
+        )
+    return found
 
 
 def _check_namesakes(statement: Statement, names: list[str], spares: list[int], log: Log) -> None:

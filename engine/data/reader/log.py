@@ -1,12 +1,12 @@
 """The reader's account of itself."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-from ...errors import Fix, InputError, Notice
+from ...errors import Fix, InputError
 from ...wording import listing
-from .content import Account, Choice
+from .content import Account, Choice, Doubt
 from .options import ReadOptions
 
 Option = TypeVar("Option", bound=str | int)
@@ -17,7 +17,7 @@ MOST_FIXES = 12
 class Log:
     options: ReadOptions = field(default_factory=ReadOptions)
     steps: list[str] = field(default_factory=list)
-    doubts: list[Notice] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
     choices: dict[str, Choice] = field(default_factory=dict)
     cells: tuple[tuple[int, tuple[str, ...]], ...] = ()
 
@@ -26,11 +26,16 @@ class Log:
         if sentence not in self.steps:
             self.steps.append(sentence)
 
-    def doubt(self, sentence: str, *fixes: Fix) -> None:
-        """A decision that could be wrong. It goes with every result."""
+    def doubt(self, sentence: str, *fixes: Fix, about: Iterable[str] = ()) -> None:
+        """A decision that could be wrong. It goes with every result that uses the series it is `about`."""
         if sentence not in self.steps:
             self.steps.append(sentence)
-            self.doubts.append(Notice(sentence, fixes))
+            self.doubts.append(Doubt(sentence, fixes, tuple(about)))
+        elif about:
+            self.doubts[:] = [
+                replace(each, series=(*each.series, *about)) if each.message == sentence else each
+                for each in self.doubts
+            ]
 
     def offer(self, key: str, options: Mapping[Any, str], chosen: str | int | None) -> None:
         """Lets the user override a decision, if there is anything else to choose or a setting to undo."""

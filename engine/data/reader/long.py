@@ -189,5 +189,6 @@ def _currencies(
         {currency_code(texts[place]) for place in np.unique(places[rows]) if texts[place]} for rows in groups
     ]
     for rows in [rows for rows, codes in zip(groups, found, strict=True) if len(codes) > 1][:1]:
-        log.doubt(f"The figures of {table.body.column(key)[rows[0]]} are in more than one currency.")
+        name = table.body.column(key)[rows[0]]
+        log.doubt(f"The figures of {name} are in more than one currency.", about=[name])
     return [codes.pop() if len(codes) == 1 else None for codes in found]

@@ -1,5 +1,6 @@
 """Puts together dates that come in parts: years by months as on a fact sheet, or a column for each part."""
 
+import datetime
 import re
 from dataclasses import replace
 
@@ -9,19 +10,24 @@ import pyarrow.compute as pc
 
 from ...errors import InputError
 from ...wording import listing
-from .axis import TOP_ROWS
+from ..frequency import frequency_of
+from .axis import LEADING_COLUMNS, TOP_ROWS
+from .dates import days_of, is_ordered
 from .grid import ABSENT, Grid
 from .limits import check_cells
 from .log import Log
 from .months import month_of
 from .numbers import kind_of
+from .stamps import read_stamp
 from .table import Table, choose_table
-from .words import USABLE, Role, role_of
+from .words import USABLE, Role, plain, role_of
 
 FEWEST_MONTHS = 6
 FEWEST_HEADINGS = 3
 REACH = 20
 _DATE_WITHIN = re.compile(r"\d{1,4}[-./]\d{1,4}(?:[-./]\d{1,4})?|\b[^\W\d_]{3,9}[ -]\d{4}(?![-./\d])")
+_SIX_DIGITS = re.compile(r"\d{5,6}")
+_YEAR_AND_MONTH = re.compile(r"(?:1[7-9]|20)\d\d(?:0[1-9]|1[0-2])")
 _YEAR = re.compile(r"((?:19|20)\d\d)\s?(?:\*+|年|년|\(\d\))?")
 
 
@@ -148,6 +154,44 @@ def _dated_field(heading: str) -> tuple[str, str] | None:
     field = " ".join(f"{heading[: found.start()]} {heading[found.end() :]}".replace("_", " ").split())
     is_field = field == "X" or role_of(field) in USABLE
     return (field, found[0]) if is_field and kind_of(found[0]) == "date" else None
+
+
+def with_six_digit_dates(grid: Grid, log: Log) -> Grid:
+    """Dates in place of 210104, under a word for dates, unless the column is one of years and months."""
+    for row in range(min(TOP_ROWS, grid.height - 1)):
+        for column, cell in enumerate(grid.row(row, LEADING_COLUMNS)):
+            first = grid.column(column)[row + 1] if role_of(cell) == Role.DATE else ""
+            if plain(cell) == "time" or not _SIX_DIGITS.fullmatch(first):
+                continue
+            codes, texts = grid.rows(slice(row + 1, None)).column(column).distinct()
+            if not (dates := _six_digit_dates([each for each in texts if _SIX_DIGITS.fullmatch(each)], log)):
+                return grid
+            grid, added = _with_texts(grid, pa.array([dates.get(each, each) for each in texts]))
+            places = grid.places.copy()
+            places[row + 1 :, column] = added[codes]
+            return replace(grid, places=places)
+    return grid
+
+
+def _six_digit_dates(texts: list[str], log: Log) -> dict[str, str]:
+    """Each text as a date. If they do not step as year, month and day, the order is left open."""
+    are_months = sum(map(bool, map(_YEAR_AND_MONTH.fullmatch, texts))) >= 0.8 * len(texts)
+    if max(map(len, texts)) < 6 or (are_months and log.options.dates != "year_first"):
+        return {}
+    # A spreadsheet drops the leading zero of 2009.
+    parted = {text: f"{text[:-4]:0>2}/{text[-4:-2]}/{text[-2:]}" for text in texts}
+    stamps = list(filter(None, map(read_stamp, parted.values())))
+    if len(stamps) < 0.8 * len(texts):
+        return {}
+    days = days_of(stamps)[:, -1]
+    frequency = frequency_of(np.unique(days)) if len(stamps) == len(texts) and days.all() else None
+    if log.options.dates or frequency is None or frequency.per_year == 1 or not is_ordered(days):
+        return parted
+    log.note("Dates of six digits are read as year, month and day.")
+    return {
+        text: datetime.date.fromordinal(day).isoformat()
+        for text, day in zip(texts, days.tolist(), strict=True)
+    }
 
 
 def _with_texts(grid: Grid, texts: pa.StringArray) -> tuple[Grid, np.ndarray]:

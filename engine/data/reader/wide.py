@@ -13,10 +13,11 @@ from .columns import Columns
 from .currencies import currency_code, currency_stated
 from .dates import Moments, check_sequence, read_dates
 from .fields import best_field, choose_field
-from .figures import Figures, decimal_mark, read_columns, read_figures
+from .figures import Figures, Numbers, decimal_mark, read_columns, read_figures
 from .header import Heading, read_headings
 from .limits import check_series
 from .log import Log
+from .namesakes import settle_namesakes
 from .naming import can_name
 from .options import DecimalMark, Layout
 from .panel import Panel, Series, join
@@ -97,6 +98,8 @@ def _headings(
     by_words = (
         headings and any(each.field for each in headings) and best_field([each.field for each in headings])
     )
+    if headings and by_words and len(dates) == 1:
+        return settle_namesakes(headings, lambda: _sample(table, figures, dates, mark), log), None
     possible = len(dates) == 1 and 4 <= len(figures) <= MOST_COLUMNS and log.options.layout != "wide"
     if not by_words and possible and (guess := _close_by_numbers(table, figures, dates, mark, log)):
         return [Heading(each, "", table.label(each)) for each in figures], guess
@@ -105,9 +108,8 @@ def _headings(
     return headings or read_headings(table, figures, log), None
 
 
-def _close_by_numbers(
-    table: Table, figures: list[int], dates: dict[int, Moments], mark: DecimalMark, log: Log
-) -> str | None:
+def _sample(table: Table, figures: list[int], dates: dict[int, Moments], mark: DecimalMark) -> Numbers:
+    """The latest figures, by rising date, with a row for each column."""
     rows = np.argsort(dates[table.date_columns[0]].instants, kind="stable")[-500:]
     values = np.full((len(figures), len(rows)), np.nan)
     for place, column in enumerate(figures):
@@ -115,7 +117,13 @@ def _close_by_numbers(
             values[place] = read_figures(table.body.rows(rows).column(column), "", mark, Log()).values
         except InputError:
             continue
-    bars = find_bars(values)
+    return values
+
+
+def _close_by_numbers(
+    table: Table, figures: list[int], dates: dict[int, Moments], mark: DecimalMark, log: Log
+) -> str | None:
+    bars = find_bars(_sample(table, figures, dates, mark))
     if bars is None:
         return None
     close = table.label(figures[bars.close if bars.adjusted is None else bars.adjusted])
@@ -163,7 +171,8 @@ def _of_one_field(
         own = field if field in block else None if log.options.field else best_field(list(block))
         if own != field:
             log.doubt(
-                f'{name} has no "{field}", so ' + (f'its "{own}" is used.' if own else "it is left out.")
+                f'{name} has no "{field}", so ' + (f'its "{own}" is used.' if own else "it is left out."),
+                about=[name],
             )
         chosen += [block[own]] if own is not None else []
     return field, chosen
@@ -180,7 +189,7 @@ def _without_derived(headings: list[Heading], log: Log) -> list[Heading]:
         log.note(f"Left out, as they are worked out from other columns: {listing(sorted(derived))}.")
         headings = [each for each in headings if each.name not in derived]
     for name in sorted(filter(TOTAL.fullmatch, names)):
-        log.doubt(f'"{name}" is read as an asset. Leave it out if it adds up the others.')
+        log.doubt(f'"{name}" is read as an asset. Leave it out if it adds up the others.', about=[name])
     return headings
 
 
