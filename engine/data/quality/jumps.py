@@ -81,13 +81,16 @@ class _Series:
 
     def _judge(self, step: int) -> Finding | None:
         size = abs(self.moves[step])
-        if not (size > _OUTLIER or self._is_undone(step)) or self._is_shared(step):
+        is_end = step in (0, len(self.moves) - 1) and len(self.moves) >= _NEIGHBOURS
+        if not (size > _OUTLIER or is_end or self._is_undone(step)) or self._is_shared(step):
             return None
         if self._is_spike(step):
             return self._spike(step)
         usuals = _DAILY_SPLIT_USUALS if self._is_daily else _SPLIT_USUALS
         if size > max(_SPLIT, usuals * self._usual(step)) and (ratios := self._ratios(step)):
             return self._split(step, ratios)
+        if is_end and size > _SPIKE_USUALS * self._usual(step):
+            return self._wrong_end(step)
         return self._outlier(step) if size > max(_OUTLIER, _OUTLIER_USUALS * self._usual(step)) else None
 
     @cached_property
@@ -180,18 +183,33 @@ class _Series:
         return self._finding("Split", message, [step], *fixes)
 
     def _spike(self, step: int) -> Finding:
-        blank = self._repair("blank", self._day(step), self._day(step + self.holds_returns))
+        day = self._day(step)
+        repair = self._repair("blank", day, self._day(step + self.holds_returns))
+        if self.holds_returns and self._is_daily:
+            # Two blanks would pass for holidays, and lose the true move across them.
+            repair = self._repair("scale", day, day, float(np.clip(exp(-self.moves[step]), 1e-9, 1e9)))
         message = f"{self._moves(step)} and is back on {self._day(step + 1)}, as with one wrong price."
-        return self._finding("Outlier", message, [step], repairing("Treat as missing", self.source, [blank]))
+        return self._finding("Outlier", message, [step], repairing("Treat as missing", self.source, [repair]))
+
+    def _wrong_end(self, step: int) -> Finding:
+        """A wrong first or last price shows in one move only, with no other to undo it."""
+        day = self._day(step)
+        if step == 0 and not self.holds_returns:
+            day = self.table[self.name].iloc[: self.rows[0]].dropna().index[-1].date()
+        message = f"{self._moves(step)}, {self._size(step)}. Check its {'last' if step else 'first'} figure."
+        fix = repairing("Treat as missing", self.source, [self._repair("blank", day, day)])
+        return self._finding("Outlier", message, [step], fix)
+
+    def _size(self, step: int) -> str:
+        times = abs(self.moves[step]) / max(self._usual(step), 1e-9)
+        return f"{times:.0f} times its usual move" if times < 1000 else "far beyond its usual moves"
 
     def _outlier(self, step: int) -> Finding:
-        times = abs(self.moves[step]) / max(self._usual(step), 1e-9)
-        size = f"{times:.0f} times its usual move" if times < 1000 else "far beyond its usual moves"
         flat = self._repair(
             "scale", None, self._eve(step), float(f"{np.clip(exp(self.moves[step]), 1e-9, 1e9):.6g}")
         )
         fix = repairing("Remove the jump", self.source, [flat])
-        return self._finding("Outlier", f"{self._moves(step)}, {size}.", [step], fix)
+        return self._finding("Outlier", f"{self._moves(step)}, {self._size(step)}.", [step], fix)
 
 
 def _spread(moves: Array) -> float:
