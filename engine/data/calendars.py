@@ -24,7 +24,7 @@ class Aligned:
     returns: pd.DataFrame
     """Blank where a series has no return."""
     carried: pd.DataFrame
-    """True where a daily price was missing and the last one stood in."""
+    """True where a daily figure was missing, and the last price stood in."""
     frequency: Frequency
     folded_weekends: tuple[str, ...] = ()
     """Series whose weekend moves count towards the next weekday."""
@@ -34,6 +34,8 @@ class Aligned:
     """True for a return inside a gap, or across one."""
     straddling: tuple[str, ...] = ()
     """Weekly series made monthly, whose weeks do not end with the month."""
+    holds_returns: tuple[str, ...] = ()
+    """Daily series that came as returns, so that a carried price is a blank taken as zero."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,13 +56,10 @@ def align(
     frequency = _target(groups, selection)
     if frequency is DAILY:
         figures, frequency, folded = _daily(table, holds_returns)
-        quoted = table[figures.prices.columns].reindex(figures.prices.index)
-        return Aligned(
-            _returns(figures, bridges)[table.columns],
-            figures.prices.notna() & quoted.isna(),
-            frequency,
-            folded,
-        )
+        filled = pd.concat([figures.prices, figures.given], axis=1)
+        carried = filled.notna() & table[filled.columns].reindex(filled.index).isna()
+        returns = _returns(figures, bridges)[table.columns]
+        return Aligned(returns, carried, frequency, folded, holds_returns=tuple(holds_returns))
     parts = [
         _by_period(
             table[names].dropna(how="all"), [name for name in names if name in holds_returns], own, frequency
@@ -132,7 +131,18 @@ def _daily(table: pd.DataFrame, holds_returns: list[str]) -> tuple[_Figures, Fre
     calendar, frequency, folded = _trading_days(table, holds_returns)
     prices = table.drop(columns=holds_returns).reindex(calendar)
     carried = prices.ffill(limit=MOST_CARRIED_DAYS, limit_area="inside")
-    return _Figures(carried, _compounded(table[holds_returns], calendar)), frequency, tuple(folded)
+    given = _with_holidays(_compounded(table[holds_returns], calendar))
+    return _Figures(carried, given), frequency, tuple(folded)
+
+
+def _with_holidays(returns: pd.DataFrame) -> pd.DataFrame:
+    """A short blank is a closed market, whose move the next return holds. No part of a longer one is."""
+    blank = returns.isna().to_numpy()
+    if not blank.any():
+        return returns
+    rows = pd.DataFrame(np.where(blank, np.nan, np.arange(len(returns))[:, None]))
+    lengths = (rows.bfill() - rows.ffill() - 1).to_numpy()
+    return returns.mask(blank & (lengths <= MOST_CARRIED_DAYS), 0.0)
 
 
 def _trading_days(table: pd.DataFrame, holds_returns: list[str]) -> tuple[pd.Index, Frequency, list[str]]:
@@ -167,10 +177,7 @@ def _by_period(table: pd.DataFrame, holds_returns: list[str], own: Frequency, ta
     dates = pd.DatetimeIndex(figures.prices.index)
     periods = dates.to_period(target.period)
     closing = ~periods.duplicated(keep="last")
-    # A blank between daily returns is a holiday, whose move the next return holds. A longer one is a gap.
-    known = (
-        figures.given.ffill(limit=MOST_CARRIED_DAYS, limit_area="inside") if own is DAILY else figures.given
-    ).notna()
+    known = figures.given.notna()
     given = ((1 + figures.given).groupby(periods).prod(min_count=1) - 1).where(known.groupby(periods).all())
     if not _is_whole(dates[closing][0] - close_before(dates[0], own), target):
         given.iloc[0] = np.nan

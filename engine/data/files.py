@@ -2,7 +2,7 @@
 
 import threading
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -16,7 +16,7 @@ from ..wording import counted, listing
 from .entries import File, Upload
 from .panel import Asset, Panel
 from .quality.finding import Finding
-from .reader import Content, ReadError, ReadOptions, check_size, read_table
+from .reader import Content, Doubt, ReadError, ReadOptions, check_size, read_table
 from .source import DataSource
 from .uploads import upload_path
 
@@ -75,18 +75,20 @@ class Listing:
     def contents(self) -> tuple[Content, ...]:
         return tuple(self._content(place) for place in range(len(self.entries)))
 
-    def doubts(self, contents: Iterable[Content]) -> tuple[Notice, ...]:
-        """A doubt that many files share, as one vendor's do, is told once."""
-        shared: dict[str, list[tuple[int, Notice]]] = {}
+    def doubts(self, contents: Sequence[Content]) -> list[tuple[Notice, set[str]]]:
+        """Each with the series that it concerns. One that many files share is told once."""
+        shared: dict[str, list[tuple[int, Doubt]]] = {}
         for place, content in enumerate(contents):
             for doubt in content.account.doubts:
                 shared.setdefault(doubt.message, []).append((place, doubt))
-        notices = []
+        notices: list[tuple[Notice, set[str]]] = []
         for message, found in shared.items():
             places = [place for place, _ in found]
             names = listing((self.entries[place].title for place in places), 3)
-            notices.append(Finding(f"{names}: {message}", self._fixes(found[0][1].fixes, places), "Reading"))
-        return tuple(notices)
+            finding = Finding(f"{names}: {message}", self._fixes(found[0][1].fixes, places), "Reading")
+            series = {name for place, doubt in found for name in _concerned(doubt, contents[place])}
+            notices.append((finding, series))
+        return notices
 
     def _content(self, place: int) -> Content:
         try:
@@ -110,6 +112,12 @@ class Listing:
 
     def plain(self) -> list[dict[str, Any]]:
         return [entry.model_dump(exclude_none=True) for entry in self.entries]
+
+
+def _concerned(doubt: Doubt, content: Content) -> Iterable[str]:
+    """A doubt that names a column by another word than its series' name goes with the whole file."""
+    names = content.table.columns
+    return doubt.series if doubt.series and all(name in names for name in doubt.series) else names
 
 
 def files_panel(source: DataSource) -> Panel:
@@ -138,7 +146,10 @@ def _panel(files: Listing, contents: tuple[Content, ...]) -> Panel:
             assets[name] = replace(each, currency=entry.currency or content.currencies.get(name))
     tables = [each.table for each in contents]
     table = tables[0] if len(tables) == 1 else pd.concat(tables, axis=1, sort=True)
-    return Panel(table, assets, _caption(files, contents), files.doubts(contents))
+    doubts = files.doubts(contents)
+    subjects = {doubt.message: series for doubt, series in doubts}
+    notices = tuple(doubt for doubt, _ in doubts)
+    return Panel(table, assets, _caption(files, contents), notices, subjects=subjects)
 
 
 def _refuse_holdings(files: Listing, contents: tuple[Content, ...]) -> None:

@@ -21,9 +21,10 @@ class Frequency:
 
 DAILY = Frequency("daily", 252, (1, 3), 14, "D", pd.offsets.BDay())
 EVERY_DAY = Frequency("daily", 365, (1, 1), 6, "D", pd.offsets.Day())
+WEEKLY = Frequency("weekly", 52, (6, 8), 13, "W", pd.offsets.Week())
 FREQUENCIES = (
     DAILY,
-    Frequency("weekly", 52, (6, 8), 13, "W", pd.offsets.Week()),
+    WEEKLY,
     Frequency("monthly", 12, (27, 33), 45, "M", pd.DateOffset(months=1)),
     Frequency("quarterly", 4, (87, 95), 135, "Q", pd.DateOffset(months=3)),
     Frequency("yearly", 1, (360, 370), 500, "Y", pd.DateOffset(years=1)),

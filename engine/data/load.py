@@ -21,6 +21,7 @@ from .currencies.convert import (
     require_currencies,
 )
 from .currencies.rates import Rates, load_rates
+from .dating import check_sundays, check_usual_days, on_fridays, sunday_dated
 from .frequency import day_numbers
 from .history import check_repairs, chosen_history
 from .market import Market
@@ -68,14 +69,20 @@ def _aligned(
 ) -> tuple[Aligned, list[Notice]]:
     source, currencies = selection.source, currencies_of(panel, selection.source)
     history = chosen_history(panel, selection, is_ragged)
-    local = align(history.table, history.holds_returns, selection, bridges=is_ragged)
+    sundays = sunday_dated(history.table, source)
+    if len(sundays) == len(selection.columns) and rates is None and source.frequency != "monthly":
+        sundays = []  # With no other dates to meet, it makes no difference which week is meant.
+    table = on_fridays(history.table, sundays, history.holds_returns)
+    local = align(table, history.holds_returns, selection, bridges=is_ragged)
     aligned = in_base_currency(local, currencies, rates)
     if is_ragged:
-        observed = align(history.table, history.holds_returns, selection).returns
+        observed = align(table, history.holds_returns, selection).returns
         aligned = replace(aligned, bridged=observed.isna() & aligned.returns.notna())
     notices = [
         *history.notices,
-        *panel.notices,
+        *panel.notices_about(selection.columns),
+        *check_sundays(sundays),
+        *check_usual_days(table, local.frequency),
         *(Notice(caveat) for name in selection.columns if (caveat := panel.assets[name].caveat)),
         *check_currencies(selection.columns, currencies, source.currency),
         *check_repairs(selection, [*panel.assets, *(rates.series if rates else ())]),

@@ -1,7 +1,7 @@
 """Series as their origin delivers them, before any choice of assets or dates."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -34,6 +34,12 @@ class Panel:
     """Names that were asked for and could not be had. `notices` says so."""
     vetted: bool = False
     """Its jumps and flat starts are known to be real."""
+    subjects: Mapping[str, Collection[str]] = field(default_factory=dict)
+    """By its message, the series that a notice concerns, unless that is all."""
+
+    def notices_about(self, names: Collection[str]) -> list[Notice]:
+        used = set(names)
+        return [each for each in self.notices if not used.isdisjoint(self.subjects.get(each.message, used))]
 
     def holding_returns(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if self.assets[name].holds_returns]

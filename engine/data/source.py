@@ -64,6 +64,8 @@ class DataSource(Parameters):
     cached_prices: Flag = False
     """The user has accepted Yahoo prices from the cache, however old."""
     frequency: ChosenFrequency | None = Field(None, title="Frequency")
+    sunday_ends_week: Flag = False
+    """Weekly figures dated on Sundays close the week before, not the one that follows."""
     currency: Currency | None = Field(None, title="Base currency")
     currencies: dict[str, Currency] = Field({}, title="Currencies")
     rates: tuple[Entry, ...] | None = None

@@ -48,9 +48,8 @@ def _window(aligned: Aligned, returns: pd.DataFrame, notices: list[Notice]) -> W
     position = int(dates.searchsorted(first))
     opening = dates[position - 1] if position else close_before(dates[0], aligned.frequency)
     notices += _holes(aligned.returns.loc[opening:last].index, aligned.frequency)
-    return Window(
-        returns, opening, (*notices, *_closed_days(aligned.carried.loc[first:last]), *_calendar(aligned))
-    )
+    notices += _closed_days(aligned.carried.loc[first:last], aligned.holds_returns)
+    return Window(returns, opening, (*notices, *_calendar(aligned)))
 
 
 def too_little_history(asked: pd.DataFrame, selection: Selection) -> InputError:
@@ -138,17 +137,21 @@ def _holes(dates: pd.Index, frequency: Frequency) -> list[Notice]:
     return [Finding(message, (Fix(f"Start on {after}", {"data.start": after}),), "Gap")]
 
 
-def _closed_days(carried: pd.DataFrame) -> list[Notice]:
+def _closed_days(carried: pd.DataFrame, holds_returns: tuple[str, ...]) -> list[Notice]:
     days = int(carried.any(axis=1).sum())
-    if days <= NOTABLE_CLOSED_SHARE * len(carried):
-        return []
     counts = carried.sum().sort_values(ascending=False, kind="stable")
+    # A price makes up for the days it missed. A return may not, so even one blank is told.
+    zeroed = [name for name in holds_returns if counts[name]]
+    if days <= NOTABLE_CLOSED_SHARE * len(carried) and not zeroed:
+        return []
     message = (
         f"On {counted(days, 'day')} some markets were open and others had no price "
         f"({listing(counts.index[counts > 0], 4)}), so the last price was carried for up to "
         f"{MOST_CARRIED_DAYS} days. Daily correlations between such markets are understated: "
         "weekly data would be safer."
     )
+    if zeroed:
+        message += f" A blank return of {listing(zeroed, 4)} is zero then, and the next must hold the move."
     return [Finding(message, (Fix("Use weekly returns", {"data.frequency": "weekly"}),), _CALENDAR)]
 
 

@@ -159,3 +159,19 @@ def test_inspect_weighs_holdings(inspected, tmp_path):
     assert inspect_file(tmp_path / "Fund.csv").to_dict()["weights"] == {"A": 0.25, "B": 0.75}
     with pytest.raises(InputError, match='Did you mean "values"'):
         inspect_file(tmp_path / "Fund.csv", value="shares")
+
+
+def test_a_doubt_leaves_with_its_series():
+    with_yield = PRICES.assign(DGS10=PRICES["A"].to_numpy()[::-1] / 40)
+    assert notice_about(market_of(with_yield, assets=["A", "DGS10"]), "look like yields")
+    assert market_of(with_yield, assets=["A", "B"]).notices == ()
+    files = [upload(bars("A", adjusted=False), "Z.csv"), upload(PRICES[["B", "C"]])]
+    assert notice_about(load_market(DataSource(uploads=files)), "no adjusted close")
+    assert load_market(DataSource(uploads=files, assets=["B", "C"])).notices == ()
+
+
+def test_words_in_a_second_series_are_still_told_without_the_first():
+    worded = PRICES.astype(object)
+    worded.iloc[10, 0] = worded.iloc[20, 1] = "halted"
+    assert notice_about(market_of(worded, assets=["B", "C"]), "Words are taken as blank")
+    assert market_of(worded, assets=["C"]).notices == ()

@@ -145,3 +145,25 @@ def test_a_repair_of_an_unknown_asset_is_pointed_out():
 def test_a_bad_repair_is_refused(repair, words):
     with pytest.raises(InputError, match=words):
         optimize({"data": {"uploads": [upload(CLEAN)], "repairs": [{"asset": "A", **repair}]}})
+
+
+def test_one_wrong_price_behind_daily_returns_keeps_the_move_across_it():
+    returns = load_market(take(as_kind(planted([100], 1.3), True), "one wrong price", "missing")).returns["B"]
+    assert list(returns.iloc[99:101]) == pytest.approx([0, CLEAN["B"].iloc[101] / CLEAN["B"].iloc[99] - 1])
+
+
+@pytest.mark.parametrize("as_returns", [False, True])
+@pytest.mark.parametrize(("row", "end", "kept"), [(-1, "last", slice(-1)), (0, "first", slice(1, None))])
+def test_a_wrong_price_at_either_end(row, end, kept, as_returns):
+    source = take(as_kind(planted([row], 1.3), as_returns), f"Check its {end} figure", "missing")
+    assert load_market(source).returns.to_numpy() == pytest.approx(CLEAN[kept].pct_change()[1:].to_numpy())
+
+
+@pytest.mark.parametrize("as_returns", [False, True])
+@pytest.mark.parametrize("until", [300, 150])
+def test_a_weekly_price_repeated_in_a_daily_file(as_returns, until):
+    rows = np.arange(300)
+    source = as_kind(CLEAN.assign(B=CLEAN["B"].where((rows % 5 == 0) | (rows > until)).ffill()), as_returns)
+    weekly = load_market(take(source, "B does not move on", "weekly"))
+    assert (weekly.periods_per_year, weekly.notices) == (52, ())
+    assert load_market(take(source, "B does not move on", "It is right")).notices == ()

@@ -8,7 +8,7 @@ import pandas as pd
 from ...errors import Fix, InputError, Notice
 from ...wording import listing
 from ..calendars import Aligned
-from ..frequency import DAILY, Frequency, close_before, day_numbers, frequency_of
+from ..frequency import DAILY, WEEKLY, Frequency, close_before, day_numbers, frequency_of
 from ..panel import Panel
 from ..quality.finding import Finding
 from ..source import CHOSEN_FREQUENCIES, DataSource
@@ -99,10 +99,19 @@ def check_cover(local: pd.DataFrame, converted: pd.DataFrame, frequency: Frequen
             f"dates from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, which are left out."
         )
         notices.append(Finding(message, (NO_CONVERSION,), _TOPIC))
-    if frequency.per_year <= 12 and (pd.DatetimeIndex(local.index).day == 1).all():
-        message = (
-            "The figures are dated the first of the month, and are converted at that day's rate. "
-            "If they are really month-end figures, date them so."
-        )
-        notices.append(Finding(message, (), _TOPIC))
-    return list(notices)
+    return [*notices, *_check_opening_days(pd.DatetimeIndex(local.index), frequency)]
+
+
+def _check_opening_days(dates: pd.DatetimeIndex, frequency: Frequency) -> list[Notice]:
+    """Vendors date a bar by its first day, though its close is on its last."""
+    if frequency is WEEKLY:
+        opening, day, period = dates.day_of_week == 0, "on Mondays", "week"
+    else:
+        opening, day, period = dates.day <= 4, "about the first of the month", "month"
+    if frequency.per_year > WEEKLY.per_year or 2 * opening.sum() <= len(dates):
+        return []
+    message = (
+        f"The figures are dated {day}, and are converted at that day's rate. "
+        f"If they are really {period}-end figures, date them so."
+    )
+    return [Finding(message, (), _TOPIC)]

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...errors import Fix, InputError, Notice
 from ...wording import listing
+from ..dating import check_sundays, on_fridays, sunday_dated
 from ..files import rates_panel
 from ..panel import Panel
 from ..quality.jumps import check_jumps
@@ -60,8 +61,9 @@ def _rates(panel: Panel, source: DataSource, foreign: tuple[str, ...]) -> Rates:
     used = list(dict.fromkeys(name for each in foreign for name, _ in routes[each]))
     quotes = repaired(panel.table[used], [], source.repairs)
     quotes = quotes.where(quotes > 0)
+    sundays = sunday_dated(quotes, source)
     # Two legs of a cross rate may keep different holidays.
-    legs = quotes.ffill(limit=3, limit_area="inside")
+    legs = on_fridays(quotes, sundays).ffill(limit=3, limit_area="inside")
     table = {
         each: pd.concat([legs[name] ** power for name, power in routes[each]], axis=1).prod(
             axis=1, skipna=False
@@ -69,7 +71,11 @@ def _rates(panel: Panel, source: DataSource, foreign: tuple[str, ...]) -> Rates:
         for each in foreign
     }
     how = listing(f"{name} as {pairs[name].price} per {pairs[name].unit}" for name in used)
-    notices = (*panel.notices, *check_jumps(quotes.loc[source.span], [], source))
+    notices = (
+        *panel.notices_about(used),
+        *check_sundays(sundays),
+        *check_jumps(quotes.loc[source.span], [], source),
+    )
     return Rates(pd.DataFrame(table), tuple(panel.assets), f"{panel.caption} ({how})", notices)
 
 
