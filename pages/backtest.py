@@ -4,9 +4,10 @@ from contextlib import suppress
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import MATCH, Input, Output, State, callback, ctx, dcc, html, no_update, set_props
+from dash import MATCH, Input, Output, State, callback, ctx, html
 from dash.exceptions import PreventUpdate
 
+from components.answering import Answering
 from components.backtest import tables
 from components.backtest.running import JOB, finished_backtest, run_backtest
 from components.backtest.settings import comparison_controls, schedule_controls
@@ -21,13 +22,11 @@ from components.cards import (
     two_columns,
 )
 from components.controls import Form
-from components.fields import HINTS, mark_problem
 from components.figures import backtest as figures
 from components.figures.base import asset_colours, graph
 from components.figures.wealth import wealth_figure
-from components.jobs.bar import dismiss, job_bar, job_inputs
 from components.jobs.work import prepare
-from components.messages import error_banner, notice_list
+from components.messages import notice_list
 from components.state import EXAMPLE, REVISION, STUDY, TAB, TESTED, Draft, data_if_any, study_of
 from components.tables import as_download, columns_and_rows, download_button
 from engine import Backtest, BallastError, Study, Track
@@ -37,8 +36,8 @@ from engine.mandate import Mandate
 from engine.wording import counted, duration
 
 NAME, PATH = "Backtest", "/backtest"
-_SHOWN = "shown-backtest"
-_STALE = "The figures below are stale: they are for the last backtest that finished."
+_PAGE = Answering(JOB, TESTED, "backtest")
+_SHOWN = _PAGE.shown
 
 
 def layout(**_: str) -> html.Div:
@@ -47,9 +46,7 @@ def layout(**_: str) -> html.Div:
         section("Compare with", html.Div(id="comparison-controls")),
         section("Your strategy", html.Div(id="tested-controls")),
     ]
-    results = html.Div([opening("verdict", "Running…"), *_cards()], id="tested-results", className="results")
-    banner = html.Div([html.Div(id="tested-banner"), job_bar(JOB)], className="banner")
-    return two_columns(controls, [banner, results, dcc.Store(_SHOWN), dcc.Store(HINTS)])
+    return two_columns(controls, _PAGE.parts([opening("verdict", "Running…"), *_cards()]))
 
 
 def prepare_example() -> None:
@@ -113,30 +110,6 @@ def _build_controls(_: int, draft: Draft) -> tuple[list[Any], ...]:
     own = Form.over(Study, draft, "", data).controls("model")
     mandate = Form.over(Mandate, draft, "mandate", data).controls()
     return schedule_controls(draft, data), comparison_controls(draft, data), [*own, *mandate]
-
-
-@callback(
-    Output(_SHOWN, "data"),
-    Output("tested-banner", "children"),
-    Output("tested-results", "className"),
-    Input(STUDY, "data"),
-    *job_inputs(JOB),
-    State(_SHOWN, "data"),
-    State(TESTED, "data"),
-)
-def _run(draft: Draft, tab: str, _: Any, shown: Draft | None, tested: Draft) -> tuple[Any, Any, str]:
-    earlier = no_update if shown else tested
-    try:
-        found = run_backtest(draft, tab)
-    except BallastError as error:
-        dismiss(JOB, tab)
-        mark_problem(error)
-        return earlier, error_banner(error, _STALE), "results stale"
-    mark_problem(None)
-    if found is None:
-        return earlier, None, "results stale"
-    set_props(TESTED, {"data": draft})
-    return draft, None, "results"
 
 
 def _finished(shown: Draft | None, tab: str) -> tuple[Trial, Backtest]:
@@ -230,3 +203,6 @@ def _download_series(_: int, shown: Draft, inspected: str | None, tab: str) -> d
     return as_download(
         name, *columns_and_rows(tables.series_table(name, found, _track(found, inspected)), {})
     )
+
+
+_PAGE.register(run_backtest)

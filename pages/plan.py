@@ -3,18 +3,18 @@
 from contextlib import suppress
 from typing import Any
 
-from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update, set_props
+from dash import Input, Output, State, callback, clientside_callback, html, no_update, set_props
 from dash.exceptions import PreventUpdate
 
+from components.answering import Answering
 from components.cards import card, chart_card, chart_outputs, opening, opening_outputs, section, two_columns
 from components.controls import Form
-from components.fields import HINTS, mark_problem
 from components.figures import plan as figures
 from components.figures.base import asset_colours
 from components.figures.plan_details import bounds_figure
-from components.jobs.bar import detail_input, dismiss, job_bar, job_inputs
+from components.jobs.bar import detail_input
 from components.jobs.work import finished, obtain, prepare
-from components.messages import error_banner, notice_list
+from components.messages import notice_list
 from components.plan import settings, summary
 from components.plan.details import detail_cards
 from components.state import (
@@ -36,8 +36,8 @@ from engine.mandate import Mandate
 from engine.report.outlook import outlook_sentence
 
 NAME, PATH = "Plan", "/plan"
-_SHOWN, _JOB = "shown-plan", "plan"
-_STALE = "The figures below are stale: they are for the last plan that worked."
+_PAGE = Answering("plan", PLANNED, "plan")
+_SHOWN, _JOB = _PAGE.shown, _PAGE.job
 _CHARTS = ("fan", "trade", "stages", "final", "falls", "below", "plans")
 
 
@@ -49,15 +49,11 @@ def layout(**_: str) -> html.Div:
         html.Details([html.Summary("More settings"), html.Div(id="plan-more")], className="panel-section"),
         html.Div(id="adoption", className="panel-section"),
     ]
-    results = html.Div([opening("outlook", "Planning…"), *_cards()], id="plan-results", className="results")
-    banner = html.Div([html.Div(id="plan-banner"), job_bar(_JOB)], className="banner")
     live = chart_card(
         "closing", "The bounds closing", caption="As SDDP runs. The true figure lies between the two."
     )
-    return two_columns(
-        controls,
-        [banner, html.Div(live, id="live-bounds", hidden=True), results, dcc.Store(_SHOWN), dcc.Store(HINTS)],
-    )
+    results = [opening("outlook", "Planning…"), *_cards()]
+    return two_columns(controls, _PAGE.parts(results, html.Div(live, id="live-bounds", hidden=True)))
 
 
 def prepare_example() -> None:
@@ -111,30 +107,10 @@ def _build_controls(_: int, draft: Draft) -> tuple[Any, ...]:
     )
 
 
-@callback(
-    Output(_SHOWN, "data"),
-    Output("plan-banner", "children"),
-    Output("plan-results", "className"),
-    Input(STUDY, "data"),
-    *job_inputs(_JOB),
-    State(_SHOWN, "data"),
-    State(PLANNED, "data"),
-)
-def _run(draft: Draft, tab: str, _: Any, shown: Draft | None, planned: Draft) -> tuple[Any, Any, str]:
+def _run(draft: Draft, tab: str) -> Outlook | None:
     if settings.first_plan(draft):
         raise PreventUpdate  # It is on its way.
-    earlier = no_update if shown else planned
-    try:
-        found = obtain(_JOB, tab, "The plan", Forecast.of(open_case(draft)))
-    except BallastError as error:
-        dismiss(_JOB, tab)
-        mark_problem(error)
-        return earlier, error_banner(error, _STALE), "results stale"
-    mark_problem(None)
-    if found is None:
-        return earlier, None, "results stale"
-    set_props(PLANNED, {"data": draft})
-    return draft, None, "results"
+    return obtain(_JOB, tab, "The plan", Forecast.of(open_case(draft)))
 
 
 @callback(
@@ -205,4 +181,5 @@ def _show_details(shown: Draft, tab: str) -> tuple[Any, ...]:
     )
 
 
+_PAGE.register(_run)
 clientside_callback(script("pointClicked"), Input("plans", "clickData"), prevent_initial_call=True)

@@ -8,15 +8,15 @@ from dash import Input, Output, State, callback, clientside_callback, dcc, html,
 from dash.exceptions import PreventUpdate
 
 from components import strategy_summary, summary
+from components.answering import Answering
 from components.backtest.running import JOB
 from components.cards import card, opening, opening_outputs, section, switch, two_columns
 from components.controls import Form
-from components.fields import HINTS, mark_problem
 from components.figures.base import graph, message
 from components.figures.frontier import Axes, frontier_figure
 from components.figures.weights import composition_figure, weights_figure
 from components.jobs.bar import attend, dismiss, hide, job_bar, job_inputs
-from components.messages import error_banner, notice_list
+from components.messages import notice_list
 from components.result_tables import frontier_table, holdings_table
 from components.state import REVISION, SOLVED, STUDY, Draft, data_if_any, open_case, script
 from components.tables import download_button, table
@@ -31,11 +31,11 @@ from engine.mandate import Mandate
 from engine.wording import counted
 
 NAME, PATH = "Portfolio", "/"
-_SHOWN, _JOB = "shown-study", "solve"
+_PAGE = Answering("solve", SOLVED, "settings")
+_SHOWN, _JOB = _PAGE.shown, _PAGE.job
 _POINTS = 30
 _PATIENCE = 3.0
 """Seconds after which a slow frontier is drawn with the points that it has."""
-_STALE = "The figures below are stale: they are for the last settings that worked."
 
 
 def layout(**_: str) -> html.Div:
@@ -46,9 +46,9 @@ def layout(**_: str) -> html.Div:
             [html.Summary("More settings"), html.Div(id="more-controls")], className="panel-section"
         ),
     ]
-    results = html.Div([opening("headline", "Solving…"), *_cards()], id="results", className="results")
-    banner = html.Div([html.Div(id="banner"), job_bar(_JOB)], className="banner")
-    return two_columns(controls, [banner, results, *map(dcc.Store, (_SHOWN, "figures", HINTS))])
+    return two_columns(
+        controls, [*_PAGE.parts([opening("headline", "Solving…"), *_cards()]), dcc.Store("figures")]
+    )
 
 
 def _cards() -> list[Any]:
@@ -89,32 +89,9 @@ def _build_controls(_: int, draft: Draft) -> tuple[list[Any], ...]:
     return model.controls("model"), mandate.controls(), more
 
 
-@callback(
-    Output(_SHOWN, "data"),
-    Output("banner", "children"),
-    Output("results", "className"),
-    Input(STUDY, "data"),
-    *job_inputs(_JOB),
-    State(_SHOWN, "data"),
-    State(SOLVED, "data"),
-)
-def _solve(draft: Draft, tab: str, _: Any, shown: Draft | None, solved: Draft) -> tuple[Any, Any, str]:
-    earlier = no_update if shown else solved
-    try:
-        is_ready = _is_ready(open_case(draft), tab)
-    except BallastError as error:
-        dismiss(_JOB, tab)
-        mark_problem(error)
-        return earlier, error_banner(error, _STALE), "results stale"
-    mark_problem(None)
-    if not is_ready:
-        return earlier, None, "results stale"
-    set_props(SOLVED, {"data": draft})
-    return draft, None, "results"
-
-
-def _is_ready(case: Case, tab: str) -> bool:
+def _is_ready(draft: Draft, tab: str) -> bool:
     """A quick model is solved here and now, and a slow one as a job."""
+    case = open_case(draft)
     model, identity = case.study.model, case.identity(case.study.model)
     if kept(PREPARED, identity) or model.is_quick(case.inputs):
         review(case)
@@ -225,4 +202,5 @@ def _show_worst_case(solved: Draft, picked: str) -> tuple[Any, ...]:
     return worst_case_view(case, found, as_change=picked == "change")
 
 
+_PAGE.register(_is_ready)
 clientside_callback(script("pointClicked"), Input("frontier", "clickData"), prevent_initial_call=True)

@@ -38,8 +38,8 @@ def test_it_opens_on_a_finished_example_and_takes_more_strategies(open_tab):
         == 7 * 20
     )
     tab.type("Years of history for each refit", "40")
-    assert "too little history" in tab.text("#tested-banner")
-    assert tab.press("Use a window").text("#tested-banner") == ""
+    assert "too little history" in tab.text("#backtest-banner")
+    assert tab.press("Use a window").text("#backtest-banner") == ""
 
 
 def test_a_job_outlives_a_reload_can_be_cancelled_and_says_when_it_dies(open_tab):

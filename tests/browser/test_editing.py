@@ -30,7 +30,7 @@ def test_a_bare_study_can_be_edited(open_tab):
     tab = open_tab().press("Study file")
     tab.page.get_by_label("The study as JSON").fill(json.dumps({"data": {"sample": "us-industries"}}))
     tab.press("Apply").type("Confidence level (α)", "99").pick("Normal")
-    assert (tab.text("#banner"), "99% CVaR" in tab.text("h1")) == ("", True)
+    assert (tab.text("#solve-banner"), "99% CVaR" in tab.text("h1")) == ("", True)
 
 
 def test_a_new_ticker_leaves_the_unticked_out_and_a_doubtful_date_is_refused(open_tab):

@@ -43,15 +43,15 @@ def test_an_unreachable_target_offers_a_way_out(open_tab):
     assert tab.weights() == pytest.approx(before, abs=0.6)
     before = tab.weights()
     tab.type("Worst-case return at least", "60")
-    assert "60% is out of reach at δ = 1" in tab.text("#banner")
+    assert "60% is out of reach at δ = 1" in tab.text("#solve-banner")
     assert "out of reach" in tab.text("#model-controls")
-    assert "stale" in tab.text("#banner")
+    assert "stale" in tab.text("#solve-banner")
     assert tab.weights() == before
     tab.reload()
     assert tab.weights() == before
     expect(tab.box("Worst-case return at least")).to_have_value("60%")
     tab.press("Aim for")
-    assert tab.text("#banner") == ""
+    assert tab.text("#solve-banner") == ""
     assert tab.weights()["Cash"] == 0
     expect(tab.box("Worst-case return at least")).to_have_value(f"{tab.study['model']['min_return']:.1%}")
 
@@ -67,7 +67,7 @@ def test_a_cleared_field_and_an_impossible_mandate_keep_the_result(open_tab):
     tab.type("Largest weight", "4")
     assert "caps add up to 80%" in tab.text("#mandate-controls")
     tab.press("Hold the rest in cash")
-    assert tab.text("#banner") == ""
+    assert tab.text("#solve-banner") == ""
     expect(tab.box("Largest weight")).to_have_value("4%")
     expect(tab.page.get_by_role("switch", name="May hold cash")).to_be_checked()
 

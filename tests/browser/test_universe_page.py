@@ -80,5 +80,5 @@ def test_typed_moments_are_edited_and_impossible_ones_repaired(open_tab):
         tab.type_in_cell("typed-grid", row, column, value)
     assert "impossible" in tab.text("#data-banner")
     tab.press("nearest valid").visit("Portfolio")
-    assert tab.text("#banner") == ""
+    assert tab.text("#solve-banner") == ""
     assert tab.weights()["Equities"] == 15
