@@ -13,3 +13,14 @@ class HistoricalCvar(ScenarioStrategy):
     @property
     def risk_name(self) -> str:
         return f"Historical {stated_percent(self.level)} CVaR"
+
+
+class RobustCvar(ScenarioStrategy):
+    """The same in the worst case over a set around the observed returns."""
+
+    @property
+    def risk_name(self) -> str:
+        return f"Worst-case {stated_percent(self.level)} CVaR"
+
+    def non_robust(self) -> HistoricalCvar:
+        return HistoricalCvar(level=self.level, min_return=self.min_return)

@@ -10,11 +10,11 @@ from scipy.optimize import brentq, minimize_scalar
 from ...arrays import Array
 from ...parameters import Control, Number
 from ...wording import stated_percent
-from .historical_cvar import HistoricalCvar
-from .scenarios import Convex, Scenarios, ScenarioStrategy
+from .historical_cvar import RobustCvar
+from .scenarios import Convex, Scenarios
 
 
-class ProbabilityCvar(ScenarioStrategy):
+class ProbabilityCvar(RobustCvar):
     """The probabilities p are any with Σp = 1, p ≥ 0 and mean of (S·p − 1)² ≤ radius²."""
 
     label = "Probability-robust CVaR"
@@ -26,13 +26,6 @@ class ProbabilityCvar(ScenarioStrategy):
         title="Doubt in the probabilities",
         description="Their root-mean-square relative error.",
     )
-
-    @property
-    def risk_name(self) -> str:
-        return f"Worst-case {stated_percent(self.level)} CVaR"
-
-    def non_robust(self) -> HistoricalCvar:
-        return HistoricalCvar(level=self.level, min_return=self.min_return)
 
     def sentences(self, context: object) -> dict[str, str]:
         doubt = (

@@ -9,11 +9,11 @@ from pydantic import Field
 from ...arrays import Array
 from ...parameters import Control, Number
 from ...wording import stated_percent
-from .historical_cvar import HistoricalCvar
-from .scenarios import PERCENT, Convex, Scenarios, ScenarioStrategy
+from .historical_cvar import RobustCvar
+from .scenarios import PERCENT, Convex, Scenarios
 
 
-class WassersteinCvar(ScenarioStrategy):
+class WassersteinCvar(RobustCvar):
     """Returns may be moved by a mean Euclidean distance of `radius`, which adds radius·‖x‖/(1 − α)."""
 
     label = "Wasserstein CVaR"
@@ -25,13 +25,6 @@ class WassersteinCvar(ScenarioStrategy):
         title="Doubt in the returns",
         description="The mean distance by which one period's may move.",
     )
-
-    @property
-    def risk_name(self) -> str:
-        return f"Worst-case {stated_percent(self.level)} CVaR"
-
-    def non_robust(self) -> HistoricalCvar:
-        return HistoricalCvar(level=self.level, min_return=self.min_return)
 
     def sentences(self, context: object) -> dict[str, str]:
         doubt = f"A period's returns may be off by {stated_percent(self.radius)}. More spreads the weights."
