@@ -214,6 +214,7 @@ SETTINGS = {
     "worst_case": [{"ambiguity": {"kind": kind}} for kind in kinds_in(WorstCase.model_fields["ambiguity"])],
     "fixed_mix": [{"weights": {"A": 0.4, "D": 0.6}}],
     "historical_var": [{"seconds": 30}],
+    "nested_spectral": [{"stages": 3, "steps": 4, "rounds": 3}],
 }
 MODELS = [
     {"kind": kind, **each}

@@ -10,10 +10,13 @@ from ...mandate import Book
 from ...risk.staircase import Staircase
 from ...solve.checks import checked_weights
 from ...solve.deadline import Deadline
-from .limits import EqualChances, Limits
+from .dense import Choice, Dense
+from .limits import EqualChances
 from .transport import Transport
 
 _SAMPLED_HEIGHTS = 1000
+_FEW_STEPS, _SMALL = 8, 5000
+"""With no more steps, and no more assets times scenarios, the simplex method restarts quickly."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,25 +65,43 @@ class Adversary(ABC):
         """The weights with the least worst risk. `returns` covers the book's lines; `guess` is weights."""
 
 
-class WithinLimits(Adversary):
-    def __init__(self, steps: Staircase, limits: Limits) -> None:
-        super().__init__(steps)
-        self._limits = limits
-        self._program: Transport | None = None
+class Powerless(Adversary):
+    """Every scenario is as likely as the others."""
 
     def worst(self, losses: Array, deadline: Deadline) -> Worst:
-        if isinstance(self._limits, EqualChances):
-            return Worst(losses, self._limits.equations[1], self.steps, None)
-        size = float(losses.std()) or 1.0
-        self._program = self._program or Transport(self._limits, self.steps, losses)
-        self._program.aim_at((losses - losses.mean()) / size)
-        self._program.solve(deadline)
-        return Worst(losses, self._program.probabilities, self.steps, size * self._program.ceiling)
+        return Worst(losses, np.full(len(losses), 1 / len(losses)), self.steps, None)
+
+    def safest(self, returns: Array, book: Book, guess: Array, deadline: Deadline) -> tuple[Array, Worst]:
+        portfolio = returns / (returns.std() or 1.0), book
+        found = Transport(EqualChances(len(returns)), self.steps, -returns @ guess, portfolio).solve(deadline)
+        weights = checked_weights(found.weights, book)
+        return weights, self.worst(-returns @ weights, deadline)
+
+
+class WithinMoments(Adversary):
+    """By the interior-point method, or by the simplex method where that fails or a restart is quicker."""
+
+    def __init__(self, steps: Staircase, dense: Dense) -> None:
+        super().__init__(steps)
+        self._dense = dense
+        self._restarted: Transport | None = None
+
+    def worst(self, losses: Array, deadline: Deadline) -> Worst:
+        size, found = float(losses.std()) or 1.0, None
+        scores, limits = (losses - losses.mean()) / size, self._dense.limits
+        if len(self.steps.heights) > _FEW_STEPS or limits.scores.size > _SMALL:
+            found = self._dense.solve(self.steps, scores, Choice(np.empty((len(losses), 0))), deadline)
+        if found is None:
+            self._restarted = self._restarted or Transport(limits, self.steps, losses)
+            self._restarted.aim_at(scores)
+            found = self._restarted.solve(deadline)
+        return Worst(losses, found.probabilities, self.steps, size * found.ceiling)
 
     def safest(self, returns: Array, book: Book, guess: Array, deadline: Deadline) -> tuple[Array, Worst]:
         size = float(returns.std()) or 1.0
-        program = Transport(self._limits, self.steps, -returns @ guess, (returns / size, book))
-        program.solve(deadline)
-        weights = checked_weights(program.weights, book)
-        ceiling = None if isinstance(self._limits, EqualChances) else size * program.ceiling
-        return weights, Worst(-returns @ weights, program.probabilities, self.steps, ceiling)
+        found = self._dense.solve(self.steps, np.zeros(len(returns)), Choice(returns / size, book), deadline)
+        if found is None:
+            program = Transport(self._dense.limits, self.steps, -returns @ guess, (returns / size, book))
+            found = program.solve(deadline)
+        weights = checked_weights(found.weights, book)
+        return weights, Worst(-returns @ weights, found.probabilities, self.steps, size * found.ceiling)

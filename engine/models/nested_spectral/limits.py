@@ -12,6 +12,17 @@ from ...ambiguity.correlation import Correlation
 from ...arrays import Array, Indices, correlations, units, varying
 
 
+@dataclass(frozen=True, eq=False)
+class Filling:
+    """The answer of the adversary's program."""
+
+    probabilities: Array
+    weights: Array
+    """The portfolio's, if it had a choice."""
+    ceiling: Array
+    """What the limits charge for each scenario: the dual solution."""
+
+
 class Limits(ABC):
     """Equations that always hold, and numbered rows that a program takes in only once they are broken."""
 
@@ -82,6 +93,10 @@ class MomentLimits(Limits):
     def breaches(self, probabilities: Array) -> Array:
         found = self.correlations(probabilities)
         return np.asarray(np.maximum(self.lower - found, found - self.upper)[self._pairs])
+
+    @cached_property
+    def widths(self) -> Array:
+        return (self.upper - self.lower)[self._pairs]
 
     def rows(self, numbers: Indices) -> tuple[Array, Array, Array]:
         first, second = (each[numbers] for each in self._pairs)

@@ -1,5 +1,6 @@
 """Where the observed returns are the only ones possible: the paper's §4."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -8,15 +9,16 @@ import numpy as np
 from ...ambiguity.correlation import Correlation
 from ...ambiguity.l2 import ProbabilityBall
 from ...errors import Fix, InfeasibleError, Notice
-from ...risk.staircase import tabulated
+from ...risk.staircase import Staircase, tabulated
 from ...scenarios.stages import periods_in_stage, stage_ends, stage_returns
 from ...solve.deadline import LONGEST_TIME_LIMIT, Deadline
 from ...wording import counted, percent
 from ..model import Bounds, Inputs
-from .adversary import WithinLimits, Worst
+from .adversary import Adversary, Powerless, WithinMoments, Worst
 from .answer import Answer
 from .ball import WithinBall
-from .limits import EqualChances, MomentLimits
+from .dense import Dense
+from .limits import MomentLimits
 from .one_stage import SPECTRUM_TOLERANCE, Saddle, Stage, compounded, safest
 from .sddp import CLOSED_GAP, Sddp
 from .settings import Settings
@@ -34,17 +36,12 @@ class Observed:
         self.moments = (
             MomentLimits.observed(risky[:, self._assets], doubt) if isinstance(doubt, Correlation) else None
         )
-        limits = (
-            self.moments if self.moments and not self.moments.leave_no_choice else EqualChances(len(risky))
-        )
         self.stage = Stage(
             np.column_stack([risky, np.full(len(risky), interest)]),
             book,
             tabulated(model.risk),
             model.mean_weight,
-            partial(WithinBall, ball=doubt)
-            if isinstance(doubt, ProbabilityBall) and doubt.radius
-            else partial(WithinLimits, limits=limits),
+            self._adversary(),
         )
 
     def solve(self) -> Answer:
@@ -68,6 +65,14 @@ class Observed:
             notices=answer.notices + ([self._stopped_short(policy.bounds, gap)] if gap > CLOSED_GAP else []),
             gap=gap,
         )
+
+    def _adversary(self) -> Callable[[Staircase], Adversary]:
+        doubt = self._model.ambiguity
+        if isinstance(doubt, ProbabilityBall) and doubt.radius:
+            return partial(WithinBall, ball=doubt)
+        if self.moments and not self.moments.leave_no_choice:
+            return partial(WithinMoments, dense=Dense(self.moments))
+        return Powerless
 
     def _answer(self, found: Saddle, objective: float) -> Answer:
         model, stage, worst = self._model, self.stage, found.worst

@@ -13,7 +13,7 @@ from ...mandate import Book
 from ...risk.staircase import Staircase
 from ...solve.deadline import Deadline
 from ...solve.linear import LinearProgram
-from .limits import Limits
+from .limits import Filling, Limits
 
 _BROKEN = 1e-8
 """In units of correlation."""
@@ -48,10 +48,6 @@ class Transport:
         self._program.add_rows(sides, sides)
         self._first = 1 + (self._add_mandate(portfolio[1]) if portfolio else 0)
         self._add_start(guess)
-        self.probabilities = np.full(self._count, 1 / self._count)
-        self.weights: Array = np.empty(0)
-        self.ceiling = np.zeros(self._count)
-        """What the limits charge for each scenario."""
 
     def aim_at(self, losses: Array) -> None:
         """For a program with no portfolio."""
@@ -59,13 +55,13 @@ class Transport:
         costs = -self._steps.heights[self._step] * losses[self._scenario]
         self._program.set_costs(np.append(-self._start @ losses, costs))
 
-    def solve(self, deadline: Deadline) -> None:
+    def solve(self, deadline: Deadline) -> Filling:
         while True:
             if (answer := self._program.solve(deadline)) is None:
                 self._add_every_column()
                 continue
-            gains = self._read(*answer)
-            breaches = self._limits.breaches(self.probabilities)
+            found, gains = self._read(*answer)
+            breaches = self._limits.breaches(found.probabilities)
             breaches[self._numbers] = -np.inf
             broken = _largest(breaches, _BROKEN, _ROWS_AT_ONCE)
             if len(broken):
@@ -74,23 +70,19 @@ class Transport:
             gains[self._scenario, self._step] = -np.inf
             scenarios = _largest(gains.max(axis=1), _WORTH_ADDING, _COLUMNS_AT_ONCE)
             if not len(scenarios):
-                return
+                return found
             self._add_columns(scenarios, gains[scenarios].argmax(axis=1))
 
-    def _read(self, values: Array, prices: Array) -> Array:
-        """Keeps the answer, and gives what each pair of scenario and step would gain."""
-        masses = (
-            np.bincount(self._scenario, values[self._first :], self._count)
-            + values[self._first - 1] / self._count
-        )
-        masses = np.maximum(masses, 0.0)
-        self.probabilities = masses / masses.sum()
+    def _read(self, values: Array, prices: Array) -> tuple[Filling, Array]:
+        """The answer so far, and what each pair of scenario and step would gain."""
+        masses = np.bincount(self._scenario, values[self._first :], self._count)
+        masses = np.maximum(masses + values[self._first - 1] / self._count, 0.0)
         ends = np.cumsum([len(self._steps.heights), self._returns.shape[1], self._equations.shape[0]])
         of_steps, of_lines, of_equations, of_rows = np.split(prices, ends)
-        self.weights = -of_lines
-        self.ceiling = -(of_equations @ self._equations + of_rows @ self._rows)
-        losses = self._losses - self._returns @ self.weights
-        return np.outer(losses, self._steps.heights) + of_steps - self.ceiling[:, None]
+        ceiling = -(of_equations @ self._equations + of_rows @ self._rows)
+        losses = self._losses + self._returns @ of_lines
+        gains = np.outer(losses, self._steps.heights) + of_steps - ceiling[:, None]
+        return Filling(masses / masses.sum(), -of_lines, ceiling), gains
 
     def _add_mandate(self, book: Book) -> int:
         lines, capped = np.eye(len(book.names)), np.isfinite(book.upper)
@@ -116,8 +108,10 @@ class Transport:
         heights, count = self._steps.heights[steps], len(steps)
         filled = csr_array((np.ones(count), steps, np.arange(count + 1)), (count, len(self._steps.heights)))
         weighted = heights[:, None] * self._returns[scenarios]
-        blocks = [filled, weighted, self._equations[:, scenarios].T, self._rows[:, scenarios].T]
-        matrix = hstack([csr_array(block) for block in blocks], format="csr")
+        equations = csr_array(self._equations[:, scenarios].T)
+        matrix = hstack(
+            [filled, csr_array(weighted), equations, csr_array(self._rows[:, scenarios].T)]
+        ).tocsr()
         self._program.add_columns(-heights * self._losses[scenarios], matrix)
         self._scenario, self._step = np.append(self._scenario, scenarios), np.append(self._step, steps)
 
