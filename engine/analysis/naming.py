@@ -37,7 +37,7 @@ def distinct(names: Iterable[str]) -> list[str]:
 def _differences(group: Parameters, usual: Parameters) -> Iterator[str]:
     for name, value in group:
         other, field = getattr(usual, name), type(group).model_fields[name]
-        if value == other or value is None or isinstance(value, dict | tuple):
+        if value == other or value is None or not _is_nameable(value):
             continue
         if isinstance(value, Parameters):
             yield from _differences(value, other) if type(value) is type(other) else [_lower(value.label)]
@@ -46,9 +46,19 @@ def _differences(group: Parameters, usual: Parameters) -> Iterator[str]:
         if isinstance(value, bool):
             yield _lower(title) if value else f"not: {_lower(title)}"
             continue
-        shown = control.options.get(value) or (stated_percent(value) if control.percent else f"{value:g}")
+        shown = "/".join(
+            control.options.get(each) or (stated_percent(each) if control.percent else f"{each:g}")
+            for each in (value if isinstance(value, tuple) else (value,))
+        )
         symbol = re.search(r"\((.)\)$", title)
         yield f"{symbol[1]} = {shown}" if symbol else f"{_lower(title)} {_lower(shown)}"
+
+
+def _is_nameable(value: object) -> bool:
+    """Tables and long lists would not fit in a name."""
+    if isinstance(value, tuple):
+        return 0 < len(value) <= 3 and all(isinstance(each, int | float) for each in value)
+    return not isinstance(value, dict)
 
 
 def _lower(text: str) -> str:
