@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve
+from scipy.linalg import LinAlgError
+from scipy.linalg.lapack import dpotrf, dpotrs
 
 from ..arrays import Array
 from .deadline import Deadline
@@ -110,7 +111,7 @@ class _Newton:
         turn = np.zeros(len(form.sides))
         # Near the end the equations are badly conditioned, and a second pass restores the lost digits.
         for _ in range(1 + (self._gap < 1e-3)):
-            more = cho_solve(self._factor, self._primal - form.times(move), check_finite=False)
+            more = dpotrs(self._factor, self._primal - form.times(move), lower=True)[0]
             move, turn = move + self._ratios * form.transposed_times(more), turn + more
         move = np.append(move, -move[: len(form.caps)])
         return move, turn, (change - self._slacks * move) / self._values
@@ -122,14 +123,14 @@ class _Newton:
         return folded
 
 
-def _factored(matrix: Array) -> tuple[Array, bool]:
+def _factored(matrix: Array) -> Array:
+    """By LAPACK itself, since on a small program scipy's wrappers take longer than the work."""
     diagonal = matrix.diagonal().copy()
     for ridge in _RIDGES:
         np.fill_diagonal(matrix, diagonal * (1 + ridge))
-        try:
-            return cho_factor(matrix, lower=True, check_finite=False)
-        except LinAlgError:
-            continue
+        factor, failure = dpotrf(matrix, lower=True, clean=False)
+        if not failure:
+            return np.asarray(factor)
     raise LinAlgError
 
 

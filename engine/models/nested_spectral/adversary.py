@@ -17,6 +17,8 @@ from .transport import Transport
 _SAMPLED_HEIGHTS = 1000
 _FEW_STEPS, _SMALL = 8, 5000
 """With no more steps, and no more assets times scenarios, the simplex method restarts quickly."""
+_TINY = 400
+"""With no more assets times scenarios, it does so for any number of steps."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +91,7 @@ class WithinMoments(Adversary):
     def worst(self, losses: Array, deadline: Deadline) -> Worst:
         size, found = float(losses.std()) or 1.0, None
         scores, limits = (losses - losses.mean()) / size, self._dense.limits
-        if len(self.steps.heights) > _FEW_STEPS or limits.scores.size > _SMALL:
+        if limits.scores.size > (_SMALL if len(self.steps.heights) <= _FEW_STEPS else _TINY):
             found = self._dense.solve(self.steps, scores, Choice(np.empty((len(losses), 0))), deadline)
         if found is None:
             self._restarted = self._restarted or Transport(limits, self.steps, losses)

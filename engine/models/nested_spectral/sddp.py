@@ -44,7 +44,9 @@ class Sddp:
         lines, count = len(book.names), len(stage.returns)
         self._cuts = [Cuts(book, book.cost) for _ in range(stages)]
         self._mixes = [Mixes(np.empty((0, lines)), np.empty(0), book.cost) for _ in range(stages)]
-        self._adversaries = [stage.adversary(free.worst.steps) for _ in range(stages)]
+        self._adversary = stage.adversary(free.worst.steps)
+        # There is no gain in going far beyond the spectrum's own error.
+        self._aim = float(np.clip(free.error, _AIM, CLOSED_GAP))
         self._chances = np.full((stages, count), 1 / count)
         for cuts in self._cuts:
             cuts.add(np.ones(lines), free.weights)  # Costs cannot help.
@@ -75,7 +77,7 @@ class Sddp:
             policy = Policy(checked_weights(weights, self._book), known, bounds)
             if on_bounds:
                 on_bounds(list(bounds))
-            if upper - bounds[-1].lower <= _AIM or len(bounds) >= rounds:
+            if upper - bounds[-1].lower <= self._aim or len(bounds) >= rounds:
                 return policy
 
     def _forward(self, deadline: Deadline) -> tuple[list[Array], float]:
@@ -88,20 +90,23 @@ class Sddp:
         return trials, worth
 
     def _backward(self, trials: list[Array], deadline: Deadline) -> None:
+        """Any allowed probabilities make a valid cut, so the worst for the mixes serve both bounds."""
         for stage, weights in reversed(list(enumerate(trials))):
-            adversary, grown = self._adversaries[stage], self._growth * weights
-            if stage == len(trials) - 1:
-                worst = adversary.worst(-grown.sum(axis=1), deadline)
-                self._cuts[stage].add(worst.weights @ self._growth, weights)
-                self._mixes[stage].add(weights, -worst.risk)
-                continue
-            prices = self._cuts[stage + 1].prices(grown, deadline)
+            grown = self._growth * weights
+            prices, least = self._next_worths(stage, grown, deadline)
             most = (prices * grown).sum(axis=1)
-            self._cuts[stage].add(adversary.worst(-most, deadline).weights @ (prices * self._growth), weights)
-            least = (self._mixes[stage + 1].prices(grown, deadline) * grown).sum(axis=1)
-            worst = adversary.worst(-least, deadline)
+            worst = self._adversary.worst(-least, deadline)
+            shares = worst.steps.weigh(-most, worst.probabilities)
+            self._cuts[stage].add(shares @ (prices * self._growth), weights)
             self._mixes[stage].add(weights, -worst.risk)
-            self._chances[stage] = _toward(worst.weights * np.maximum(most - least, 0.0))
+            self._chances[stage] = _toward(shares * np.maximum(most - least, 0.0))
+
+    def _next_worths(self, stage: int, grown: Array, deadline: Deadline) -> tuple[Array, Array]:
+        """For each scenario, the cuts' price of each line, and the least that the holdings are worth."""
+        if stage == len(self._cuts) - 1:
+            return np.ones_like(grown), grown.sum(axis=1)
+        least = (self._mixes[stage + 1].prices(grown, deadline) * grown).sum(axis=1)
+        return self._cuts[stage + 1].prices(grown, deadline), least
 
 
 def starting(holdings: Array) -> Array:
