@@ -8,9 +8,10 @@ import pandas as pd
 
 from ...ambiguity.trusted import Trusted
 from ...arrays import Array
-from ...errors import Fix, Notice
+from ...errors import Fix, InfeasibleError, Notice
 from ...estimates.moments import Estimates
 from ...risk.staircase import tabulated
+from ...scenarios.stages import periods_in_stage
 from ...wording import counted, duration, stated_percent
 from ..comparison.strategy import invested
 from ..model import Inputs
@@ -18,8 +19,8 @@ from ..result import Result, measured
 from . import refusals
 from .answer import Answer
 from .observed import Observed
+from .one_stage import SHORTER
 from .plan import NestedPlan
-from .sddp import CLOSED_GAP
 from .settings import Settings
 from .unbounded import solve_unbounded, stage_loss
 
@@ -54,9 +55,7 @@ class NestedSpectral(Settings):
         refusals.check_rules(self, inputs)
         self.check_size(inputs)
         ruled = replace(inputs, book=invested(inputs.book)) if self.stay_invested else inputs
-        answer = (
-            Observed(self, ruled).solve() if self.support == "scenarios" else solve_unbounded(self, ruled)
-        )
+        answer = self._answer(ruled)
         book, years = inputs.book, self.years_in_stage(inputs.estimates)
         plan = NestedPlan(
             names=book.names,
@@ -132,11 +131,22 @@ class NestedSpectral(Settings):
             else "Any distribution with these moments, however fat its tails.",
         }
 
+    def _answer(self, inputs: Inputs) -> Answer:
+        try:
+            if self.support == "scenarios":
+                return Observed(self, inputs).solve()
+            return solve_unbounded(self, inputs)
+        except InfeasibleError as error:
+            if periods_in_stage(inputs.estimates, self.stage_years) > 1:
+                raise
+            fixes = (fix for fix in error.fixes if fix != SHORTER)
+            raise error.retold(error.message, error.field, fixes) from None
+
     def _objective_label(self, answer: Answer) -> str:
         measure = "mean loss" if self.mean_weight == 1 else self.risk.name
         measure += " blended with the mean" * (0 < self.mean_weight < 1)
         is_plain = self.support == "scenarios" and isinstance(self.ambiguity, Trusted)
-        bound = "lower bound on " if (answer.gap or 0) > CLOSED_GAP else "bound on " * answer.is_bound
+        bound = "lower bound on " if answer.gap else "bound on " * answer.is_bound
         label = f"{bound}{'' if is_plain else 'worst-case '}{measure}"
         label += f", compounded over {self.stages:,} stages" * (self.stages > 1)
         return label[0].upper() + label[1:]

@@ -20,6 +20,7 @@ from .ball import WithinBall
 from .dense import Dense
 from .limits import MomentLimits
 from .one_stage import SPECTRUM_TOLERANCE, Saddle, Stage, compounded, safest
+from .refusals import to_unbounded
 from .sddp import CLOSED_GAP, Sddp
 from .settings import Settings
 from .tables import correlation_table, probability_table, spectrum_table
@@ -63,7 +64,7 @@ class Observed:
             answer,
             details=answer.details | {"known": policy.known, "bounds": policy.bounds},
             notices=answer.notices + ([self._stopped_short(policy.bounds, gap)] if gap > CLOSED_GAP else []),
-            gap=gap,
+            gap=gap if gap > CLOSED_GAP else 0.0,
         )
 
     def _adversary(self) -> Callable[[Staircase], Adversary]:
@@ -111,7 +112,7 @@ class Observed:
                 f"means and variances of {counted(len(self._assets), 'asset')}. "
                 "Use a longer history, shorter stages or fewer assets."
             )
-            notices.append(Notice(message, (Fix("Allow any returns", {"model.support": "unbounded"}),)))
+            notices.append(Notice(message, (to_unbounded(self._model, self._inputs),)))
         if found.error > SPECTRUM_TOLERANCE:
             message = (
                 f"The risk is that of a spectrum in {counted(len(found.worst.steps.heights), 'step')}. "

@@ -2,22 +2,26 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from math import ceil, sqrt
+from math import ceil, log, sqrt
 
 import numpy as np
 
 from ...arrays import Array
-from ...errors import Fix, InfeasibleError
+from ...errors import Fix, InfeasibleError, InputError
 from ...mandate import Book
 from ...risk.staircase import Staircase
 from ...solve.deadline import Deadline
-from ...wording import percent
+from ...wording import counted, percent
 from .adversary import Adversary, Worst
 
 SPECTRUM_TOLERANCE = 1e-4
 """On the objective, all stages compounded."""
 MOST_STEPS = 400
 _FIRST_STEPS = 8
+_MOST_GROWTH = 600
+"""The logarithm of a final wealth that a float can still hold."""
+SHORTER = Fix("Use stages of one data period", {"model.stage_years": None})
+_MORE_MEAN = Fix("Judge by the mean alone", {"model.mean_weight": 1.0})
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,12 +49,16 @@ def compounded(loss: float, stages: int) -> float:
             f"Even the safest portfolio may lose {percent(loss, 0)} in one stage, which leaves nothing to "
             "carry into the next. Use shorter stages, or give the mean more weight.",
             "model.stage_years",
-            [Fix("Use stages of one data period", {"model.stage_years": None}), *_MORE_MEAN],
+            [SHORTER, _MORE_MEAN],
+        )
+    if (growth := log(1 - loss)) * stages > _MOST_GROWTH:
+        fit = max(int(_MOST_GROWTH / growth), 1)
+        raise InputError(
+            f"A gain of {percent(-loss, 0)} a stage is too large to compound over {stages:,} stages.",
+            "model.stages",
+            [Fix(f"Plan {counted(fit, 'stage')}", {"model.stages": fit})],
         )
     return 1 - (1 - loss) ** stages
-
-
-_MORE_MEAN = (Fix("Judge by the mean alone", {"model.mean_weight": 1.0}),)
 
 
 def safest(stage: Stage, stages: int, steps: int | None, deadline: Deadline) -> Saddle:

@@ -5,20 +5,25 @@ from ...ambiguity.l2 import ProbabilityBall
 from ...ambiguity.trusted import Trusted
 from ...errors import Fix, InputError
 from ...risk.cvar import ValueAtRisk
+from ...risk.staircase import tabulated
 from ...scenarios.stages import periods_in_stage
-from ...wording import counted, duration
+from ...wording import counted, duration, listing
 from ..model import Inputs
+from .one_stage import SHORTER
 from .settings import Settings
 
 _FEWEST_SCENARIOS = 4
 _MOST_CELLS = {"correlation": 200_000, "l2": 400_000, "none": 2_000_000}
 """Assets times scenarios: about a minute's work."""
+_FEW_STEPS, _MOST_CELLS_IN_BALL = 8, 60_000
+"""With more steps than these, the ball's cone program is solved many times over."""
 _MOST_ASSETS_WITH_COSTS = 100
 _MOST_TRADES = 50_000
 """Scenarios times stages, which is the trades that one round weighs."""
 
-_UNBOUNDED = Fix("Allow any returns", {"model.support": "unbounded"})
-_OBSERVED = Fix("Use the observed returns", {"model.support": "scenarios"})
+_CVAR = Fix("Use CVaR", {"model.risk.kind": "cvar"})
+_CORRELATIONS = Fix("Doubt the correlations", {"model.ambiguity": {"kind": "correlation"}})
+_TRUST_MEANS = Fix("Trust the means", {"model.ambiguity.delta": 0})
 _NO_COST = Fix("Leave out trading costs", {"mandate.cost": 0})
 
 
@@ -40,15 +45,16 @@ def check_size(model: Settings, inputs: Inputs) -> None:
         return
     assets, count = int(inputs.book.investable[:-1].sum()), _scenario_count(model, inputs)
     most, has_costs = _MOST_CELLS.get(model.ambiguity.kind, 0), bool(inputs.book.costs.any())
+    fewer_steps = []
+    if isinstance(model.ambiguity, ProbabilityBall) and _has_many_steps(model):
+        fix = Fix(f"Cut the spectrum into {_FEW_STEPS} steps", {"model.steps": _FEW_STEPS})
+        most, fewer_steps = _MOST_CELLS_IN_BALL, [fix] * (assets * count <= most)
     if assets * count > most > 0:
         raise InputError(
             f"{counted(assets, 'asset')} on {counted(count, 'scenario')} are too many. These scenarios have "
             f"room for {counted(most // count, 'asset')}, and these assets for {most // assets:,} scenarios.",
             "model.support",
-            [
-                *_longer_stage(inputs, most // assets),
-                *[_UNBOUNDED] * (model.ambiguity.kind != "l2" and not has_costs),
-            ],
+            [*_longer_stage(inputs, most // assets), *fewer_steps, to_unbounded(model, inputs)],
         )
     if has_costs and assets > _MOST_ASSETS_WITH_COSTS:
         message = (
@@ -65,40 +71,67 @@ def check_size(model: Settings, inputs: Inputs) -> None:
         )
 
 
+def to_unbounded(model: Settings, inputs: Inputs) -> Fix:
+    """With the other changes that it calls for, or it would lead to a second refusal."""
+    return _together(
+        Fix("Allow any returns", {"model.support": "unbounded"}),
+        *[_CORRELATIONS] * isinstance(model.ambiguity, ProbabilityBall),
+        *[_NO_COST] * bool(inputs.book.costs.any()),
+    )
+
+
+def _to_observed(model: Settings) -> Fix:
+    doubt = model.ambiguity
+    return _together(
+        Fix("Use the observed returns", {"model.support": "scenarios"}),
+        *[_CVAR] * isinstance(model.risk, ValueAtRisk),
+        *[_CORRELATIONS] * (not isinstance(doubt, Correlation | ProbabilityBall | Trusted)),
+        *[_TRUST_MEANS] * (isinstance(doubt, Correlation) and bool(doubt.delta)),
+    )
+
+
+def _together(first: Fix, *others: Fix) -> Fix:
+    label = listing([first.label, *(each.label[0].lower() + each.label[1:] for each in others)])
+    return Fix(label, {path: value for each in (first, *others) for path, value in each.changes.items()})
+
+
 def _check_unbounded(model: Settings, inputs: Inputs) -> None:
-    observed = [_OBSERVED] * (inputs.estimates.history is not None)
+    observed = [_to_observed(model)] * (inputs.estimates.history is not None)
     if isinstance(model.ambiguity, ProbabilityBall):
-        fix = Fix("Doubt the correlations", {"model.ambiguity": {"kind": "correlation"}})
         message = "Doubt in the probabilities needs the observed returns as its scenarios."
-        raise InputError(message, "model.ambiguity", [*observed, fix])
+        raise InputError(message, "model.ambiguity", [*observed, _CORRELATIONS])
     if inputs.book.costs.any():
         message = "Trading costs can be weighed only on the observed returns, not where any are possible."
         raise InputError(message, "mandate.cost", [*observed, _NO_COST])
 
 
 def _check_scenarios(model: Settings, inputs: Inputs) -> None:
+    unbounded = to_unbounded(model, inputs)
     if inputs.estimates.history is None:
-        raise InputError("Typed moments have no observed returns to draw on.", "model.support", [_UNBOUNDED])
+        raise InputError("Typed moments have no observed returns to draw on.", "model.support", [unbounded])
     if isinstance(model.risk, ValueAtRisk):
-        fix = Fix("Use CVaR", {"model.risk.kind": "cvar"})
         raise InputError(
-            "On the observed returns, VaR is not a spectral measure.", "model.risk", [fix, _UNBOUNDED]
+            "On the observed returns, VaR is not a spectral measure.", "model.risk", [_CVAR, unbounded]
         )
     if not isinstance(model.ambiguity, Correlation | ProbabilityBall | Trusted):
-        fix = Fix("Doubt the correlations", {"model.ambiguity": {"kind": "correlation"}})
         message = "On the observed returns, only the correlations or the probabilities can be doubted."
-        raise InputError(message, "model.ambiguity", [_UNBOUNDED, fix])
+        raise InputError(message, "model.ambiguity", [unbounded, _CORRELATIONS])
     if isinstance(model.ambiguity, Correlation) and model.ambiguity.delta:
-        fix = Fix("Trust the means", {"model.ambiguity.delta": 0})
         message = "On the observed returns every mean is kept, so doubt in the returns (δ) cannot apply."
-        raise InputError(message, "model.ambiguity.delta", [fix, _UNBOUNDED])
+        raise InputError(message, "model.ambiguity.delta", [_TRUST_MEANS, unbounded])
     if (count := _scenario_count(model, inputs)) < _FEWEST_SCENARIOS:
-        shorter = Fix("Use stages of one data period", {"model.stage_years": None})
         raise InputError(
             f"The history has {counted(count, 'whole stage')}, and {_FEWEST_SCENARIOS} or more are needed.",
             "model.stage_years",
-            [*[shorter] * (inputs.estimates.observations >= _FEWEST_SCENARIOS), _UNBOUNDED],
+            [*[SHORTER] * (inputs.estimates.observations >= _FEWEST_SCENARIOS), unbounded],
         )
+
+
+def _has_many_steps(model: Settings) -> bool:
+    if isinstance(model.risk, ValueAtRisk):
+        return False
+    count = len(tabulated(model.risk).with_mean(model.mean_weight).heights)
+    return min(count, model.steps or count) > _FEW_STEPS
 
 
 def _scenario_count(model: Settings, inputs: Inputs) -> int:
