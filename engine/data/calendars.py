@@ -181,7 +181,10 @@ def _by_period(table: pd.DataFrame, holds_returns: list[str], own: Frequency, ta
     given = ((1 + figures.given).groupby(periods).prod(min_count=1) - 1).where(known.groupby(periods).all())
     if not _is_whole(dates[closing][0] - close_before(dates[0], own), target):
         given.iloc[0] = np.nan
-    return _Figures(figures.prices[closing], given.set_axis(dates[closing]))
+    closes = figures.prices[closing].copy()
+    if own is DAILY:  # A market that is shut on the data's last day has still closed its last period.
+        closes.iloc[-1] = figures.prices[periods == periods[-1]].ffill(limit=MOST_CARRIED_DAYS).iloc[-1]
+    return _Figures(closes, given.set_axis(dates[closing]))
 
 
 def _one_row_a_period(table: pd.DataFrame, frequency: Frequency) -> pd.DataFrame:

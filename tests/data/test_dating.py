@@ -90,3 +90,12 @@ def test_a_long_blank_spoils_the_month_that_it_starts_in():
     returns = DAYS.pct_change().dropna()
     returns.loc["2021-06-28":"2021-07-15", "A"] = np.nan
     assert pd.Timestamp("2021-06-30") not in market_of(returns, frequency="monthly").returns.index
+
+
+def test_a_market_shut_on_the_last_day_keeps_its_last_month():
+    prices = DAYS.copy()
+    last = prices.index[~prices.index.to_period("M").duplicated(keep="last")][-3]
+    prices.loc[last, "B"] = np.nan
+    returns = market_of(prices, frequency="monthly", end=f"{last:%Y-%m-%d}").returns
+    closes = prices[:last].ffill().resample("ME").last()
+    assert returns.iloc[-1].to_dict() == pytest.approx(closes.pct_change().iloc[-1].to_dict())
