@@ -32,8 +32,12 @@ class Control:
     options: Mapping[Any, str] = field(default_factory=dict, hash=False)
     empty: str | None = None
     """What it means to leave the field empty, where that is allowed."""
-    start: float | None = None
+    start: Any = field(default=None, hash=False)
     """The value that applies while the parameter is left out."""
+    by_stage: bool = False
+    """A list may stand for the number."""
+    is_table: bool = False
+    """A list of groups is edited as the rows of a table."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +84,10 @@ class Parameters(BaseModel):
     def sentences(self, context: Any, /) -> dict[str, str]:
         """What each parameter's value means in plain words, by name, for the estimates in `context`."""
         return {}
+
+    def context_of_parts(self, context: Any, /) -> Any:
+        """The estimates that the groups within it are to speak of."""
+        return context
 
     def implied(self, context: Any, /) -> dict[str, Control]:
         """The `slider` and `start` of parameters for which they depend on the estimates."""

@@ -11,9 +11,9 @@ from ..estimates.moments import Estimates
 from .shocks import Shocks, sampler
 from .stages import periods_in_stage
 
-__all__ = ["Shocks", "fitting_stream", "simulate", "stage_logs"]
+__all__ = ["Shocks", "fitting_stream", "simulate", "stage_logs", "trying_stream"]
 
-_JUDGING, _FITTING = 0, 1
+_JUDGING, _FITTING, _TRYING = 0, 1, 2
 
 
 def simulate(
@@ -32,6 +32,11 @@ def simulate(
 def fitting_stream(seed: int) -> np.random.Generator:
     """For the draws that a model is fitted on: independent of `simulate`'s, whatever its seed."""
     return _stream(seed, _FITTING)
+
+
+def trying_stream(seed: int) -> np.random.Generator:
+    """For trying a plan under other laws than the history's."""
+    return _stream(seed, _TRYING)
 
 
 def stage_logs(
