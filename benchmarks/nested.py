@@ -76,6 +76,12 @@ def lengthened(returns: Array, count: int) -> Array:
     return np.vstack([returns[pairs].sum(axis=0) / np.sqrt(2), returns])[-count:]
 
 
+def peak_megabytes() -> float:
+    return (
+        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    )
+
+
 def race_programs(returns: Array, repeats: int, with_every_row: bool) -> None:
     short, long = (lengthened(returns[:, :ASSETS], count) for count in (SHORT, LONG))
     print(f"{short.shape[1]} assets; {max(LONG - len(returns), 0)} of the {LONG} scenarios are made up")
@@ -85,8 +91,7 @@ def race_programs(returns: Array, repeats: int, with_every_row: bool) -> None:
         f"Ballast, {SHORT}, exact spectrum": lambda: ballast(short, {"kind": "exponential", "aversion": 2}),
     }
     timings = harness.race(tasks, repeats)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    print(f"Peak memory of the process so far: {peak / 1e6:.0f} MB")
+    print(f"Peak memory of the process so far: {peak_megabytes():.0f} MB")
     if with_every_row:
         timings |= harness.race({f"Every row, {SHORT}": lambda: every_row(short)}, 1)
     slowest, widths = timings.get(f"Every row, {SHORT}"), (30, 8, 13, 12)

@@ -3,9 +3,11 @@
 from .analysis.backtest.results import Backtest, Track
 from .analysis.backtest.trial import backtest
 from .analysis.case import frontier, optimize
-from .analysis.courses import Course
-from .analysis.outlook import Outlook, simulate
+from .analysis.plans.courses import Course
+from .analysis.plans.forecast import simulate
+from .analysis.plans.outlook import Outlook
 from .data.inspection import Inspection, inspect_file
+from .data.scenario_files import read_scenarios
 from .errors import BallastError, InfeasibleError, InputError, SolverError
 from .models.plan import Plan
 from .models.result import Adversary, Result
@@ -30,5 +32,6 @@ __all__ = [
     "inspect_file",
     "load_study",
     "optimize",
+    "read_scenarios",
     "simulate",
 ]

@@ -19,6 +19,12 @@ class Planning(Parameters):
     model: AnyModel | None = Field(
         None, title="Question", description="Unless the study's own model is a plan."
     )
+    compare: tuple[AnyModel, ...] | None = Field(
+        None,
+        max_length=5,
+        title="Other plans",
+        description="To set beside it, over its horizon, in place of the non-robust plan and the fixed mix.",
+    )
     floor: Annotated[Number, Control(slider=(0.5, 1.1), step=0.01, percent=True)] = Field(
         0.9, gt=0, le=100, title="Floor to report on", description="For a model that has none of its own."
     )
@@ -40,10 +46,29 @@ class Planning(Parameters):
             raise problem(f'{model.label} is for one period. Give it as the study\'s "model".')
         return model
 
+    @field_validator("compare")
+    @classmethod
+    def _check_others(cls, models: Any) -> Any:
+        for place, model in enumerate(models or ()):
+            if not isinstance(model, MultiPeriod):
+                raise problem(
+                    f"{model.label} is for one period, and only plans are compared here.", str(place)
+                )
+            if model.stage_years is not None:
+                message = (
+                    'A compared plan divides the horizon into its own "stages". Leave "stage_years" out.'
+                )
+                raise problem(message, f"{place}.stage_years")
+        return models
+
+    @property
+    def others(self) -> list[MultiPeriod]:
+        return [each for each in self.compare or () if isinstance(each, MultiPeriod)]
+
     def sentences(self, _: object) -> dict[str, str]:
         shocks = {
             "normal": "Log returns are normal, which understates crashes.",
-            "skewed": "Rare large losses, and frequent small gains.",
+            "skewed": "The paper's test law: rare large gains, so it is no stress test.",
             "bootstrap": "The history's own surprises, drawn again.",
         }
         mix = (

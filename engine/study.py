@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationError, model_validator
 
+from .data.scenario_files import with_scenarios
 from .data.source import DataSource
 from .errors import InputError
 from .estimates.estimator import Estimator
@@ -71,7 +72,7 @@ def load_study(source: StudyLike) -> Study:
     if isinstance(source, Mapping):
         return _validated(dict(source))
     path = Path(source)
-    study = _validated(parse_json(_read(path)))
+    study = _validated(with_scenarios(parse_json(_read(path)), path.parent))
     return study.model_copy(update={"data": study.data.relative_to(path.parent)})
 
 

@@ -42,3 +42,8 @@ def duration(years: float) -> str:
         if round(count) >= 1 and abs(count - round(count)) < 0.005:
             return counted(round(count), unit)
     return f"{years:.3g} years"
+
+
+def figure_text(value: float, unit: str) -> str:
+    """An objective: a percentage if it is a share of wealth."""
+    return percent(value, 2) if unit.startswith("fraction") else f"{value + 0.0:.4g}".replace("-", "−")

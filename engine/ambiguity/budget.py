@@ -64,13 +64,13 @@ class Budget(AmbiguitySet):
     )
 
     def region(self, estimates: Estimates, loss: Loss, time_limit: float) -> Region:
-        means = MeanSteps(estimates.mean, self._steps(estimates), self.budget)
+        means = MeanSteps(estimates.mean, self.steps(estimates), self.budget)
         return Region.product(means, CovarianceHull((estimates.covariance,)))
 
     def _scale(self, estimates: Estimates) -> float:
         return 1 / sqrt(estimates.observations) if self.scale is None else self.scale
 
-    def _steps(self, estimates: Estimates) -> Array:
+    def steps(self, estimates: Estimates) -> Array:
         return self._scale(estimates) * sqrt(estimates.periods_per_year) * estimates.volatility
 
     @property
@@ -98,7 +98,7 @@ class Budget(AmbiguitySet):
 
     def sentences(self, estimates: Estimates) -> dict[str, str]:
         errors = self._scale(estimates) * sqrt(estimates.observations)
-        step = float(np.median(self._steps(estimates)))
+        step = float(np.median(self.steps(estimates)))
         return {
             "scale": f"A typical asset may be off by {points(step)} a year ({errors:.1f} standard errors).",
             "budget": f"Disappointments may outnumber surprises by {counted(self.budget, 'asset')}. "

@@ -65,15 +65,26 @@ class Polytope(AmbiguitySet):
     views: tuple[View, ...] | None = Field(None, min_length=1, max_length=50, title="Views")
 
     def region(self, estimates: Estimates, loss: Loss, time_limit: float) -> Region:
-        means, covariances = zip(*self._vertices(estimates), strict=True)
+        means, covariances = zip(*self.vertices(estimates), strict=True)
         distinct = {id(each): each for each in covariances}
         return Region.product(MeanHull(np.array(means)), CovarianceHull(tuple(distinct.values())))
 
-    def _vertices(self, estimates: Estimates) -> list[tuple[Array, Array]]:
+    def vertices(self, estimates: Estimates) -> list[tuple[Array, Array]]:
         if self.views:
             field = "model.ambiguity.views"
             return [view.moments(estimates, f"{field}.{place}") for place, view in enumerate(self.views)]
         return [estimates.moments_of(part) for part in self._parts(estimates)]
+
+    @property
+    def names(self) -> list[str]:
+        """Of the vertices, each its own."""
+        if not self.views:
+            return [f"Part {place + 1} of the history" for place in range(self.windows or _USUAL_WINDOWS)]
+        given = [view.name for view in self.views]
+        return [
+            name if name and given.count(name) == 1 else f"{name or 'View'} {place + 1}"
+            for place, name in enumerate(given)
+        ]
 
     def _parts(self, estimates: Estimates) -> list[Array]:
         field, count = "model.ambiguity.windows", self.windows or _USUAL_WINDOWS
@@ -92,7 +103,7 @@ class Polytope(AmbiguitySet):
         return f"in the worst of {counted(self.windows or _USUAL_WINDOWS, 'part')} of the history"
 
     def sentences(self, estimates: Estimates) -> dict[str, str]:
-        returns = [float(mean @ estimates.equal_mix) for mean, _ in self._vertices(estimates)]
+        returns = [float(mean @ estimates.equal_mix) for mean, _ in self.vertices(estimates)]
         span = f"an equal mix earns from {percent(min(returns))} to {percent(max(returns))} a year."
         years = estimates.observations / estimates.periods_per_year / len(returns)
         return {"windows": f"In parts of {years:.1f} years, {span}", "views": f"Across the views, {span}"}

@@ -97,7 +97,13 @@ def optimize(study: StudyLike) -> Result:
     the goal, and `SolverError` if none is found in time.
     """
     case = Case.open(load_study(study))
-    return case.solve(case.study.model)
+    result, given = case.solve(case.study.model), case.study.model_fields_set
+    if "model" not in given and case.study.plan.model:
+        message = (
+            'The study has no "model", so this is the usual one. Its "plan.model" is only for simulation.'
+        )
+        return replace(result, notices=(Notice(message), *result.notices))
+    return result
 
 
 def frontier(study: StudyLike, points: int = 30) -> list[Result]:

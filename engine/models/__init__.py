@@ -15,13 +15,17 @@ from .comparison.probability_cvar import ProbabilityCvar
 from .comparison.risk_parity import RiskParity
 from .comparison.wasserstein_cvar import WassersteinCvar
 from .downside.model import Downside
+from .dynamic_variance.model import DynamicVariance
 from .nested_spectral.model import NestedSpectral
+from .scenario_tree.model import ScenarioTree
 from .worst_case.model import WorstCase
 
 AnyModel = Annotated[
     WorstCase
-    | NestedSpectral
     | Downside
+    | NestedSpectral
+    | ScenarioTree
+    | DynamicVariance
     | EqualWeight
     | FixedMix
     | MinVariance

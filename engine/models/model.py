@@ -42,6 +42,11 @@ class Model(Parameters):
         """What `objective` came to, on the returns that its weights went on to earn over the benchmark's."""
 
     @property
+    def subject(self) -> str:
+        """How a sentence begins that is about it."""
+        return self.label
+
+    @property
     def risk_is_loss(self) -> bool:
         """Whether `objective` is a loss of wealth over the horizon."""
         return False
@@ -59,9 +64,7 @@ class Model(Parameters):
 
     def frontier(self, inputs: Inputs, points: int, patience: float | None = None) -> list[Result]:
         """Portfolios from the safest to the boldest. After `patience` seconds, no more points are added."""
-        raise InputError(
-            f"{self.label} is a single portfolio, with no target for a frontier to vary.", "model"
-        )
+        raise InputError(f"{self.subject} has no return target for a frontier to vary.", "model")
 
     def without_goal(self) -> Self:
         """The same model less the target or limit that a frontier varies."""

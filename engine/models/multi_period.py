@@ -3,12 +3,17 @@
 from abc import abstractmethod
 from typing import Annotated, ClassVar, Self
 
+import numpy as np
 from pydantic import Field
 
+from ..arrays import Array
+from ..errors import Fix, InputError
 from ..estimates.moments import Estimates
+from ..mandate import Book
 from ..parameters import Control, Number, Whole
 from ..scenarios.stages import periods_in_stage
 from .model import Inputs, Model
+from .result import Result
 
 STAGE_LENGTHS = {1 / 252: "Day", 1 / 52: "Week", 1 / 12: "Month", 0.25: "Quarter", 1.0: "Year"}
 Stages = Annotated[
@@ -26,6 +31,7 @@ StageYears = Annotated[
 class MultiPeriod(Model):
     """Its result has today's weights, and a `plan` for the rest. `label` is the question that it answers."""
 
+    short_name: ClassVar[str]
     paper: ClassVar[str]
     example: ClassVar[dict[str, object]]
     """The settings with which a page opens it, `kind` included."""
@@ -34,23 +40,68 @@ class MultiPeriod(Model):
     stages: Stages = 12
     stage_years: StageYears = None
 
+    @classmethod
+    def example_over(cls, years: float) -> dict[str, object]:
+        """The example's goal, for a plan that takes its horizon from another."""
+        return {key: value for key, value in cls.example.items() if key != "stage_years"}
+
+    @property
+    def subject(self) -> str:
+        return "This plan"
+
     @property
     def floor(self) -> float | None:
         """The final wealth that it protects, from 1, if it has one."""
         return None
 
+    @property
+    def goal(self) -> float | None:
+        """The final wealth that it aims at, from 1, if it has one."""
+        return None
+
     def years_in_stage(self, estimates: Estimates) -> float:
         """As stated, or one data period."""
-        periods_in_stage(estimates, self.stage_years)
-        return self.stage_years or 1 / estimates.periods_per_year
+        years = self.stated_years(estimates.periods_per_year)
+        periods_in_stage(estimates, years)
+        return years
+
+    def stated_years(self, periods_per_year: int) -> float:
+        """The same, unchecked."""
+        return self.stage_years or 1 / periods_per_year
+
+    def final_wealths(self, returns: Array, periods_per_year: int) -> Array:
+        """After each of the whole horizons that `returns` hold."""
+        length = round(self.stages * self.stated_years(periods_per_year) * periods_per_year)
+        length = min(max(length, 1), len(returns))
+        return np.asarray((1 + returns[: len(returns) // length * length]).reshape(-1, length).prod(axis=1))
+
+    def objective_of(self, result: Result, inputs: Inputs) -> float | None:
+        """What this model makes of a plan that was solved with more doubt or less, if it can tell."""
+        return None
+
+    @abstractmethod
+    def non_robust(self) -> Self: ...
 
     @abstractmethod
     def check_size(self, inputs: Inputs) -> None:
         """Raises `InputError`, with the size that would fit, for a problem too large to start."""
 
     @abstractmethod
-    def bolder_and_safer(self) -> dict[str, Self]:
+    def bolder_and_safer(self, inputs: Inputs) -> dict[str, Self]:
         """The same model from its boldest to its safest, each named by its setting."""
 
     def is_quick(self, inputs: Inputs) -> bool:
         return False
+
+
+def require_long_only(book: Book, subject: str) -> None:
+    if book.lower.min() >= 0:
+        return
+    floors = {name: float(low) for name, low in zip(book.names, book.lower, strict=True) if low > 0}
+    fix = Fix("Allow no negative weight", {"mandate.min_weight": 0, "mandate.floors": floors or None})
+    is_general = (book.lower[:-1] < 0).sum() > (len(book.names) - 1) / 2
+    raise InputError(
+        f"{subject} can neither sell short nor borrow, as the mandate allows.",
+        "mandate.min_weight" if is_general else "mandate.floors",
+        [fix],
+    )

@@ -1,14 +1,16 @@
 """The names and forms of a simulation's figures, and the sentence that opens it."""
 
 from ..analysis.naming import FIXED_MIX, NON_ROBUST
-from ..analysis.outlook import Outlook
-from ..wording import duration, percent, stated_percent
+from ..analysis.plans.outlook import Outlook
+from ..wording import duration, percent, points, stated_percent
 
 OUTLOOK_METRICS = {
     "mean_wealth": "Mean final wealth",
     "median_wealth": "Median final wealth",
     "wealth_deviation": "Deviation of final wealth",
     "tail_loss": "Mean loss on the worst 5% of paths",
+    "goal_reached": "Chance of reaching the goal",
+    "goal_missed_by": "Mean shortfall from the goal",
     "below_floor": "Chance of ending below the floor",
     "mean_shortfall": "Mean shortfall below the floor",
     "median_drawdown": "Deepest drawdown, median path",
@@ -26,15 +28,57 @@ def rival_name(found: Outlook) -> str:
     return NON_ROBUST if NON_ROBUST in found.courses else FIXED_MIX
 
 
+def leader(found: Outlook, metric: str, among_others: bool = False) -> str:
+    """The course with the best figure."""
+    sign = -1 if metric.endswith(("_wealth", "_reached")) else 1
+    return min(
+        list(found.courses)[among_others:], key=lambda name: sign * found.courses[name].metrics[metric]
+    )
+
+
+def _change(wealth: float) -> str:
+    return f"{'gains' if wealth >= 1 else 'loses'} {percent(abs(wealth - 1))}"
+
+
+def _comparison_sentence(found: Outlook) -> str:
+    def about(name: str) -> str:
+        metrics = found.courses[name].metrics
+        return (
+            f"it {_change(metrics['mean_wealth'])} on average, and {_change(1 - metrics['tail_loss'])} on "
+            "the worst 5%"
+        )
+
+    boldest, safest = leader(found, "mean_wealth"), leader(found, "tail_loss")
+    start = f"Over {horizon_of(found)} of simulated paths, “{boldest}”"
+    if boldest == safest:
+        return f"{start} both earns most and is safest: {about(boldest)}."
+    return f"{start} earns most: {about(boldest)}. “{safest}” is safest: {about(safest)}."
+
+
 def outlook_sentence(found: Outlook) -> str:
+    if found.is_comparison:
+        return _comparison_sentence(found)
     name = rival_name(found)
     own, rival = found.own.metrics, found.courses[name].metrics
     other = "the non-robust plan" if name == NON_ROBUST else "a fixed mix"
-    growth, theirs = (percent(abs(each["mean_wealth"] - 1)) for each in (own, rival))
-    verbs = ["gains" if each["mean_wealth"] >= 1 else "loses" for each in (own, rival)]
+    result, gains, theirs = found.own.result, _change(own["mean_wealth"]), _change(rival["mean_wealth"])
+    if found.own.goal is not None:
+        return (
+            f"Over {horizon_of(found)}, on the average simulated path, this plan {gains} and falls "
+            f"{points(own['goal_missed_by'])} short of its goal of {stated_percent(found.own.goal)}; "
+            f"{other} {theirs} and falls {points(rival['goal_missed_by'])} short."
+        )
+    if result.worst_return is not None:
+        beyond = " over the benchmark" * (result.active_return is not None)
+        return (
+            f"Under every rival, this plan expects at least {percent(result.worst_return)} a "
+            f"year{beyond}, with "
+            f"a deviation of at most {percent(result.objective)} after {horizon_of(found)}. On the average "
+            f"simulated path it {gains}, and {other} {theirs}."
+        )
     return (
-        f"Over {horizon_of(found)}, this plan {verbs[0]} {growth} on average and ends below "
+        f"Over {horizon_of(found)}, this plan {gains} on average and ends below "
         f"{stated_percent(found.own.floor)} of today's wealth on "
         f"{percent(own['below_floor'])} of simulated paths; "
-        f"{other} {verbs[1]} {theirs} and ends below it on {percent(rival['below_floor'])}."
+        f"{other} {theirs} and ends below it on {percent(rival['below_floor'])}."
     )

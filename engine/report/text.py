@@ -3,24 +3,26 @@
 import shlex
 import textwrap
 
+import pandas as pd
+
 from ..analysis.backtest.results import Backtest
 from ..analysis.backtest.verdict import luck_sentence
-from ..analysis.outlook import Outlook
+from ..analysis.plans.outlook import Outlook
 from ..data.inspection import Inspection
 from ..models.result import Result
-from ..wording import duration, percent
+from ..wording import duration, figure_text, percent
 from .metrics import METRICS, shown
 from .outlook import OUTLOOK_METRICS, outlook_sentence
 
-_MOST_CHOICES = 12
+_MOST_CHOICES, _MOST_STAGES = 12, 8
 _WIDTH = 100
+_SPREAD = {"Mean": "mean", "Deviation": "std", "Least": "min", "Most": "max"}
 
 
 def result_text(result: Result) -> str:
     held = result.weights[result.weights != 0].sort_values(ascending=False)
     weights = [["Asset", "Weight"], *([str(name), percent(weight, 2)] for name, weight in held.items())]
     figures = {
-        _risk_label(result): result.objective,
         f"Worst-case return{_beyond(result)}, a year": result.worst_return,
         "Expected return, a year": result.expected_return,
         "Volatility, a year": result.volatility,
@@ -28,11 +30,14 @@ def result_text(result: Result) -> str:
         "Tracking error, a year": result.tracking_error,
         "Trading cost": result.trading_cost or None,
     }
-    rows = [[label, percent(value, 2)] for label, value in figures.items() if value is not None]
+    rows = [[_risk_label(result), figure_text(result.objective, result.objective_unit)]]
+    rows += [[label, percent(value, 2)] for label, value in figures.items() if value is not None]
     return f"{_table(weights)}\n\n{_table([['In-sample', ''], *rows])}"
 
 
 def frontier_text(points: list[Result]) -> str:
+    if plans := [own for each in points if each.plan and (own := each.plan.frontier_figures())]:
+        return _plans_text(points, plans)
     aim = f"{'Target' if points[0].worst_return is None else 'Worst-case'} return{_beyond(points[0])}"
     rows = [["Point", aim, "Risk", "Expected return", "Volatility", "Assets held"]]
     for place, point in enumerate(points, start=1):
@@ -41,6 +46,19 @@ def frontier_text(points: list[Result]) -> str:
     return (
         f"In-sample. Risk is: {_risk_label(points[0])}. Returns and volatility are annual.\n\n{_table(rows)}"
     )
+
+
+def _plans_text(points: list[Result], plans: list[dict[str, str]]) -> str:
+    rows = [["Point", *plans[0], "Expected return", "Volatility", "Assets held"]]
+    for place, (point, figures) in enumerate(zip(points, plans, strict=True), start=1):
+        today = (
+            percent(point.expected_return, 2),
+            percent(point.volatility, 2),
+            str((point.weights != 0).sum()),
+        )
+        rows.append([str(place), *figures.values(), *today])
+    about = f"Wealth and shortfall are expected after {duration(points[0].horizon_years)}"
+    return f"In-sample. {about}. Return and volatility are annual, for today's weights.\n\n{_table(rows)}"
 
 
 def backtest_text(found: Backtest) -> str:
@@ -65,10 +83,41 @@ def outlook_text(found: Outlook) -> str:
     rows += [
         [label, *(percent(each.metrics[key], 2) for each in found.courses.values())]
         for key, label in OUTLOOK_METRICS.items()
+        if key in found.own.metrics
     ]
+    plans = [["Frontier of plans, simulated", "Mean final wealth", "Mean loss on the worst 5%"]]
+    plans += [
+        [f"{each.name}, {each.setting}", percent(each.mean_wealth, 2), percent(each.tail_loss, 2)]
+        for each in found.frontier
+    ]
+    parts = [textwrap.fill(outlook_sentence(found), _WIDTH), result_text(found.own.result), _table(rows)]
     return "\n\n".join(
-        [textwrap.fill(outlook_sentence(found), _WIDTH), result_text(found.own.result), _table(rows)]
+        [*parts, _stages_table(found.own.weights), *[_table(plans)] * bool(found.frontier), *_trials(found)]
     )
+
+
+def _trials(found: Outlook) -> list[str]:
+    tables = []
+    if (trees := found.tables.get("perturbed")) is not None:
+        rows = [[f"Disutility on {len(trees)} perturbed trees", *trees]]
+        rows += [[label, *(f"{each:.4g}" for each in trees.agg(name))] for label, name in _SPREAD.items()]
+        tables.append(_table(rows))
+    if (rivals := found.tables.get("rivals")) is not None:
+        cells = (
+            rivals["mean"].map(lambda each: percent(each, 2))
+            + " ± "
+            + rivals["deviation"].map(lambda each: percent(each, 2))
+        )
+        rows = [["Final wealth under each rival, simulated", *rivals["strategy"].unique()]]
+        tables.append(_table(rows + [[str(name), *row] for name, row in cells.groupby(level=0, sort=False)]))
+    return tables
+
+
+def _stages_table(weights: pd.DataFrame) -> str:
+    shown = weights.iloc[:: -(-len(weights) // _MOST_STAGES)].T
+    rows = [["Mean weight at stage", *map(str, shown.columns)]]
+    rows += [[str(name), *map(percent, row)] for name, row in shown.iterrows() if row.abs().max() >= 5e-4]
+    return _table(rows)
 
 
 def inspection_text(found: Inspection) -> str:

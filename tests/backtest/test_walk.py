@@ -215,6 +215,8 @@ SETTINGS = {
     "fixed_mix": [{"weights": {"A": 0.4, "D": 0.6}}],
     "historical_var": [{"seconds": 30}],
     "nested_spectral": [{"stages": 3, "steps": 4, "rounds": 3}],
+    "scenario_tree": [{"stages": 2, "target": 1.05}],
+    "dynamic_variance": [{"stages": 2, "most_assets": 3, "min_return": 0.05}],
 }
 MODELS = [
     {"kind": kind, **each}

@@ -25,11 +25,11 @@ def study(mandate=None, data=RETURNS, **model):
 
 def followed(result, gross):
     """Final wealth and the lowest cash on each path."""
-    plan, growth = result.plan, np.cumprod(gross, axis=1)
+    plan = result.plan
     values, lowest = np.tile(result.weights.to_numpy(), (len(gross), 1)), np.inf
     for stage in range(plan.stages):
         if stage:
-            values = settled(values, plan.trades(stage, values, growth[:, stage - 1]), plan.cost)
+            values = settled(values, plan.trades(stage, values, gross[:, :stage]), plan.cost)
         lowest = np.minimum(lowest, values[:, -1])
         values = values * np.column_stack([gross[:, stage], np.full(len(gross), 1 + 0.02 * plan.stage_years)])
     return values.sum(axis=1), lowest
@@ -163,7 +163,9 @@ def test_the_non_robust_plan_buys_and_holds():
     assert (plan.cash_guarantee, plan.shortfall_bound, plan.deviations, result.is_bound) == (None,) * 3 + (
         False,
     )
-    assert plan.trade(3, {"A": 0.7, "Cash": 0.1}, {"A": 2}).to_numpy() == pytest.approx([0.7, 0, 0, 0, 0.1])
+    assert plan.trade(3, {"A": 0.7, "Cash": 0.1}, [{"A": 1}, {}, {}]).to_numpy() == pytest.approx(
+        [0.7, 0, 0, 0, 0.1]
+    )
     assert result.objective != other.objective
     assert result.objective == pytest.approx(other.objective, abs=0.01)
     assert "today only" in optimize(study({"cash": True, "min_weight": 0.25}, robust=False)).warnings[0]
@@ -181,7 +183,7 @@ def test_the_frontier_varies_the_aversion():
 
 def test_the_variants_run_from_bold_to_safe():
     case = case_of(EXAMPLE)
-    risks = [case.solve(each).volatility for each in case.study.model.bolder_and_safer().values()]
+    risks = [case.solve(each).volatility for each in case.study.model.bolder_and_safer(case.inputs).values()]
     assert (len(risks), np.diff(risks).max() < -0.01) == (6, True)
 
 

@@ -232,7 +232,7 @@ def test_targets_and_frontiers(kind, mandate):
 
 
 def test_what_a_strategy_lacks_is_named():
-    with pytest.raises(InputError, match="no target for a frontier"):
+    with pytest.raises(InputError, match="no return target for a frontier"):
         frontier(study("equal_weight"))
     assert (
         "needs a history" in refusal(study_of(typed([0.1, 0.2], np.eye(2)), kind="historical_cvar")).message

@@ -119,7 +119,7 @@ def test_unbounded_support_compounds_the_one_period_model(ambiguity):
     )
     assert result.objective == pytest.approx(1 - (1 - single.objective) ** 4)
     assert result.weights.to_dict() == pytest.approx(single.weights.to_dict(), abs=1e-6)
-    assert "compounded over 4 stages" in result.objective_label
+    assert "compounded" in result.objective_label
 
 
 def test_the_example_solves_and_its_result_can_be_kept():

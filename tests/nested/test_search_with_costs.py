@@ -67,7 +67,7 @@ def risk_of_following(plan, stage, values):
     grown = values * (1 + with_cash(RETURNS).to_numpy())
     if stage == plan.stages - 1:
         return worst_risk(1 - grown.sum(axis=1), Moments(RETURNS))
-    traded = settled(grown, plan.trades(stage + 1, grown, np.ones((len(grown), 3))), plan.cost)
+    traded = settled(grown, plan.trades(stage + 1, grown, np.ones((len(grown), stage + 1, 3))), plan.cost)
     return worst_risk(
         np.array([risk_of_following(plan, stage + 1, each) for each in traded]), Moments(RETURNS)
     )

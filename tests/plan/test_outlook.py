@@ -8,9 +8,10 @@ import pandas as pd
 import pytest
 
 from cli import main
-from components.plan.settings import PLANS
+from components.hints import live_sentences
+from components.plan.settings import PLANS, comparison
 from engine import InputError, Plan, optimize, simulate
-from engine.analysis.courses import follow
+from engine.analysis.plans.courses import follow
 from engine.scenarios.simulation import simulate as draw_returns
 from tests.engine.studies import case_of, changed, history, study_of
 
@@ -20,7 +21,7 @@ HALVES = {"kind": "fixed_mix", "weights": {"A": 0.5, "B": 0.5}}
 
 
 def planned(kind="downside", mandate=None, **plan):
-    model = {**PLANS[kind].example, "stages": 4}
+    model = {**PLANS[kind].example, "stages": 3, "stage_years": 1 / 12}
     return study_of(RETURNS, mandate, 0.02) | {"plan": {"model": model, "paths": 200, **plan}}
 
 
@@ -31,8 +32,8 @@ def solved(mandate, **model):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BuyingMore(Plan):
-    def trades(self, stage, values, growth):
-        return values[:, :-1] + 0.2 * growth * [1, 0, 0]
+    def trades(self, stage, values, history):
+        return values[:, :-1] + 0.2 * history.prod(axis=1) * [1, 0, 0]
 
 
 def test_a_fixed_mix_is_rebalanced_at_a_cost():
@@ -50,7 +51,7 @@ def test_a_plan_that_outspends_its_cash_is_counted():
     course = follow(replace(result, plan=plan), book, PATHS, 1, 0.9)
     assert course.wealth[:, -1] == pytest.approx([1.5 + (0.22 - 0.303) * 1.1, 0.8 + (0.22 - 0.1616) * 1.1])
     assert course.cash_shortfall == 0.5
-    assert plan.trade(1, {"A": 1, "Cash": 1}, {"A": 2}).to_dict() == pytest.approx(
+    assert plan.trade(1, {"A": 1, "Cash": 1}, [{"A": 1}]).to_dict() == pytest.approx(
         {"A": 1.4, "B": 0, "C": 0, "Cash": 0.596}
     )
     with pytest.raises(InputError, match="not among the assets"):
@@ -61,7 +62,7 @@ def test_a_plan_that_outspends_its_cash_is_counted():
 def test_every_course_runs_on_the_same_paths(kind):
     study = planned(kind, mix={"B": 1}, seed=3)
     found = simulate(study)
-    returns, _ = draw_returns(case_of(study).estimates, 1 / 12, 4, 200, "normal", 3)
+    returns, _ = draw_returns(case_of(study).estimates, 1 / 12, 3, 200, "normal", 3)
     assert list(found.courses) == ["Robust", "Non-robust", "Fixed mix"]
     assert found.courses["Fixed mix"].wealth[:, -1] == pytest.approx(returns[:, :, 1].prod(axis=1))
     for course in found.courses.values():
@@ -98,7 +99,7 @@ def test_a_refusal_names_its_place_and_has_a_way_out(changes, field):
     assert caught.value.field == field
     assert all(path.startswith(field) for path in caught.value.fixes[0].changes)
     if "stages" not in field:
-        assert simulate(changed(bad, caught.value.fixes[0].changes)).own.wealth.shape == (200, 5)
+        assert simulate(changed(bad, caught.value.fixes[0].changes)).own.wealth.shape == (200, 4)
 
 
 def test_the_command(tmp_path, capsys):
@@ -107,3 +108,61 @@ def test_the_command(tmp_path, capsys):
     assert json.loads(capsys.readouterr().out)["courses"]["Robust"]["metrics"] == simulate(path).own.metrics
     path.write_text(json.dumps(changed(planned(), {"plan": None})))
     assert (main(["simulate", str(path)]), "no plan to simulate" in capsys.readouterr().err) == (2, True)
+
+
+def side_by_side(**plan):
+    study = planned("downside", {"cash": True}, **plan)
+    study = changed(study, {"plan.model.stages": 6})
+    return changed(study, comparison(case_of(study)))
+
+
+def test_all_four_share_one_horizon_and_one_set_of_paths():
+    study = side_by_side(seed=2)
+    found = simulate(study)
+    returns, _ = draw_returns(case_of(study).estimates, 1 / 12, 6, 200, "normal", 2)
+    assert list(found.courses) == ["Floor", "Stage risk", "Growth goal", "Steady return"]
+    assert [each.result.plan.stages for each in found.courses.values()] == [6, 6, 3, 3]
+    assert {round(each.result.horizon_years, 9) for each in found.courses.values()} == {0.5}
+    steady, gross = (
+        found.courses["Steady return"],
+        np.append(returns[0], np.full((6, 1), 1 + 0.02 / 12), axis=1),
+    )
+    values, so_far = steady.result.weights, []
+    for stage, both in enumerate(gross.reshape(3, 2, 4).prod(axis=1)):
+        values = (steady.result.plan.trade(stage, values.to_dict(), so_far) if stage else values) * both
+        so_far.append(dict(zip("ABC", both - 1, strict=False)))
+    assert steady.wealth[0, -1] == pytest.approx(values.sum())
+
+
+def test_a_compared_plan_that_fails_is_left_out_with_its_way_back():
+    study = changed(side_by_side(), {"plan.compare.2.min_return": 0.9})
+    found = simulate(study)
+    assert (len(found.courses), found.warnings[0][:26]) == (3, "Steady return is left out.")
+    assert len(simulate(changed(study, found.notices[0].fixes[0].changes)).courses) == 4
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"plan.compare.0.stage_years": 1}, "divides the horizon"),
+        ({"plan.compare.0.stages": 5}, "too fine"),
+        ({"plan.compare": [{"kind": "equal_weight"}]}, "for one period"),
+    ],
+)
+def test_plans_that_cannot_share_their_paths_are_refused(changes, words):
+    with pytest.raises(InputError, match=words):
+        simulate(changed(side_by_side(), changes))
+
+
+def test_a_frontier_that_is_cut_short_says_so(monkeypatch):
+    monkeypatch.setattr("engine.analysis.plans.variants._PATIENCE", -1)
+    found = simulate(planned(seed=77))
+    assert (found.frontier, "leaves out 12 of its 12 plans" in found.warnings[-1]) == ((), True)
+
+
+def test_a_correlations_interval_counts_whole_stages():
+    case = case_of(planned("nested_spectral"))
+    model = case.study.plan.model.model_copy(update={"stage_years": 0.25})
+    pairs = model.solve(case.inputs).plan.correlations.sort_values("estimated").iloc[1]
+    sentence = live_sentences(model, "", case.estimates)["ambiguity.confidence"]
+    assert f"from {pairs['lower']:.2f} to {pairs['upper']:.2f}".replace("-", "−") in sentence

@@ -73,7 +73,8 @@ def about_run(track: Track, ledger: Ledger, mandate: Mandate) -> Iterator[Notice
         )
     if unproved := sum(bool(each.optimality_gap) for each in results):
         yield Notice(
-            f"{track.name}: the search ran out of time {dates(unproved)}, so a second run may differ."
+            f"{track.name}: the search stopped short of the optimum {dates(unproved)}. A second "
+            "run may differ."
         )
     if track.wealth.iloc[-1] <= 0:
         yield Notice(f"{track.name} lost everything on {(track.wealth <= 0).idxmax():%Y-%m-%d}.")

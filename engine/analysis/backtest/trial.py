@@ -217,13 +217,17 @@ def _entrants(study: Study) -> tuple[Entrant, ...]:
 def _check_stages(entrant: Entrant, settings: WalkForward, periods_per_year: int) -> None:
     if not isinstance(entrant.model, MultiPeriod):
         return
-    stage, period = entrant.model.stage_years or 1 / periods_per_year, YEARS.get(settings.rebalance)
+    stage, period = entrant.model.stated_years(periods_per_year), YEARS.get(settings.rebalance)
     if period and abs(stage / period - 1) < 0.01:
         return
     fixes = (
         [Fix(f"Use stages of {duration(period)}", {f"{entrant.field}.stage_years": period})] if period else []
     )
-    message = f"To be followed, a plan needs one stage to each trade, but {entrant.name} has others."
+    trades = f"every {duration(period).removeprefix('1 ')}" if period else "only once"
+    message = (
+        f"To be followed, a plan needs one stage to each trade. {entrant.name} has stages of "
+        f"{duration(stage)}, and the backtest trades {trades}."
+    )
     raise InputError(
         message, "backtest.follow_plan", [*fixes, Fix("Refit at each trade", {"backtest.follow_plan": None})]
     )

@@ -58,10 +58,10 @@ class _Course:
 
     plan: Plan
     eligible: Mask
-    row: int
+    rows: list[int]
+    """Of its trades so far."""
     wealth: float
     """Before its first trade: the plan's unit of money."""
-    stage: int = 0
 
 
 class Walk:
@@ -113,7 +113,7 @@ class Walk:
         weights[lines] = inputs.book.lines(result.weights)
         benchmark[lines] = inputs.book.benchmark
         if result.plan and result.plan.stages > 1 and self._timeline.settings.follow_plan:
-            self._course = _Course(result.plan, eligible, row, float(self._values.sum()))
+            self._course = _Course(result.plan, eligible, [row], float(self._values.sum()))
         self._trade(weights)
         was_singular = inputs.estimates.shrinkage is not None and self._terms.estimator.covariance == "sample"
         fallback: tuple[Outcome, str] | None = ("nearest", shortfall) if shortfall else None
@@ -123,16 +123,18 @@ class Walk:
         """The plan's next trade, at the prices that came true."""
         course = self._course
         assert course is not None
-        course.stage += 1
+        stage = len(course.rows)
+        course.rows.append(row)
         lines, plan = np.append(course.eligible, True), course.plan
-        growth = np.prod(1 + np.nan_to_num(self._timeline.returns[course.row : row, course.eligible]), axis=0)
+        gross = 1 + np.nan_to_num(self._timeline.returns[course.rows[0] : row, course.eligible])
+        history = np.multiply.reduceat(gross, np.array(course.rows[:-1]) - course.rows[0])
         before = self._values[None, lines] / course.wealth
-        risky = plan.trades(course.stage, before, growth[None]) * (self._timeline.ends[course.eligible] > row)
+        risky = plan.trades(stage, before, history[None]) * (self._timeline.ends[course.eligible] > row)
         weights = np.zeros(len(self._values))
         weights[lines] = settled(before, risky, plan.cost)[0]
         self._trade(weights / weights.sum())
         self._ledger.refits.append(Refit(row, weights / weights.sum(), 0 * weights, None, None))
-        self._course = course if course.stage < plan.stages - 1 else None
+        self._course = course if stage < plan.stages - 1 else None
 
     def _problem(self, row: int, eligible: Mask) -> tuple[Model, Inputs]:
         market, terms = self._timeline.market, self._terms

@@ -34,7 +34,7 @@ def choose_sheet(sheets: dict[str, Grid], log: Log) -> tuple[Grid, str]:
         log.offer("sheet", options, name)
         log.note(f'The sheet "{name}" is read.')
     log.cells = filled[name].preview()
-    grid = _split_if_joined(filled[name], log)
+    grid = split_if_joined(filled[name], log)
     return grid, name if given and len(filled) > 1 and not _DEFAULT_NAME.fullmatch(name) else ""
 
 
@@ -44,7 +44,7 @@ def _with_tables(filled: dict[str, Grid]) -> list[str]:
     return [name for name, grid in filled.items() if survey(grid, Log()).is_table] or list(filled)
 
 
-def _split_if_joined(grid: Grid, log: Log) -> Grid:
+def split_if_joined(grid: Grid, log: Log) -> Grid:
     """A spreadsheet that opens a CSV file with the wrong separator leaves each line in one cell."""
     if (
         grid.width > 1

@@ -8,7 +8,7 @@ from .plan import Course
 from .planner import Planner
 
 MOST_AVERSION = 10_000
-_SAME = 1e-5
+_SAME = 1e-4
 """Plans whose expected wealth differs by less are one."""
 
 
@@ -30,7 +30,7 @@ def trace(planner: Planner, points: int, patience: float | None) -> list[Result]
         if not low < aversion < high:
             continue
         middle = planner.course(aversion)
-        is_better = middle.objective(aversion) < bold.objective(aversion) - _SAME / 100
+        is_better = middle.objective(aversion) < bold.objective(aversion) - _SAME / 1000
         if is_better and safe.mean + _SAME < middle.mean < bold.mean - _SAME:
             found[aversion] = middle
             heappush(gaps, (middle.mean - bold.mean, low, aversion))

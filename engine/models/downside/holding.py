@@ -9,9 +9,10 @@ from ...arrays import Array, Mask
 from ...mandate import Book
 from ...solve.convex import solve_convex
 from ...solve.deadline import Deadline, inaccurate
+from ...solve.rules import opening_budget
 from .forecast import Forecast
 from .plan import Course
-from .rules import bounds, budget, opening
+from .rules import bounds, opening
 
 _SLACK = 1e-9
 
@@ -61,7 +62,7 @@ class HoldingProgram:
         gaps = cp.Variable(len(sizes))
         prices = np.column_stack([self.forecast.means, self.forecast.cash])[:stages]
         later = cp.vstack([cp.multiply(row, values) for row in prices])
-        rules = [values >= 0, *budget(values, self.book), *bounds(later, self.book)]
+        rules = [values >= 0, *opening_budget(values, self.book), *bounds(later, self.book)]
         rules += [gaps >= 0, gaps >= self.target - means @ values]
         objective = aversion * sizes / len(growth) @ gaps - growth.mean(axis=0) @ values
         problem = cp.Problem(cp.Minimize(objective), rules)

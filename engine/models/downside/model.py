@@ -22,6 +22,7 @@ _USUAL_EPSILON = 0.05
 _SHOCKS = {"bootstrap": "As observed", "normal": "Normal", "skewed": "Skewed"}
 _ROOM = (0.5, 0.3, 0.2, 0.1, 0.05, 0.01)
 """The losses that the floors of a frontier of plans allow, over a year."""
+_AVERSIONS = (1.0, 10.0, 30.0, 100.0, 300.0, 3000.0)
 
 
 class Downside(MultiPeriod):
@@ -31,6 +32,7 @@ class Downside(MultiPeriod):
     """
 
     label = "Protect a floor on wealth"
+    short_name = "Floor"
     paper = "Ling, Sun and Wang (2020)"
     example: ClassVar[dict[str, object]] = {
         "kind": "downside",
@@ -101,6 +103,10 @@ class Downside(MultiPeriod):
         0, ge=0, le=2**32, title="Seed", description="Of the paths that the non-robust plan is fitted on."
     )
 
+    @classmethod
+    def example_over(cls, years: float) -> dict[str, object]:
+        return super().example_over(years) | {"target": round(1 - 0.1 * min(years, 2) ** 0.5, 2)}
+
     @property
     def floor(self) -> float:
         return self.target
@@ -132,9 +138,11 @@ class Downside(MultiPeriod):
         unused = {"epsilon": None, "omega": None, "symmetric": False, "support": None}
         return self.model_copy(update={"robust": False, **unused})
 
-    def bolder_and_safer(self) -> dict[str, Self]:
-        """By the floor, since over a wide range of aversions the plan just clears whatever floor it has."""
-        reach = min(sqrt(self.stages * (self.stage_years or 1 / 12)), 1.5)
+    def bolder_and_safer(self, inputs: Inputs) -> dict[str, Self]:
+        """By the floor, since at most aversions the robust plan just clears whatever floor it has."""
+        if not self.robust:
+            return {f"λ = {each:,g}": self.model_copy(update={"aversion": each}) for each in _AVERSIONS}
+        reach = min(sqrt(self.stages * self.years_in_stage(inputs.estimates)), 1.5)
         floors = sorted({round(1 - room * reach, 2) for room in _ROOM})
         return {f"Floor {stated_percent(each)}": self.model_copy(update={"target": each}) for each in floors}
 
@@ -145,31 +153,32 @@ class Downside(MultiPeriod):
         return self._size(inputs.estimates).is_quick
 
     def _size(self, estimates: Estimates) -> Size:
-        years = self.stage_years or 1 / estimates.periods_per_year
+        years = self.stated_years(estimates.periods_per_year)
         return Size(len(estimates.names), self.stages, years, 0 if self.robust else self.paths)
 
     def delivered_risk(self, returns: Array, periods_per_year: int) -> float:
-        """The mean over the whole horizons that `returns` hold."""
-        stage = self.stage_years * periods_per_year if self.stage_years else 1
-        length = min(max(round(self.stages * stage), 1), len(returns))
-        wealth = (1 + returns[: len(returns) // length * length]).reshape(-1, length).prod(axis=1)
+        wealth = self.final_wealths(returns, periods_per_year)
         return float((self.aversion * np.maximum(self.target - wealth, 0) - wealth).mean())
 
     def costs_in_objective(self, result: Result) -> float:
         return result.trading_cost
 
     def sentences(self, estimates: Estimates) -> dict[str, str]:
-        horizon = duration(self.stages * (self.stage_years or 1 / estimates.periods_per_year))
+        horizon = duration(self.stages * self.stated_years(estimates.periods_per_year))
         change = (
             f"{'down more' if self.target <= 1 else 'up less'} than {stated_percent(abs(1 - self.target))}"
         )
-        return {
+        sentences = {
             "stages": f"The plan runs for {horizon}.",
             "target": f"Ending {change if self.target != 1 else 'with any loss'} is a shortfall.",
             "aversion": self._about_aversion(),
             "epsilon": f"The plan withstands shocks of Ω = {self.radius:.2f} deviations.",
             "omega": self._about_cash(),
+            "symmetric": "The bounds then hold only if losses reach no further than a normal law's."
+            * self.symmetric,
         }
+        idle = dict.fromkeys(("epsilon", "omega", "symmetric", "support"), "No effect while “Robust” is off.")
+        return sentences if self.robust else sentences | idle
 
     def _about_aversion(self) -> str:
         if not self.aversion:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Array
+from ...wording import percent
 from ..plan import Plan
 from .forecast import Forecast
 
@@ -56,13 +57,26 @@ class DownsidePlan(Plan):
     shortfall_bound: float | None
     """On the expected shortfall of final wealth below the floor."""
     deviations: pd.DataFrame | None
-    """The "forward" and "backward" deviation of each factor, named by the asset that it is closest to."""
+    """The "forward" and "backward" deviation of each factor, named by the asset that it is closest to.
 
-    def trades(self, stage: int, values: Array, growth: Array) -> Array:
+    They are the shocks' own, even for a symmetric plan.
+    """
+
+    def trades(self, stage: int, values: Array, history: Array) -> Array:
         """Buys and sells the planned units, but sells no more than is there, and all of what it leaves."""
         before, after = self.units.to_numpy()[stage - 1 : stage + 1]
-        kept = np.maximum(values[:, :-1] + (after - before) * growth, 0.0)
+        kept = np.maximum(values[:, :-1] + (after - before) * history.prod(axis=1), 0.0)
         return np.where((after == 0) & (before > 0), 0.0, kept)
+
+    def frontier_figures(self) -> dict[str, str]:
+        bound = (
+            {} if self.shortfall_bound is None else {"Shortfall at most": percent(self.shortfall_bound, 3)}
+        )
+        return {
+            "Aversion (λ)": f"{self.aversion:,.4g}",
+            "Final wealth": percent(self.expected_wealth, 2),
+            **bound,
+        }
 
     def to_dict(self) -> dict[str, Any]:
         figures = ("aversion", "expected_wealth", "omega", "cash_guarantee", "shortfall_bound")

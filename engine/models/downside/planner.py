@@ -23,6 +23,9 @@ from .rules import book_with_cash
 if TYPE_CHECKING:
     from .model import Downside
 
+_TELLING = 0.1
+"""A bound on the shortfall above this share of the floor no longer protects it."""
+
 
 class Planner:
     """All that does not depend on the aversion, so that a frontier prepares it once."""
@@ -72,6 +75,8 @@ class Planner:
         if isinstance(program, RobustProgram):
             sides = {"forward": program.factors.forward, "backward": program.factors.backward}
             deviations = pd.DataFrame(sides, assets)
+            if model.symmetric:  # To show what the plan leaves out.
+                deviations[:] = np.transpose(factor_deviations(self._process, self._shocks))
         return DownsidePlan(
             names=book.names,
             stages=model.stages,
@@ -90,7 +95,7 @@ class Planner:
     def _cautions(self, plan: DownsidePlan) -> list[Notice]:
         if not self._model.robust:
             return self._drift(plan)
-        return [*self._idle_floor(), *self._loose_bound(), *self._narrow_support()]
+        return [*self._idle_floor(), *self._loose_bound(), *self._narrow_support(), *self._open_floor(plan)]
 
     def _idle_floor(self) -> list[Notice]:
         target, cash = self._model.target, float(self._forecast.cash[-1])
@@ -100,9 +105,33 @@ class Planner:
         message = (
             f"Cash grows to {percent(cash)}, so a floor of {stated_percent(target)} leaves nothing to risk, "
             "and raising it changes nothing: the plan takes the least risk or a great deal. "
-            "This model protects a floor, and cannot aim at growth."
+            "This model protects a floor, and cannot aim at growth: “Reach a growth goal” "
+            "(scenario_tree) can."
         )
-        return [Notice(message, (Fix(f"Set the floor to {stated_percent(lower)}", {"model.target": lower}),))]
+        goal = {
+            "kind": "scenario_tree",
+            "stages": 3,
+            "stage_years": self._model.stages * self._years / 3,
+            "target": target,
+        }
+        fixes = [Fix(f"Set the floor to {stated_percent(lower)}", {"model.target": lower})]
+        return [
+            Notice(
+                message,
+                (*fixes, *[Fix("Make it a growth goal", {"model": goal})] * (self._model.stages >= 3)),
+            )
+        ]
+
+    def _open_floor(self, plan: DownsidePlan) -> list[Notice]:
+        if (plan.shortfall_bound or 0) < _TELLING * max(self._model.target, 0.1) or not self._model.aversion:
+            return []
+        higher = min(round(max(4 * self._model.aversion, 4)), 10_000)
+        message = (
+            f"At λ = {self._model.aversion:g}, the plan finds growth worth more than the floor, and does not "
+            "protect it."
+        )
+        is_idle = self._model.target >= self._forecast.cash[-1]
+        return [Notice(message, (Fix(f"Raise λ to {higher:,}", {"model.aversion": higher}),))] * (not is_idle)
 
     def _loose_bound(self) -> list[Notice]:
         if self._model.radius >= 2:

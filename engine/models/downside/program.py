@@ -11,10 +11,11 @@ from ...mandate import Book
 from ...solve.checks import TOLERANCE
 from ...solve.convex import solve_convex
 from ...solve.deadline import Deadline, inaccurate
+from ...solve.rules import opening_budget
 from .factors import Factors
 from .forecast import Forecast
 from .plan import Course, proceeds
-from .rules import bounds, budget, opening
+from .rules import bounds, opening
 
 _DUST = 1e-6
 """A later trade worth less than this share of wealth is the solver's rounding."""
@@ -35,7 +36,7 @@ class RobustProgram:
         values, reserve = cp.Variable((stages, size)), cp.Variable(stages)
         counted = cp.Variable((stages - 1, size)) if stages > 1 else None
         rules = [values >= 0, reserve >= 0, *self._mandate(values, reserve)]
-        rules += budget(cp.hstack([values[0], reserve[:1]]), self.book)
+        rules += opening_budget(cp.hstack([values[0], reserve[:1]]), self.book)
         if counted is not None:
             rules += self._cash_balance(values, reserve, counted)
         objective, definitions = self._objective(values[-1], reserve[-1], aversion)

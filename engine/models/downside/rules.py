@@ -8,8 +8,8 @@ from ...data.market import CASH
 from ...errors import Fix, InputError, Notice
 from ...mandate import Book
 from ...solve.checks import checked_weights
-
-_ROUNDS = 200
+from ..multi_period import require_long_only
+from ..plan import invested_today
 
 
 def book_with_cash(book: Book) -> tuple[Book, tuple[Notice, ...]]:
@@ -18,8 +18,7 @@ def book_with_cash(book: Book) -> tuple[Book, tuple[Notice, ...]]:
         fix = Fix("Do without the benchmark", {"mandate.benchmark": None})
         message = "A floor on wealth cannot be measured against a benchmark."
         raise InputError(message, "mandate.benchmark", [fix])
-    if (book.lower < 0).any():
-        raise _no_shorts(book)
+    require_long_only(book, "A plan that protects a floor")
     if book.investable[-1]:
         return book, ()
     allow = Fix("Allow cash", {"mandate.cash": True})
@@ -28,27 +27,6 @@ def book_with_cash(book: Book) -> tuple[Book, tuple[Notice, ...]]:
         raise InputError(f"{message} Allow cash, and the two are told apart.", "mandate.cash", [allow])
     notice = Notice("This model protects its floor with cash, which the mandate does not allow.", (allow,))
     return book.with_cash(), (notice,)
-
-
-def _no_shorts(book: Book) -> InputError:
-    floors = {name: float(low) for name, low in zip(book.names, book.lower, strict=True) if low > 0}
-    fix = Fix("Allow no negative weight", {"mandate.min_weight": 0, "mandate.floors": floors or None})
-    is_general = (book.lower[:-1] < 0).sum() > (len(book.names) - 1) / 2
-    return InputError(
-        "A plan that protects a floor can neither sell short nor borrow, as the mandate allows.",
-        "mandate.min_weight" if is_general else "mandate.floors",
-        [fix],
-    )
-
-
-def budget(values: cp.Expression, book: Book) -> list[cp.Constraint]:
-    """Today's values, cash last, and the cost of reaching them come out of a wealth of 1."""
-    if not book.costs.any():
-        return [cp.sum(values) == 1]
-    # Where floors force a mix that is worth less than nothing at its worst, money would be thrown away.
-    dearest = book.costs.max() + book.costs @ np.abs(book.holdings)
-    paid = book.costs @ cp.abs(values - book.holdings)
-    return [cp.sum(values) + paid <= 1, cp.sum(values) >= 1 - dearest]
 
 
 def bounds(values: cp.Expression, book: Book) -> list[cp.Constraint]:
@@ -65,7 +43,5 @@ def bounds(values: cp.Expression, book: Book) -> list[cp.Constraint]:
 
 def opening(values: Array, book: Book) -> Array:
     """A solver's values for today, within the mandate exactly, and with all that costs leave invested."""
-    weights, invested = checked_weights(values / values.sum(), book), 1.0
-    for _ in range(_ROUNDS if book.costs.any() else 0):
-        invested = (invested + 1 - float(book.trading_costs(invested * weights).sum())) / 2
-    return invested * weights
+    weights = checked_weights(values / values.sum(), book)
+    return invested_today(weights, book) * weights

@@ -11,7 +11,7 @@ from ...arrays import Array
 from ...errors import Fix, InfeasibleError, Notice
 from ...estimates.moments import Estimates
 from ...risk.staircase import tabulated
-from ...scenarios.stages import periods_in_stage
+from ...scenarios.stages import periods_in_stage, stage_returns
 from ...wording import counted, duration, stated_percent
 from ..comparison.strategy import invested
 from ..model import Inputs
@@ -39,6 +39,7 @@ class NestedSpectral(Settings):
     """Minimise 1 + sup ρ(sup ρ(… sup ρ(−final wealth))), with one worst case for each stage."""
 
     label = "Limit risk at every stage"
+    short_name = "Stage risk"
     paper = "Tsang, Sit and Wong (2022)"
     example: ClassVar[dict[str, object]] = {
         "kind": "nested_spectral",
@@ -47,6 +48,7 @@ class NestedSpectral(Settings):
         "support": "scenarios",
         "ambiguity": {"kind": "correlation", "confidence": 0.95},
         "stay_invested": True,
+        "gap": 0.001,
     }
 
     kind: Literal["nested_spectral"] = "nested_spectral"
@@ -87,7 +89,7 @@ class NestedSpectral(Settings):
 
     def delivered_risk(self, returns: Array, periods_per_year: int) -> float:
         """One stage's risk on the returns that came true, compounded as the objective is."""
-        years = self.stage_years or 1 / periods_per_year
+        years = self.stated_years(periods_per_year)
         if self.support == "unbounded":
             deviation = float(returns.std(ddof=1)) * periods_per_year**0.5
             loss = stage_loss(self, years).of(float(returns.mean()) * periods_per_year, deviation)
@@ -107,17 +109,33 @@ class NestedSpectral(Settings):
         """Today's, which compound with the rest of the wealth."""
         return result.trading_cost * (1 - result.objective)
 
+    def objective_of(self, result: Result, inputs: Inputs) -> float:
+        """Of today's weights at every stage, costs aside."""
+        book, weights = inputs.book, inputs.book.lines(result.weights)
+        pinned = replace(book, lower=weights, upper=weights, costs=0 * book.costs)
+        return self._answer(replace(inputs, book=pinned)).objective
+
+    def context_of_parts(self, estimates: Estimates) -> Estimates:
+        """On the observed returns, a correlation is known only as well as the whole stages tell it."""
+        if self.support == "unbounded" or estimates.history is None:
+            return estimates
+        returns = stage_returns(estimates, self.stage_years)
+        if len(returns) < 4:
+            return estimates
+        covariance = np.atleast_2d(np.cov(returns, rowvar=False)) / self.years_in_stage(estimates)
+        return replace(estimates, covariance=covariance, observations=len(returns))
+
     def non_robust(self) -> Self:
         return self.model_copy(update={"ambiguity": Trusted()})
 
-    def bolder_and_safer(self) -> dict[str, Self]:
+    def bolder_and_safer(self, inputs: Inputs) -> dict[str, Self]:
         return {
             f"{stated_percent(share)} on the mean": self.model_copy(update={"mean_weight": share})
             for share in _MEAN_WEIGHTS
         }
 
     def sentences(self, estimates: Estimates) -> dict[str, str]:
-        years, share = self.stage_years or 1 / estimates.periods_per_year, self.mean_weight
+        years, share = self.stated_years(estimates.periods_per_year), self.mean_weight
         blend = f"{stated_percent(1 - share)} by its {self.risk.name} and {stated_percent(share)} by its mean"
         alone = f"by its {'mean' if share else self.risk.name} alone"
         count = estimates.observations // max(round(years * estimates.periods_per_year), 1)
@@ -148,5 +166,5 @@ class NestedSpectral(Settings):
         is_plain = self.support == "scenarios" and isinstance(self.ambiguity, Trusted)
         bound = "lower bound on " if answer.gap else "bound on " * answer.is_bound
         label = f"{bound}{'' if is_plain else 'worst-case '}{measure}"
-        label += f", compounded over {self.stages:,} stages" * (self.stages > 1)
+        label += ", compounded" * (self.stages > 1)
         return label[0].upper() + label[1:]

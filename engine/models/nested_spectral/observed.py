@@ -52,7 +52,7 @@ class Observed:
         if not self.stage.book.costs.any():
             return self._answer(free, compounded(free.worst.risk, model.stages))
         search = Sddp(self.stage, free, model.stages, model.seed)
-        policy = search.run(model.rounds, model.seconds, deadline, self._inputs.on_bounds)
+        policy = search.run(model.gap, model.rounds, model.seconds, deadline, self._inputs.on_bounds)
         # The search may have used all its time.
         worst = self.stage.adversary(free.worst.steps).worst(
             -self.stage.returns @ policy.weights, Deadline(deadline.seconds)
@@ -128,6 +128,7 @@ class Observed:
         model, lower = self._model, bounds[-1].lower
         seconds = min(4 * model.seconds, LONGEST_TIME_LIMIT)
         longer = {
+            "model.gap": None,
             "model.seconds": seconds,
             "model.rounds": min(max(model.rounds, 4 * len(bounds)), 100_000),
             "time_limit": max(seconds, self._inputs.time_limit),

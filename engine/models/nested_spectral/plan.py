@@ -10,8 +10,8 @@ from ...arrays import Array
 from ...mandate import Book
 from ...solve.deadline import LONGEST_TIME_LIMIT, Deadline
 from ..model import Bounds
-from ..plan import Plan
-from .trading import Mixes, rebalanced
+from ..plan import Plan, rebalanced
+from .trading import Mixes
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -30,7 +30,7 @@ class NestedPlan(Plan):
     probabilities: pd.DataFrame | None = None
     """By scenario, for today's weights over one stage: `probability`, `weight` and `return`."""
 
-    def trades(self, stage: int, values: Array, growth: Array) -> Array:
+    def trades(self, stage: int, values: Array, history: Array) -> Array:
         return rebalanced(values, self._targets(stage, values), self.cost)[:, :-1]
 
     def along(self, growth: Array, book: Book) -> Self:

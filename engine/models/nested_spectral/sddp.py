@@ -10,6 +10,7 @@ from ...arrays import Array
 from ...solve.checks import checked_weights
 from ...solve.deadline import Deadline, OutOfTimeError
 from ..model import Bounds
+from ..plan import starting
 from .one_stage import Saddle, Stage
 from .trading import Cuts, Mixes
 
@@ -53,12 +54,13 @@ class Sddp:
 
     def run(
         self,
+        gap: float,
         rounds: int,
         seconds: float,
         deadline: Deadline,
         on_bounds: Callable[[list[Bounds]], None] | None,
     ) -> Policy:
-        """Until the gap closes, or the rounds or the time run out. Only the first round must finish."""
+        """Until the gap is this share of the risk, or rounds or time run out. The first round must end."""
         started, bounds = monotonic(), list[Bounds]()
         trials = [self._free.weights] * len(self._cuts)
         patience, policy = Deadline(min(seconds, deadline.remaining())), None
@@ -77,7 +79,7 @@ class Sddp:
             policy = Policy(checked_weights(weights, self._book), known, bounds)
             if on_bounds:
                 on_bounds(list(bounds))
-            if upper - bounds[-1].lower <= self._aim or len(bounds) >= rounds:
+            if upper - bounds[-1].lower <= max(self._aim, gap * abs(upper)) or len(bounds) >= rounds:
                 return policy
 
     def _forward(self, deadline: Deadline) -> tuple[list[Array], float]:
@@ -107,12 +109,6 @@ class Sddp:
             return np.ones_like(grown), grown.sum(axis=1)
         least = (self._mixes[stage + 1].prices(grown, deadline) * grown).sum(axis=1)
         return self._cuts[stage + 1].prices(grown, deadline), least
-
-
-def starting(holdings: Array) -> Array:
-    """Today's wealth by line. What the holdings leave over is cash, and an excess is rounding."""
-    total = float(holdings.sum())
-    return holdings / total if total > 1 else np.append(holdings[:-1], holdings[-1] + 1 - total)
 
 
 def _toward(gaps: Array) -> Array:

@@ -61,6 +61,15 @@ class Settings(MultiPeriod):
         title="Steps in the spectrum",
         description="A smooth spectrum is cut into steps. If empty, enough for an error under 0.01 points.",
     )
+    gap: Annotated[Number, Control(step=0.0005, percent=True, folded=True)] = Field(
+        0,
+        ge=0,
+        le=1,
+        title="Gap that is good enough",
+        description=(
+            "With trading costs, the search stops once its bounds are this close, as a share of the risk."
+        ),
+    )
     rounds: Annotated[Whole, Control(step=10, folded=True)] = Field(
         200, ge=1, le=100_000, title="Most rounds", description="Of the search that trading costs call for."
     )

@@ -90,17 +90,3 @@ class Mixes(_Trade):
         """The best weights, and what the holdings are worth at least."""
         amounts = np.maximum(self._solve(holdings, deadline)[0][self._first :], 0.0)
         return amounts @ self.portfolios / amounts.sum(), float(amounts @ self.worths)
-
-
-def rebalanced(values: Array, weights: Array, cost: float) -> Array:
-    """For each row, the values with these weights that are left after paying for the trade."""
-    wealth = values.sum(axis=1, keepdims=True)
-    after = wealth
-    for _ in range(values.shape[1] + 1):  # Newton's method, exact once no line changes side
-        change = (after * weights - values)[:, :-1]
-        excess = after + cost * np.abs(change).sum(axis=1, keepdims=True) - wealth
-        if np.abs(excess).max(initial=0.0) < 1e-15:
-            break
-        slope = 1 + cost * (np.sign(change) * weights[..., :-1]).sum(axis=1, keepdims=True)
-        after = after - excess / slope
-    return np.asarray(np.maximum(after, 0.0) * weights)

@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
-from ..mandate import Book
-from ..models.plan import Plan, settled
-from ..models.result import Result
-from ..risk.empirical import conditional_value_at_risk
+from ...arrays import Array
+from ...mandate import Book
+from ...models.plan import Plan, settled
+from ...models.result import Result
+from ...risk.empirical import conditional_value_at_risk
 
 _SLACK = 1e-7
 
@@ -25,6 +25,7 @@ class Course:
     weights: pd.DataFrame
     """By stage, after its trade: the mean over the paths."""
     floor: float
+    goal: float | None = None
     cash_shortfall: float
     """The share of paths on which some trade needs more cash than the mandate has."""
     turnover: float
@@ -43,7 +44,7 @@ class Course:
     @property
     def metrics(self) -> dict[str, float]:
         final = self.wealth[:, -1]
-        return {
+        metrics = {
             "mean_wealth": float(final.mean()),
             "median_wealth": float(np.median(final)),
             "wealth_deviation": float(final.std(ddof=1)),
@@ -55,18 +56,30 @@ class Course:
             "cash_shortfall": self.cash_shortfall,
             "turnover": self.turnover,
         }
+        if self.goal is None:
+            return metrics
+        missed = np.maximum(self.goal - final, 0)
+        return metrics | {
+            "goal_reached": float((missed < _SLACK).mean()),
+            "goal_missed_by": float(missed.mean()),
+        }
 
 
 def follow(result: Result, book: Book, returns: Array, stage_years: float, floor: float) -> Course:
-    """`returns` are gross, by path, stage and series. With no plan, the weights are restored."""
-    paths, stages, _ = returns.shape
-    today, growth = book.lines(result.weights), np.ones(returns[:, 0].shape)
+    """`returns` are gross, by path, stage and series. With no plan, the weights are restored.
+
+    A plan with fewer stages than the paths trades at the start of each of its own.
+    """
+    paths, stages, series = returns.shape
+    every = stages // result.plan.stages if result.plan else 1
+    own = returns if every == 1 else returns.reshape(paths, -1, every, series).prod(axis=2)
+    today = book.lines(result.weights)
     values = np.tile(today * (1 - result.trading_cost), (paths, 1))
     wealth, weights, traded, is_short = [np.ones(paths)], [], np.zeros(paths), np.zeros(paths, dtype=bool)
     for stage in range(stages):
-        if stage:
+        if stage and not stage % every:
             before = values
-            values = _traded(result.plan, today, book.cost, stage, before, growth)
+            values = _traded(result.plan, today, book.cost, stage // every, before, own[:, : stage // every])
             traded += np.abs(_shares(values) - _shares(before))[:, :-1].sum(axis=1)
         weights.append(_shares(values).mean(axis=0))
         is_short |= values[:, -1] < min(book.lower[-1], 0) * values.sum(axis=1) - _SLACK
@@ -74,7 +87,6 @@ def follow(result: Result, book: Book, returns: Array, stage_years: float, floor
             [returns[:, stage], np.full(paths, 1 + book.cash_rate * stage_years)]
         )
         values[values.sum(axis=1) <= 0] = 0.0  # Ruin is for good.
-        growth = growth * returns[:, stage]
         wealth.append(values.sum(axis=1))
     table = pd.DataFrame(weights, columns=list(book.names)).rename_axis("Stage")
     return Course(
@@ -92,12 +104,12 @@ def _shares(values: Array) -> Array:
     return np.asarray(np.divide(values, total, out=np.zeros(values.shape), where=total > 0))
 
 
-def _traded(plan: Plan | None, today: Array, cost: float, stage: int, before: Array, growth: Array) -> Array:
+def _traded(plan: Plan | None, today: Array, cost: float, stage: int, before: Array, history: Array) -> Array:
     """All pay the mandate's cost. What a plan has not set aside for it comes off every holding alike."""
     after, alive = np.zeros(before.shape), before.sum(axis=1) > 0
     if plan is None:
         after = before.sum(axis=1, keepdims=True) * today
     elif alive.any():
-        after[alive] = settled(before[alive], plan.trades(stage, before[alive], growth[alive]), plan.cost)
+        after[alive] = settled(before[alive], plan.trades(stage, before[alive], history[alive]), plan.cost)
     unpaid = (cost - (plan.cost if plan else 0.0)) * np.abs(after - before)[:, :-1].sum(axis=1, keepdims=True)
     return np.asarray(after - unpaid * _shares(after))

@@ -1,0 +1,1 @@
+"""Plans over time, followed along simulated paths."""

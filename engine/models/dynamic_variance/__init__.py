@@ -1,0 +1,1 @@
+"""Kuhn, Parpas, Rustem and Fonseca's dynamic mean–variance under rival models."""

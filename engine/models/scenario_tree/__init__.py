@@ -1,0 +1,1 @@
+"""Shen and Zhang's robust scenario tree."""
