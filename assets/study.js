@@ -1,7 +1,8 @@
 /* Every edit of the study passes through `edit`: new values by dotted path, where null removes a key
-   and the empty path is the whole study. A button may be older than the last edit, so three forms are
+   and the empty path is the whole study. A button may be older than the last edit, so four forms are
    settled only when it is pressed: a path that ends in "?" is set only if it is not, one that ends in
-   ".+" adds to a list, and the value {copy_of: path} is whatever stands there. */
+   ".+" adds to a list, the value {copy_of: path} is whatever stands there, and {as_list: usual} turns a
+   number into a list of it. */
 (() => {
   const MOST_UNDOS = 100;
   const PAUSE = 600;
@@ -29,6 +30,7 @@
 
   function withChange(study, [path, given]) {
     const value = typeof given?.copy_of === "string" ? (valueAt(study, given.copy_of) ?? null) : given;
+    if (typeof given?.as_list === "number") return withChange(study, [path, [valueAt(study, path) ?? given.as_list].flat()]);
     if (path.endsWith("?")) return valueAt(study, path.slice(0, -1)) == null ? withChange(study, [path.slice(0, -1), value]) : study;
     if (path.endsWith(".+")) return withChange(study, [path.slice(0, -2), [...valueAt(study, path.slice(0, -2)), value]]);
     return path ? changed(study, path.split("."), value) : value;
@@ -173,9 +175,27 @@
   };
   let lastOrigin = null;
 
+  function editScenarios(change) {
+    const { path } = read("scenario-request");
+    edit({ [path]: change(structuredClone(valueAt(read("study"), path) ?? [])) }, true);
+  }
+
+  /* A scenario's followers keep to it when it is renamed. */
+  function setCell(scenarios, { colId: column, data, value }) {
+    const scenario = scenarios[data.place];
+    const text = String(value ?? "").trim();
+    if (column === "name") for (const each of scenarios) if (text && each.after === scenario.name) each.after = text;
+    const isReturn = column.startsWith("returns ");
+    const [owner, key] = isReturn ? [(scenario.returns ??= {}), column.slice(8)] : [scenario, column];
+    if (text === "") delete owner[key];
+    else owner[key] = isReturn || column === "probability" ? number(value, 100) : text;
+    return scenarios;
+  }
+
   document.addEventListener("click", (event) => {
-    const button = event.target.closest("[data-changes], [data-editor], [data-ticker]");
-    const { changes, editor, ticker } = button?.dataset ?? {};
+    const button = event.target.closest("[data-changes], [data-editor], [data-scenarios], [data-ticker]");
+    const { changes, editor, scenarios, ticker } = button?.dataset ?? {};
+    if (event.target.matches(".field-switch .field-label")) event.target.parentElement.querySelector("input").click();
     if (ticker) useTickers([...(read("study").data?.tickers ?? []), ticker]);
     if (changes) {
       const wanted = JSON.parse(changes);
@@ -183,6 +203,7 @@
       edit(wanted, true);
     }
     if (editor) set("asset-editor-request", { data: { ...JSON.parse(editor), at: Date.now() } });
+    if (scenarios) set("scenario-request", { data: { ...JSON.parse(scenarios), at: Date.now() } });
   });
 
   window.dash_clientside = window.dash_clientside || {};
@@ -233,6 +254,15 @@
       if (cells?.length) edit(changes, true);
     },
     closeAssetEditor: (clicks) => void (clicks && set("asset-editor", { opened: false })),
+    scenarioCellsChanged: (cells) => void (cells?.length && editScenarios((all) => cells.reduce(setCell, all))),
+    scenarioCellClicked(cell) {
+      if (cell?.colId === "remove" && cell.value) editScenarios((all) => all.toSpliced(Number(cell.rowId), 1));
+    },
+    addScenario(clicks) {
+      const unused = (all, count) => (all.some((each) => each.name === `Scenario ${count}`) ? unused(all, count + 1) : count);
+      if (clicks) editScenarios((all) => [...all, { name: `Scenario ${unused(all, all.length + 1)}`, probability: 0 }]);
+    },
+    closeScenarios: (clicks) => void (clicks && set("scenario-editor", { opened: false })),
     pointClicked(click) {
       const changes = click?.points[0].customdata?.[0];
       if (typeof changes === "string") edit(JSON.parse(changes), true);
@@ -272,7 +302,7 @@
     showHints: (hints, ids) => write(ids, (id) => hints?.[id.hint] ?? ""),
     showProblem(problem, ids) {
       const path = problem?.field ? owner(problem.field, ids) : null;
-      return write(ids, (id) => (problem && (id.error === path || id.error === "*") ? problem.message : ""));
+      return write(ids, (id) => (problem && (id.error === path || id.error.startsWith("*")) ? problem.message : ""));
     },
   };
 })();

@@ -19,6 +19,7 @@ from . import fields
 from .asset_editor import Column, editor_button
 from .fields import Setting, option
 from .messages import action_button
+from .scenario_editor import scenario_button
 from .state import Draft, value_at
 
 
@@ -41,10 +42,10 @@ class Form:
         context = (data.market, data.estimates) if data else (None, None)
         return cls(group, value_at(draft, path), path, folded, *context)
 
-    def controls(self, *only: str) -> list[Any]:
+    def controls(self, *only: str, but: str = "") -> list[Any]:
         built: list[Any] = []
         for name, field in self.group.model_fields.items():
-            if name != "kind" and (not only or name in only):
+            if name not in ("kind", but) and (not only or name in only):
                 built += [*self._alternatives(name), *self._controls(name, field)]
         return built if self.folded or only else [*built, *self.by_asset()]
 
@@ -69,7 +70,7 @@ class Form:
             return []
         types = set(_types(field.annotation))
         if member := next(groups_in(field.annotation), None):
-            return [self._members(setting, member)]
+            return [scenario_button(setting) if setting.control.is_table else self._members(setting, member)]
         if dict in types:
             return self._named(setting, field, types)
         return [_plain_field(setting, types)]
@@ -122,9 +123,11 @@ class Form:
         one_of = self.group.one_of
         if self.folded or not one_of or name != one_of.names[0]:
             return []
-        options = []
+        options, implied = [], self._implied()
         for each in one_of.alternatives:
-            changes = {self._at(other): each.start if other == each.name else None for other in one_of.names}
+            start = implied[each.name].start if each.name in implied else None
+            start = start if isinstance(start, list) else each.start
+            changes = {self._at(other): start if other == each.name else None for other in one_of.names}
             keeps = {self._at(each.name): each.keeps} if each.name and each.keeps else {}
             options.append(option(each.label, changes, keeps=keeps, recall=True))
         setting = Setting(self._at("choice"), one_of.label)
@@ -182,7 +185,10 @@ def with_kinds(draft: Mapping[str, Any], group: Parameters) -> dict[str, Any]:
     filled = dict(draft)
     for name, value in group:
         if isinstance(value, Parameters) and (kind := getattr(value, "kind", None)):
-            filled[name] = with_kinds(draft.get(name) or {"kind": kind}, value)
+            given = draft.get(name)
+            filled[name] = with_kinds(
+                given if given and isinstance(given, Mapping) else {"kind": kind}, value
+            )
         elif isinstance(value, Parameters) and isinstance(draft.get(name), Mapping):
             filled[name] = with_kinds(draft[name], value)
         elif isinstance(value, tuple) and value and all(hasattr(each, "kind") for each in value):
@@ -195,6 +201,8 @@ def _plain_field(setting: Setting, types: set[Any]) -> Any:
         options = [option(label, {setting.path: key}) for key, label in choices.items()]
         chosen = next((place for place, key in enumerate(choices) if _is_same(key, setting.value)), None)
         return fields.segmented_field(setting, options, chosen)
+    if setting.control.by_stage:
+        return fields.staged_field(setting)
     if bool in types:
         return fields.switch_field(setting)
     if str in types:

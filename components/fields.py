@@ -11,6 +11,7 @@ from dash import ALL, MATCH, Input, Output, State, clientside_callback, html, se
 from engine import BallastError
 from engine.parameters import Control
 
+from .messages import action_button
 from .state import PROBLEM, script
 
 HINTS = "hints"
@@ -58,7 +59,7 @@ def framed(setting: Setting, *body: Any, beside: Any = None, look: str = "") -> 
     return html.Div([*top, *body, *feedback], className=f"field {look}")
 
 
-def number_field(setting: Setting) -> html.Div:
+def number_field(setting: Setting, aside: Any = None) -> html.Div:
     if setting.control.slider is None:
         return framed(setting, beside=_number_input(setting, "number"))
     value = setting.shown(setting.value)
@@ -72,7 +73,8 @@ def number_field(setting: Setting) -> html.Div:
         size="sm",
         thumbLabel=setting.label,
     )
-    return framed(setting, slider, beside=_number_input(setting, "beside"))
+    track = slider if aside is None else html.Div([slider, aside], className="field-row")
+    return framed(setting, track, beside=_number_input(setting, "beside"))
 
 
 def _number_input(setting: Setting, role: str) -> dmc.NumberInput:
@@ -91,9 +93,26 @@ def _number_input(setting: Setting, role: str) -> dmc.NumberInput:
     )
 
 
+def staged_field(setting: Setting) -> html.Div:
+    """A slider, or a list with a number for each stage."""
+    looks = {"size": "compact-xs", "variant": "subtle"}
+    if not isinstance(setting.value, list | tuple):
+        label = {"aria-label": f"Set by stage: {setting.label}"}
+        return number_field(
+            setting, action_button("By stage", {setting.path: {"as_list": setting.value}}, **looks, **label)
+        )
+    same = action_button("All alike", {setting.path: {"copy_of": f"{setting.path}.0"}}, **looks)
+    about = html.Div("By stage, with commas. The last holds from then on.", className="field-hint")
+    return framed(setting, html.Div([_list_input(setting), same], className="field-row"), about)
+
+
 def list_field(setting: Setting) -> html.Div:
+    return framed(setting, beside=_list_input(setting))
+
+
+def _list_input(setting: Setting) -> dmc.TextInput:
     values = setting.value if isinstance(setting.value, list | tuple) else []
-    box = dmc.TextInput(
+    return dmc.TextInput(
         id=setting.identity("list"),
         value=", ".join(
             f"{each:g}" if type(each) in (int, float) else str(each) for each in map(setting.shown, values)
@@ -104,7 +123,6 @@ def list_field(setting: Setting) -> html.Div:
         w=170,
         **{"aria-label": f"{setting.label}, separated by commas"},
     )
-    return framed(setting, beside=box)
 
 
 def text_input(setting: Setting) -> dmc.TextInput:
@@ -123,7 +141,7 @@ def switch_field(setting: Setting) -> html.Div:
     switch = dmc.Switch(
         id=setting.identity("switch"), checked=setting.value is True, **{"aria-label": setting.label}
     )
-    return framed(setting, beside=switch)
+    return framed(setting, beside=switch, look="field-switch")
 
 
 def select_field(setting: Setting, options: Sequence[dict[str, str]], chosen: int | None) -> html.Div:

@@ -31,7 +31,7 @@ def live_sentences(group: Parameters, path: str, estimates: Estimates) -> dict[s
         )
         for step, member in members.items():
             if isinstance(member, Parameters):
-                sentences |= live_sentences(member, prefix + step, estimates)
+                sentences |= live_sentences(member, prefix + step, group.context_of_parts(estimates))
     return sentences
 
 

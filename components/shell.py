@@ -9,6 +9,7 @@ from dash import ALL, Input, Output, clientside_callback, dcc, html, set_props
 from . import hints  # noqa: F401 - it registers its callback
 from .asset_editor import asset_editor
 from .messages import action_button, icon
+from .scenario_editor import scenario_editor
 from .state import EXAMPLE, STUDY, script, stores
 from .study_editor import study_editor
 
@@ -34,7 +35,15 @@ def shell() -> dmc.MantineProvider:
         title="Something went wrong",
         closeButtonProps={"aria-label": "Close"},
     )
-    parts = [*stores(), dcc.Location("address"), _header(), dash.page_container, asset_editor(), failure]
+    parts = [
+        *stores(),
+        dcc.Location("address"),
+        _header(),
+        dash.page_container,
+        asset_editor(),
+        scenario_editor(),
+        failure,
+    ]
     return dmc.MantineProvider(parts, theme=_THEME, defaultColorScheme="auto")
 
 

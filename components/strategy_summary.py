@@ -16,9 +16,8 @@ def headline(case: Case, found: Review) -> str:
     mean, spread = (percent(each) for each in found.result.moments)
     is_relative = found.result.active_return is not None
     beyond, risk = (" over the benchmark", "tracking error") if is_relative else ("", "volatility")
-    sentence = (
-        f"On the estimates, {case.study.model.label} expects {mean} a year{beyond} with a {risk} of {spread}"
-    )
+    subject = "the plan's first trade" if found.result.plan else case.study.model.label
+    sentence = f"On the estimates, {subject} expects {mean} a year{beyond} with a {risk} of {spread}"
     if found.rival is None:
         return f"{sentence}."
     mean, spread = (percent(each) for each in found.rival.estimated.moments)
@@ -41,7 +40,7 @@ def key_figures(case: Case, found: Review) -> list[html.Div]:
     last = compared(
         "Largest weight", "Of any asset", lambda each: percent(each.weights[list(case.market.assets)].max())
     )
-    if result.objective != result.moments[1]:
+    if result.plan is None and result.objective != result.moments[1]:
         last = tile(
             result.objective_label, f"Over {duration(result.horizon_years)}", percent(result.objective, 2)
         )

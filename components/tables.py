@@ -51,7 +51,11 @@ def download_button(name: str, owner: str = "table") -> html.Span:
 
 
 def table(
-    name: str, frame: pd.DataFrame, formats: Mapping[str, str] | None = None, row_formats: Sequence[str] = ()
+    name: str,
+    frame: pd.DataFrame,
+    formats: Mapping[str, str] | None = None,
+    row_formats: Sequence[str] = (),
+    rows_in_view: int = _ROWS_IN_VIEW,
 ) -> dag.AgGrid:
     """With `row_formats`, each row is a different figure: all are in view, and none can be sorted."""
     columns, rows = columns_and_rows(frame, formats or {})
@@ -67,7 +71,7 @@ def table(
         rowData=rows,
         defaultColDef=COLUMN_DEFAULTS,
         dashGridOptions=GRID_OPTIONS,
-        style=grid_height(len(rows), len(row_formats) or _ROWS_IN_VIEW),
+        style=grid_height(len(rows), len(row_formats) or rows_in_view),
     )
 
 

@@ -1,22 +1,23 @@
 """Plan: how should I trade over time?"""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-from dash import Input, Output, State, callback, clientside_callback, html, no_update, set_props
+from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update, set_props
 from dash.exceptions import PreventUpdate
 
 from components.answering import Answering
 from components.cards import card, chart_card, chart_outputs, opening, opening_outputs, section, two_columns
 from components.controls import Form
 from components.figures import plan as figures
-from components.figures.base import asset_colours
+from components.figures.base import asset_colours, graph
 from components.figures.plan_details import bounds_figure
-from components.jobs.bar import detail_input
+from components.jobs.bar import detail_input, dismiss, job_bar, job_inputs
 from components.jobs.work import finished, obtain, prepare
 from components.messages import notice_list
-from components.plan import settings, summary
-from components.plan.details import detail_cards
+from components.plan import rival_cards, settings, summary, tree_cards  # noqa: F401 - they register their cards
+from components.plan.details import detail_cards, score_cards
 from components.state import (
     CHANGES,
     EXAMPLE,
@@ -28,36 +29,46 @@ from components.state import (
     data_if_any,
     open_case,
     script,
+    value_at,
 )
 from components.tables import download_button
 from engine import BallastError, Outlook
-from engine.analysis.outlook import Forecast
+from engine.analysis.plans.forecast import Forecast
 from engine.mandate import Mandate
+from engine.models.scenario_tree.plan import TreePlan
 from engine.report.outlook import outlook_sentence
 
 NAME, PATH = "Plan", "/plan"
 _PAGE = Answering("plan", PLANNED, "plan")
 _SHOWN, _JOB = _PAGE.shown, _PAGE.job
-_CHARTS = ("fan", "trade", "stages", "final", "falls", "below", "plans")
+_FRONTIER, _TRACED = "frontier-of-plans", "plans-traced"
+_CHARTS = ("fan", "trade", "stages", "final", "falls", "below")
 
 
 def layout(**_: str) -> html.Div:
     controls = [
         section("Your question", html.Div(id="question-controls")),
+        html.Div(id="compared-plans"),
         section("Mandate", html.Div(id="plan-mandate")),
         section("Simulation", html.Div(id="simulation-controls")),
         html.Details([html.Summary("More settings"), html.Div(id="plan-more")], className="panel-section"),
-        html.Div(id="adoption", className="panel-section"),
+        html.Div(id="adoption", className="panel-section panel-foot"),
     ]
     live = chart_card(
-        "closing", "The bounds closing", caption="As SDDP runs. The true figure lies between the two."
+        "closing",
+        "The search's bounds closing",
+        caption="Trading costs call for a search (SDDP). The true risk lies between the two.",
     )
     results = [opening("outlook", "Planning…"), *_cards()]
     return two_columns(controls, _PAGE.parts(results, html.Div(live, id="live-bounds", hidden=True)))
 
 
 def prepare_example() -> None:
-    prepare(_JOB, Forecast.of(open_case(EXAMPLE)))
+    prepare(_JOB, _forecast(EXAMPLE))
+
+
+def _forecast(draft: Draft) -> Forecast:
+    return replace(Forecast.of(open_case(draft)), has_frontier=False)
 
 
 def _cards() -> list[Any]:
@@ -73,7 +84,14 @@ def _cards() -> list[Any]:
         chart_card("final", "Final wealth", 6),
         chart_card("falls", "Drawdown", 6),
         chart_card("below", "Below the floor", 6),
-        chart_card("plans", "Frontier of plans", 6),
+        card(
+            "plans",
+            "Frontier of plans",
+            html.Div(job_bar(_FRONTIER), className="job-over"),
+            graph("plans", "Frontier of plans", "medium"),
+            dcc.Store(_TRACED),
+            span=6,
+        ),
         html.Div(id="plan-details", className="contents"),
         html.H2("Tables", className="divider span-12"),
         table_card("outlook", "Comparison"),
@@ -86,6 +104,7 @@ def _cards() -> list[Any]:
 
 @callback(
     Output("question-controls", "children"),
+    Output("compared-plans", "children"),
     Output("plan-mandate", "children"),
     Output("simulation-controls", "children"),
     Output("plan-more", "children"),
@@ -100,6 +119,7 @@ def _build_controls(_: int, draft: Draft) -> tuple[Any, ...]:
     cost = Form.over(Mandate, draft, "mandate", data, folded=True).controls("cost")
     return (
         settings.question_controls(draft, data),
+        settings.compared_controls(draft, data),
         [*cost, *Form.over(Mandate, draft, "mandate", data).controls()],
         settings.simulation_controls(draft, data),
         settings.rare_controls(draft, data),
@@ -107,10 +127,16 @@ def _build_controls(_: int, draft: Draft) -> tuple[Any, ...]:
     )
 
 
+@callback(Input("compare-plans", "n_clicks"), State(STUDY, "data"), prevent_initial_call=True)
+def _compare(clicks: int | None, draft: Draft) -> None:
+    with suppress(BallastError):  # The banner already says what is wrong with the study.
+        set_props(CHANGES, {"data": settings.comparison(open_case(draft)) if clicks else None})
+
+
 def _run(draft: Draft, tab: str) -> Outlook | None:
     if settings.first_plan(draft):
         raise PreventUpdate  # It is on its way.
-    return obtain(_JOB, tab, "The plan", Forecast.of(open_case(draft)))
+    return obtain(_JOB, tab, "The plan", _forecast(draft))
 
 
 @callback(
@@ -125,7 +151,7 @@ def _show_bounds(bounds: list[Any] | None) -> tuple[Any, bool]:
 
 def _finished(shown: Draft | None, tab: str) -> tuple[Forecast, Outlook]:
     with suppress(BallastError):
-        forecast = Forecast.of(open_case(shown or {}))
+        forecast = _forecast(shown or {})
         if found := finished(_JOB, tab, forecast):
             return forecast, found
     raise PreventUpdate
@@ -135,8 +161,7 @@ def _finished(shown: Draft | None, tab: str) -> tuple[Forecast, Outlook]:
 def _show_answer(shown: Draft, tab: str) -> tuple[Any, ...]:
     forecast, found = _finished(shown, tab)
     case = forecast.case
-    held = summary.held_now(case)
-    afresh = "" if held is None else " The lines leave today's holdings out."
+    trade = figures.trade_figure(found, summary.held_now(case))
     return (
         outlook_sentence(found),
         summary.source_line(case, found),
@@ -144,8 +169,8 @@ def _show_answer(shown: Draft, tab: str) -> tuple[Any, ...]:
         notice_list(found.notices, in_view=1),
         figures.fan_figure(found),
         "Simulated. The median, the middle 50% and 90%, and the same twelve paths for each.",
-        figures.trade_figure(found, held),
-        "The weights to hold after it.",
+        trade,
+        summary.trade_caption(trade),
         figures.stages_figure(found, asset_colours(case.market)),
         "Simulated. The mean over the paths, after each stage's trade.",
         figures.final_wealth_figure(found),
@@ -154,8 +179,30 @@ def _show_answer(shown: Draft, tab: str) -> tuple[Any, ...]:
         "Simulated. Each path's deepest fall, seen at the ends of stages.",
         figures.below_floor_figure(found),
         "Simulated. The last point is the chance of ending below it.",
-        figures.plans_figure(found, forecast.field),
-        f"Simulated. Click a point to take its setting.{afresh}",
+    )
+
+
+@callback(*chart_outputs("plans"), Output(_TRACED, "data"), Input(_SHOWN, "data"), *job_inputs(_FRONTIER))
+def _show_frontier(shown: Draft, tab: str, _: Any) -> tuple[Any, str, Any]:
+    forecast, found = _finished(shown, tab)
+    traced = None
+    if found.is_comparison:
+        dismiss(_FRONTIER, tab)
+    else:
+        with suppress(BallastError):
+            traced = obtain(_FRONTIER, tab, "The frontier", replace(forecast, has_frontier=True))
+    if traced is None:
+        return figures.plans_figure(found, forecast.field), "Simulated.", no_update
+    caption = [
+        "Simulated. Click a blue point to take its setting.",
+        *["The lines leave today's holdings out."] * (summary.held_now(forecast.case) is not None),
+        *(each for each in traced.warnings if each not in found.warnings),
+    ]
+    has_more = traced.tables.keys() > found.tables.keys()
+    return (
+        figures.plans_figure(traced, forecast.field),
+        " ".join(caption),
+        forecast.key if has_more else no_update,
     )
 
 
@@ -166,19 +213,41 @@ def _show_answer(shown: Draft, tab: str) -> tuple[Any, ...]:
     Output("trade-table", "children"),
     Output("stages-table", "children"),
     Input(_SHOWN, "data"),
+    Input(_TRACED, "data"),
     State(TAB, "data"),
 )
-def _show_details(shown: Draft, tab: str) -> tuple[Any, ...]:
+def _show_details(shown: Draft, _: str | None, tab: str) -> tuple[Any, ...]:
     forecast, found = _finished(shown, tab)
+    found = finished(_FRONTIER, tab, replace(forecast, has_frontier=True)) or found
     assert found.own.result.plan is not None
-    cards = detail_cards(found.own.result.plan, found)
+    cards = [
+        *score_cards(found),
+        *detail_cards(found.own.result.plan, found, asset_colours(forecast.case.market)),
+    ]
+    title = f"Inside “{next(iter(found.courses))}”" if found.is_comparison else "Inside the model"
     return (
-        [html.H2("Inside the model", className="divider span-12"), *cards] if cards else [],
+        [html.H2(title, className="divider span-12"), *cards] if cards else [],
         summary.metrics_table(found),
         summary.objective_line(found),
         summary.trade_table(forecast.case, found),
         summary.stages_table(found),
     )
+
+
+@callback(
+    Output("tree", "figure"),
+    Output("node", "figure"),
+    Output("node-caption", "children"),
+    Input("tree", "clickData"),
+    State(_SHOWN, "data"),
+    State(TAB, "data"),
+    prevent_initial_call=True,
+)
+def _show_node(click: dict[str, Any] | None, shown: Draft, tab: str) -> tuple[Any, ...]:
+    plan, node = _finished(shown, tab)[1].own.result.plan, value_at(click, "points.0.customdata.0")
+    if not isinstance(plan, TreePlan) or type(node) is not int or not 0 <= node < len(plan.game.tree.parents):
+        raise PreventUpdate
+    return tree_cards.at_node(plan, node)
 
 
 _PAGE.register(_run)

@@ -45,6 +45,7 @@ _ASSET_COLOURS = [
     "#117799",
 ]
 
+_FONT = "Inter, system-ui, sans-serif"
 _AXIS = {
     "automargin": True,
     "zeroline": False,
@@ -56,12 +57,12 @@ _TEMPLATE = go.layout.Template(
     layout={
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
-        "font": {"family": "Inter, system-ui, sans-serif", "size": 12, "color": GREY},
+        "font": {"family": _FONT, "size": 12, "color": GREY},
         "margin": {"l": 8, "r": 12, "t": 30, "b": 8},
         "xaxis": _AXIS,
         "yaxis": _AXIS,
         "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
-        "hoverlabel": {"namelength": -1, "align": "left"},
+        "hoverlabel": {"namelength": -1, "align": "left", "font": {"family": _FONT}},
     }
 )
 _CONFIG: Any = {

@@ -7,15 +7,19 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from engine.analysis.courses import Course
-from engine.analysis.outlook import Outlook, Point
+from engine.analysis.naming import FIXED_MIX, NON_ROBUST
+from engine.analysis.plans.courses import Course
+from engine.analysis.plans.outlook import Outlook, Point
 from engine.arrays import Array
-from engine.wording import duration, stated_percent
+from engine.wording import duration, percent, stated_percent
 
-from .base import figure, group_small, message, percent_axis, see_through, strategy_colours
+from .base import figure, group_small, log_ticks, percent_axis, see_through, short, strategy_colours
 from .weights import SIDE_LEGEND, bars, stacked_areas
 
 _SAMPLE_PATHS, _MOST_AREAS, _MOST_BARS, _BINS = 12, 11, 10, 40
+_GAP = 0.035
+_WIDE = 6
+"""A fan whose top is this many times its bottom gets a logarithmic axis."""
 _BANDS = ((0.05, 0.95, 0.16), (0.25, 0.75, 0.26))
 _FIGURES = "Mean final wealth: %{y:.1%}<br>Mean loss on the worst 5%: %{x:.1%}"
 HELD = "Held now"
@@ -25,8 +29,8 @@ def _colours(found: Outlook) -> dict[str, str]:
     return strategy_colours(list(found.courses))
 
 
-def _time_title(found: Outlook) -> str:
-    unit = duration(found.stage_years)
+def time_title(stage_years: float) -> str:
+    unit = duration(stage_years)
     return (
         f"{unit.removeprefix('1 ').capitalize()}s from now" if unit.startswith("1 ") else f"Stages of {unit}"
     )
@@ -36,9 +40,15 @@ def _panels(found: Outlook, last: int) -> dict[str, Any]:
     """One panel for each course, side by side on one vertical axis."""
     count, layout = len(found.courses), dict[str, Any](annotations=[])
     for place, name in enumerate(found.courses):
-        domain = [place / count + 0.02 * bool(place), (place + 1) / count - 0.02 * (place < count - 1)]
-        title = {"text": _time_title(found) if place == count // 2 else ""}
-        ticks = {"dtick": max(-(-last // 4), 1), "tick0": 0, "range": [0, last], "fixedrange": True}
+        domain = [place * (1 + _GAP) / count, min((place + 1) * (1 + _GAP) / count - _GAP, 1.0)]
+        title = {"text": time_title(found.stage_years) if place == count // 2 else ""}
+        # Without 0, which would run into the last tick of the panel before.
+        every = max(-(-last // (4 if count < 4 else 2)), 1)
+        ticks = {
+            "tickvals": list(range(every * bool(place), last + 1, every)),
+            "range": [0, last],
+            "fixedrange": True,
+        }
         layout[f"xaxis{place + 1}"] = {
             "domain": domain,
             "anchor": "y",
@@ -58,19 +68,23 @@ def _panels(found: Outlook, last: int) -> dict[str, Any]:
     return layout
 
 
-def _floor_line(floor: float, axis: str) -> dict[str, Any]:
+def _marks(course: Course) -> dict[str, float]:
+    return {"Floor": course.floor} | ({} if course.goal is None else {"Goal": course.goal})
+
+
+def _mark_line(name: str, level: float, axis: str) -> dict[str, Any]:
     other = "x" if axis == "y" else "y"
-    ends = {f"{axis}0": floor, f"{axis}1": floor, f"{other}0": 0, f"{other}1": 1, f"{other}ref": "paper"}
+    ends = {f"{axis}0": level, f"{axis}1": level, f"{other}0": 0, f"{other}1": 1, f"{other}ref": "paper"}
     label = {
-        "text": f" Floor {stated_percent(floor)} ",
+        "text": f" {name} {stated_percent(level)} ",
         "font": {"size": 11},
         "textangle": 0,
-        "yanchor": "top",
+        "yanchor": "bottom" if (name, axis) == ("Goal", "y") else "top",
     }
     label |= (
         {"textposition": "start", "xanchor": "left"}
         if axis == "y"
-        else {"textposition": "end", "xanchor": "right"}
+        else {"textposition": "end", "xanchor": "left" if name == "Goal" else "right"}
     )
     return {"type": "line", **ends, "line": {"width": 1, "dash": "dash"}, "label": label}
 
@@ -83,14 +97,20 @@ def fan_figure(found: Outlook) -> go.Figure:
         for trace in _fan(course, colours[name])
     ]
     low, high = np.quantile([each.wealth for each in found.courses.values()], [0.02, 0.98], axis=1)
-    ends = min(low.min(), found.own.floor), max(high.max(), found.own.floor)
+    marks = _marks(found.own)
+    ends = min(low.min(), *marks.values()), max(high.max(), *marks.values())
     margin = 0.07 * (ends[1] - ends[0]) + 0.002
     axis = percent_axis("Wealth, of today's", range=[ends[0] - margin, ends[1] + margin])
+    if ends[1] > _WIDE * max(ends[0], 0.05):
+        ends = max(ends[0], 0.05) / 1.1, ends[1] * 1.1
+        axis = percent_axis(
+            "Wealth, of today's (log scale)", type="log", range=np.log10(ends), tickvals=log_ticks(*ends)
+        )
     panels = _panels(found, found.own.wealth.shape[1] - 1)
     return figure(
         traces,
         yaxis=axis,
-        shapes=[_floor_line(found.own.floor, "y")],
+        shapes=[_mark_line(*each, "y") for each in marks.items()],
         hovermode="closest",
         margin={"t": 22},
         **panels,
@@ -124,14 +144,29 @@ def trade_figure(found: Outlook, held: pd.Series | None) -> go.Figure:
     weights = {name: course.result.weights for name, course in found.courses.items()}
     own = weights[next(iter(weights))]
     # A fixed mix of today's holdings would be the same bars twice.
-    if held is not None and np.allclose(held, list(weights.values())[-1].reindex(held.index), atol=1e-3):
+    if (
+        held is not None
+        and FIXED_MIX in weights
+        and np.allclose(held, list(weights.values())[-1].reindex(held.index), atol=1e-3)
+    ):
         weights.popitem()
     table = pd.DataFrame(weights | ({} if held is None else {HELD: held})).fillna(0).round(4)
-    sizes = own.reindex(table.index, fill_value=0).abs() + 0.01 * table.abs().max(axis=1)
-    return bars(
-        group_small(table, _MOST_BARS, 1e-4, sizes),
-        "Share of the portfolio",
-        _colours(found) | {HELD: "#a866b0"},
+    plans = table.drop(columns=FIXED_MIX, errors="ignore")
+    sizes = (
+        own.reindex(table.index, fill_value=0).abs()
+        + 0.2 * plans.abs().max(axis=1)
+        + 1e-5 * table.any(axis=1)
+    )
+    grouped = group_small(table, _MOST_BARS, 1e-4, sizes)
+    chart = bars(grouped, "Share of the portfolio", _colours(found) | {HELD: "#a866b0"})
+    # The bars are too thin for labels, so the plan's own weight stands beside each name.
+    names = [
+        f"{short(str(name), 14)}  <b>{percent(weight)}</b>" for name, weight in grouped.iloc[:, 0].items()
+    ]
+    return (
+        chart.update_traces(text=None)
+        .update_yaxes(ticktext=names)
+        .update_layout(showlegend=False, margin={"t": 8})
     )
 
 
@@ -163,21 +198,34 @@ def stages_figure(found: Outlook, colours: dict[str, str]) -> go.Figure:
 
 def final_wealth_figure(found: Outlook) -> go.Figure:
     finals = {name: course.wealth[:, -1] for name, course in found.courses.items()}
-    return _distributions(finals, _colours(found), "Final wealth, of today's", found.own.floor)
+    return _distributions(finals, _colours(found), "Final wealth, of today's", _marks(found.own))
 
 
 def drawdown_figure(found: Outlook) -> go.Figure:
     falls = {name: course.drawdowns for name, course in found.courses.items()}
-    return _distributions(falls, _colours(found), "Deepest drawdown", None)
+    return _distributions(falls, _colours(found), "Deepest drawdown", {})
+
+
+def perturbed_figure(outcomes: pd.DataFrame) -> go.Figure:
+    samples = {str(name): values.to_numpy() for name, values in outcomes.items()}
+    chart = _distributions(
+        samples, strategy_colours(list(samples)), "Expected disutility on a tree", {}, "trees"
+    )
+    return chart.update_xaxes(tickformat=".3~r", hoverformat=".3~r")
 
 
 def _distributions(
-    samples: dict[str, Array], colours: dict[str, str], title: str, floor: float | None
+    samples: dict[str, Array],
+    colours: dict[str, str],
+    title: str,
+    marks: dict[str, float],
+    noun: str = "paths",
 ) -> go.Figure:
     low, high = np.quantile(np.concatenate(list(samples.values())), [0.001, 0.997])
-    if floor is not None:  # With room for its label.
-        low, high = min(low, floor - 0.18 * (high - floor)), max(high, floor)
-    edges = np.linspace(low, high + 1e-3, _BINS + 1)
+    if marks:  # With room for their labels.
+        least, most = min(marks.values()), max(marks.values())
+        low, high = min(low, least - 0.18 * (high - least)), max(high, most + 0.18 * (most - low))
+    edges = np.linspace(low, high + (1e-3 if high - low < 1e-9 else (high - low) / 100), _BINS + 1)
     traces = []
     for place, (name, values) in reversed(list(enumerate(samples.items()))):
         shares = np.histogram(values, edges)[0] / len(values)
@@ -191,15 +239,15 @@ def _distributions(
                 name=name,
                 mode="lines",
                 line=line,
-                hovertemplate="%{y:.1%} of paths",
+                hovertemplate=f"%{{y:.1%}} of {noun}",
                 **fill,
             )
         )
     return figure(
         traces,
         xaxis=percent_axis(title, showgrid=False, hoverformat=".1%"),
-        yaxis=percent_axis("Share of paths", rangemode="tozero"),
-        shapes=[] if floor is None else [_floor_line(floor, "x")],
+        yaxis=percent_axis(f"Share of {noun}", rangemode="tozero"),
+        shapes=[_mark_line(*each, "x") for each in marks.items()],
         hovermode="x unified",
         legend={"traceorder": "reversed"},
     )
@@ -222,13 +270,11 @@ def below_floor_figure(found: Outlook) -> go.Figure:
     axis = percent_axis(
         "Share of paths below the floor", range=[-0.03 * max(most, 0.01), 1.08 * max(most, 0.01)]
     )
-    stages = {"title": {"text": _time_title(found)}, "showgrid": False}
+    stages = {"title": {"text": time_title(found.stage_years)}, "showgrid": False}
     return figure(traces, xaxis=stages, yaxis=axis, hovermode="x unified", legend={"traceorder": "reversed"})
 
 
 def plans_figure(found: Outlook, field: str) -> go.Figure:
-    if not found.frontier:
-        return message("No other plan could be solved.")
     colours, own = _colours(found), next(iter(found.courses))
     lines = {
         name: [each for each in found.frontier if each.name == name]
@@ -264,6 +310,8 @@ def plans_figure(found: Outlook, field: str) -> go.Figure:
 
 
 def _plans_line(points: list[Point], colour: str, field: str) -> go.Scatter:
+    is_own = points[0].name != NON_ROBUST
+    offer = "<br><i>Click to take it</i>" * is_own
     choices = [
         json.dumps({f"{field}.{key}": value for key, value in each.changes.items()}) for each in points
     ]
@@ -275,6 +323,6 @@ def _plans_line(points: list[Point], colour: str, field: str) -> go.Scatter:
         marker={"size": 6},
         showlegend=False,
         hovertext=[f"{each.name}, {each.setting}" for each in points],
-        customdata=[[each] for each in choices],
-        hovertemplate=f"<b>%{{hovertext}}</b><br>{_FIGURES}<br><i>Click to take it</i><extra></extra>",
+        customdata=[[each] for each in choices] if is_own else None,
+        hovertemplate=f"<b>%{{hovertext}}</b><br>{_FIGURES}{offer}<extra></extra>",
     )

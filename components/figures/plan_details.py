@@ -10,7 +10,6 @@ from .base import (
     ACCENT,
     AMBER,
     GREY,
-    PALE,
     escape,
     figure,
     message,
@@ -81,7 +80,7 @@ def intervals_figure(pairs: pd.DataFrame, weights: pd.Series) -> go.Figure:
         orientation="h",
         width=0.4,
         name="Interval",
-        marker={"color": see_through(PALE, 0.7), "line": {"width": 0}},
+        marker={"color": see_through(GREY, 0.28), "line": {"width": 0}},
         hoverinfo="skip",
     )
     dots = [

@@ -24,6 +24,8 @@ from .worker import Task
 
 _QUICK_SECONDS = 0.3
 """A job that ends within this shows no bar."""
+_TELLING_SECONDS = 8
+"""Before this, starting up would be taken for the pace."""
 
 
 def _part(name: Any, part: str) -> dict[str, Any]:
@@ -103,7 +105,10 @@ def _sentence(subject: str, job: Job, state: str) -> str:
         return f"{subject} waits for other jobs to finish."
     done, total = job.progress
     steps = f"step {done:,} of {total:,}, " if done else ""
-    return f"{subject} is running: {steps}{monotonic() - job.started:.0f} s. You may leave this page."
+    spent = monotonic() - job.started
+    left = spent * (total - done) / done if done and spent > _TELLING_SECONDS else 0
+    wait = f" At this pace, about {left / 60:.0f} minutes are left." if left > 90 else ""
+    return f"{subject} is running: {steps}{spent:.0f} s.{wait} You may leave this page."
 
 
 @callback(

@@ -6,11 +6,12 @@ from typing import Any
 import plotly.graph_objects as go
 from dash import html
 
-from engine.analysis.outlook import Outlook
+from engine.analysis.naming import NON_ROBUST, ROBUST
+from engine.analysis.plans.outlook import Outlook
 from engine.models.downside.plan import DownsidePlan
 from engine.models.nested_spectral.plan import NestedPlan
 from engine.models.plan import Plan
-from engine.wording import duration, percent
+from engine.wording import duration, figure_text, percent
 
 from ..cards import card, tile
 from ..figures import plan_details as figures
@@ -18,23 +19,61 @@ from ..figures.base import graph
 
 
 @singledispatch
-def detail_cards(plan: Plan, found: Outlook) -> list[Any]:
+def detail_cards(plan: Plan, found: Outlook, colours: dict[str, str]) -> list[Any]:
     return []
 
 
-def _chart(name: str, title: str, chart: go.Figure, caption: str) -> html.Section:
+def drawn_card(name: str, title: str, chart: go.Figure, caption: str) -> html.Section:
     return card(name, title, graph(name, title, "medium", chart), caption=caption, span=6)
+
+
+def score_cards(found: Outlook) -> list[Any]:
+    if (scores := found.tables.get("scores")) is None:
+        return []
+    result = found.own.result
+    tiles = [
+        tile(
+            label,
+            note,
+            figure_text(scores[key][ROBUST], result.objective_unit),
+            NON_ROBUST,
+            figure_text(scores[key][NON_ROBUST], result.objective_unit),
+        )
+        for key, label, note in (
+            ("worst", "In the worst case", "What the robust plan guards against"),
+            ("estimated", "If the estimates are right", "What its caution costs"),
+        )
+    ]
+    measure = result.objective_label.lower().split("worst-case ")[-1]
+    caption = (
+        f"In-sample. The model's own figure, where lower is better: {measure}. "
+        "The simulated paths trust the estimates, so they show only the cost."
+    )
+    return [
+        card(
+            "scores",
+            "Robust against non-robust",
+            html.Div(tiles, className="guarantees scores"),
+            caption=caption,
+        )
+    ]
 
 
 def _guarantee(label: str, note: str, bound: float, simulated: float) -> html.Div:
     if bound >= 1:
-        return tile(label, f"{note}, simulated", percent(simulated, 3), "At this Ω there is", "no guarantee")
+        return tile(
+            label,
+            f"{note}, simulated",
+            percent(simulated, 3),
+            "Its bound is too loose to give",
+            "a guarantee",
+        )
     verdict = "Within its bound" if simulated <= bound + 1e-9 else "Above its bound"
     return tile(label, f"{note}, simulated", percent(simulated, 3), f"{verdict} of", percent(bound, 3))
 
 
 @detail_cards.register
-def _downside(plan: DownsidePlan, found: Outlook) -> list[Any]:
+def _downside(plan: DownsidePlan, found: Outlook, colours: dict[str, str]) -> list[Any]:
     cards, metrics = [], found.own.metrics
     if plan.cash_guarantee is not None:
         guarantees = [
@@ -64,9 +103,12 @@ def _downside(plan: DownsidePlan, found: Outlook) -> list[Any]:
             )
         )
     if plan.deviations is not None:
-        caption = "In-sample. How far each factor's tails reach, for the most lopsided. A normal law gives 1."
+        caption = (
+            "In-sample. How far each factor's tails reach, for the most lopsided. A normal law gives 1, "
+            "which a symmetric plan takes for all."
+        )
         cards.append(
-            _chart(
+            drawn_card(
                 "deviations",
                 "Forward and backward deviations",
                 figures.deviations_figure(plan.deviations),
@@ -77,22 +119,22 @@ def _downside(plan: DownsidePlan, found: Outlook) -> list[Any]:
 
 
 @detail_cards.register
-def _nested(plan: NestedPlan, found: Outlook) -> list[Any]:
+def _nested(plan: NestedPlan, found: Outlook, colours: dict[str, str]) -> list[Any]:
     cards = []
     if plan.spectrum is not None:
         caption = "How much each outcome of a stage counts in its risk."
-        cards.append(_chart("spectrum", "The spectrum", figures.spectrum_figure(plan.spectrum), caption))
+        cards.append(drawn_card("spectrum", "The spectrum", figures.spectrum_figure(plan.spectrum), caption))
     if plan.correlations is not None and len(plan.correlations):
         chart = figures.intervals_figure(plan.correlations, found.own.result.weights)
         cards.append(
-            _chart(
+            drawn_card(
                 "intervals", "Correlation intervals", chart, "In-sample. The pairs of the largest holdings."
             )
         )
     if plan.probabilities is not None:
         caption = f"In-sample. Periods of {duration(plan.stage_years)} to these dates, with your return."
         cards.append(
-            _chart(
+            drawn_card(
                 "periods",
                 "What the adversary weights most",
                 figures.worst_periods_figure(plan.probabilities),
@@ -101,5 +143,7 @@ def _nested(plan: NestedPlan, found: Outlook) -> list[Any]:
         )
     if plan.bounds:
         caption = "In-sample. The true figure lies between the two, and the lower is reported."
-        cards.append(_chart("bounds", "The bounds closing", figures.bounds_figure(plan.bounds), caption))
+        cards.append(
+            drawn_card("bounds", "The search's bounds closing", figures.bounds_figure(plan.bounds), caption)
+        )
     return cards

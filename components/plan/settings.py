@@ -3,23 +3,27 @@
 import json
 from typing import Any
 
+import dash_mantine_components as dmc
 from dash import html
 
 from engine import Study
 from engine.analysis.case import Case
+from engine.analysis.plans.forecast import Forecast
 from engine.models.multi_period import MultiPeriod
 from engine.planning import Planning
 from engine.validation import kinds_in
 
-from ..controls import Form, starting
+from ..cards import section
+from ..controls import Form, starting, with_kinds
 from ..messages import action_button
 from ..state import Draft, value_at
 
 PLANS = {
     kind: model
-    for kind, model in sorted(kinds_in(Study.model_fields["model"]).items())
+    for kind, model in kinds_in(Study.model_fields["model"]).items()
     if issubclass(model, MultiPeriod)
 }
+_COMPARE = "plan.compare"
 _OWN, _APART = "model", "plan.model"
 
 
@@ -37,12 +41,56 @@ def question_controls(draft: Draft, data: Case | None) -> list[Any]:
     kind = str(value_at(draft, f"{path}.kind"))
     questions = [_question(path, model, key == kind) for key, model in PLANS.items()]
     settings = Form.over(PLANS[kind], draft, path, data).controls() if kind in PLANS else []
-    return [*questions, html.Div(id={"error": path}, className="field-error"), *settings]
+    return [*questions, _comparing(draft), html.Div(id={"error": path}, className="field-error"), *settings]
+
+
+def _comparing(draft: Draft) -> Any:
+    looks = {"size": "xs", "fullWidth": True, "mt": 6}
+    if value_at(draft, _COMPARE):
+        return action_button("Show this plan alone", {_COMPARE: None}, **looks)
+    return dmc.Button("Set all four side by side", id="compare-plans", variant="default", **looks)
+
+
+def comparison(case: Case) -> dict[str, Any]:
+    """The change that sets the other models beside the study's plan, each at its example."""
+    own = Forecast.of(case).model
+    years = own.stages * own.years_in_stage(case.estimates)
+    # Whole months make whole stages for the most models.
+    months = years * 12 * min(case.estimates.periods_per_year / 12, 1)
+    steps = (
+        round(months)
+        if abs(months - round(months)) < 0.01 and round(months) % own.stages == 0
+        else own.stages
+    )
+    others = []
+    for model in PLANS.values():
+        example = model.example_over(years)
+        stages = max(count for count in range(1, int(str(example["stages"])) + 1) if steps % count == 0)
+        others += [with_kinds(example | {"stages": stages}, model.model_validate(example))] * (
+            model is not type(own)
+        )
+    return {_COMPARE: others}
+
+
+def compared_controls(draft: Draft, data: Case | None) -> list[Any]:
+    listed, parts = value_at(draft, _COMPARE), []
+    for place, each in enumerate(listed if isinstance(listed, list) else []):
+        path, model = f"{_COMPARE}.{place}", PLANS.get(str(value_at(each, "kind")))
+        inner = Form.over(model, draft, path, data).controls(but="stage_years") if model else []
+        name = html.Strong(model.short_name if model else "Unknown plan")
+        remove = action_button("Remove", {path: None}, variant="subtle", size="compact-xs")
+        problem = html.Div(id={"error": path}, className="field-error")
+        parts.append(
+            html.Div([html.Details([html.Summary(name), *inner]), remove, problem], className="compared")
+        )
+    about = html.P("Each divides your plan's horizon into its own stages.", className="caption")
+    problem = html.Div(id={"error": _COMPARE}, className="field-error")
+    return [section("Beside it", about, *parts, problem)] if parts else []
 
 
 def _question(path: str, model: type[MultiPeriod], is_chosen: bool) -> html.Button:
     attributes: dict[str, Any] = {
-        "data-changes": json.dumps({} if is_chosen else {path: starting(model)}),
+        "data-changes": json.dumps({} if is_chosen else {path: starting(model), _COMPARE: None}),
         "data-recall": "true",
         "aria-pressed": json.dumps(is_chosen),
     }
@@ -55,7 +103,7 @@ def simulation_controls(draft: Draft, data: Case | None) -> list[Any]:
     form = Form.over(Planning, draft, "plan", data)
     return [
         *form.controls(*([] if has_floor else ["floor"]), "shocks", "paths", "seed"),
-        *form.by_asset("Set the fixed mix…"),
+        *([] if value_at(draft, _COMPARE) else form.by_asset("Set the fixed mix…")),
     ]
 
 

@@ -3,12 +3,13 @@
 from typing import Any
 
 import pandas as pd
+import plotly.graph_objects as go
 from dash import html
 
 from engine.analysis.case import Case
-from engine.analysis.outlook import Outlook
-from engine.report.outlook import OUTLOOK_METRICS, horizon_of, rival_name
-from engine.wording import counted, duration, percent, stated_percent
+from engine.analysis.plans.outlook import Outlook
+from engine.report.outlook import OUTLOOK_METRICS, horizon_of, leader, rival_name
+from engine.wording import counted, duration, figure_text, percent, stated_percent
 
 from ..cards import tile
 from ..tables import table
@@ -28,34 +29,58 @@ def source_line(case: Case, found: Outlook) -> str:
     steps = (
         f"{counted(paths, 'fresh path')} of {counted(stages - 1, 'stage')} of {duration(found.stage_years)}"
     )
-    return f"Simulated, as if the history's estimates hold · {steps} · {case.market.source}"
+    market = case.market
+    chosen = f" · {len(market.assets)} chosen" * (len(market.assets) < len(market.available))
+    whose = f" · Figures: “{next(iter(found.courses))}”, then the best other" * found.is_comparison
+    return f"Simulated, as if the estimates hold · {steps} · {market.source}{chosen}{whose}"
 
 
 def key_figures(found: Outlook) -> list[html.Div]:
-    name = rival_name(found)
-    own, rival, horizon = found.own.metrics, found.courses[name].metrics, horizon_of(found)
+    own, horizon = found.own.metrics, horizon_of(found)
+    aim = {"below_floor": ("Below the floor", f"Chance of ending under {stated_percent(found.own.floor)}")}
+    if found.own.goal is not None:
+        aim = {"goal_reached": ("Goal reached", f"Chance of {stated_percent(found.own.goal)} or more")}
     shown = {
         "mean_wealth": ("Final wealth", f"Mean, after {horizon}"),
-        "below_floor": ("Below the floor", f"Chance of ending under {stated_percent(found.own.floor)}"),
-        "tail_loss": ("Loss on bad paths", "Mean of the worst 5%"),
+        **aim,
+        "tail_loss": (
+            "Loss on bad paths",
+            "Mean of the worst 5%" + ": a gain" * (own["tail_loss"] < -5e-4),
+        ),
         "median_drawdown": ("Deepest drawdown", "On the median path"),
         "turnover": ("Turnover", "A year, after today"),
     }
     return [
-        tile(label, note, percent(own[key]), name, percent(rival[key]))
+        tile(label, note, percent(own[key]), *_rival_figure(found, key))
         for key, (label, note) in shown.items()
     ]
 
 
+def _rival_figure(found: Outlook, metric: str) -> tuple[str, str]:
+    """Among other models, the best."""
+    if len(found.courses) == 1:
+        return "", ""
+    name = leader(found, metric, among_others=True) if found.is_comparison else rival_name(found)
+    return name, percent(found.courses[name].metrics[metric])
+
+
+def trade_caption(chart: go.Figure) -> list[Any]:
+    """With the key to its colours, for which so narrow a chart has no room."""
+    keys = [
+        html.Span(str(bar.name), className="key", style={"--key": bar.marker.color}) for bar in chart.data
+    ]
+    return ["The weights after it, with your plan's in figures.", html.Span(keys, className="keys")]
+
+
 def objective_line(found: Outlook) -> str:
     result = found.own.result
-    own = f"{result.objective_label}, {percent(result.objective, 2)}"
+    own = f"{result.objective_label}, {figure_text(result.objective, result.objective_unit)}"
     return f"Simulated, after costs. The model's own figure, in-sample: {own}."
 
 
 def metrics_table(found: Outlook) -> Any:
     frame = pd.DataFrame({name: course.metrics for name, course in found.courses.items()})
-    frame = frame.rename(index=OUTLOOK_METRICS).rename_axis("Simulated")
+    frame = frame.reindex([*OUTLOOK_METRICS]).dropna().rename(index=OUTLOOK_METRICS).rename_axis("Simulated")
     return table(
         "outlook",
         frame,
@@ -65,13 +90,11 @@ def metrics_table(found: Outlook) -> Any:
 
 def trade_table(case: Case, found: Outlook) -> Any:
     weights, held = found.own.result.weights, held_now(case)
-    columns = {"Weight": weights} | {
-        name: each.result.weights for name, each in list(found.courses.items())[1:]
-    }
+    columns = {name: each.result.weights for name, each in found.courses.items()}
     if held is not None:
         columns = {"Held now": held, "Trade": weights.sub(held, fill_value=0)} | columns
     frame = pd.DataFrame(columns).fillna(0).rename_axis("Asset")
-    return table("trade", frame.sort_values("Weight", ascending=False, kind="stable"))
+    return table("trade", frame.sort_values(next(iter(found.courses)), ascending=False, kind="stable"))
 
 
 def stages_table(found: Outlook) -> Any:

@@ -1,0 +1,94 @@
+"""The cards of a scenario tree."""
+
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+from dash import html
+
+from engine.analysis.naming import NON_ROBUST, ROBUST
+from engine.analysis.plans.outlook import Outlook
+from engine.models.scenario_tree.plan import TreePlan
+from engine.wording import counted, duration, percent
+
+from ..cards import card
+from ..figures.base import graph
+from ..figures.plan import perturbed_figure, time_title
+from ..figures.tree import node_figure, node_names, tree_figure, way_to
+from ..tables import download_button, table
+from .details import detail_cards, drawn_card
+
+_MOMENTS = {
+    "tree_mean": "Mean, tree",
+    "model_mean": "Mean, model",
+    "tree_deviation": "Deviation, tree",
+    "model_deviation": "Deviation, model",
+}
+
+
+@detail_cards.register
+def _tree(plan: TreePlan, found: Outlook, colours: dict[str, str]) -> list[Any]:
+    drawn, portfolio, about = at_node(plan, 0)
+    leaves = counted(len(plan.game.tree.parents) - plan.game.tree.inner, "outcome")
+    caption = (
+        f"In-sample. One way through {leaves}: each branch's "
+        f"{'name' if plan.game.tree.names else 'return'}, and its stated → worst-case probability. "
+        "Click a node."
+    )
+    return [
+        card("tree", "The tree", graph("tree", "The tree", "tall", drawn), caption=caption, span=8),
+        card(
+            "node",
+            "Portfolio at the node",
+            graph("node", "Portfolio at the node", "tall", portfolio),
+            caption=about,
+            span=4,
+        ),
+        _moments(plan),
+        *([_perturbed(found)] if "perturbed" in found.tables else []),
+    ]
+
+
+def at_node(plan: TreePlan, node: int) -> tuple[go.Figure, go.Figure, str]:
+    """The tree opened to it, its portfolio, and a caption for that."""
+    nodes = plan.nodes
+    way, is_leaf = way_to(nodes, node), node >= plan.game.tree.inner
+    steps = ", then ".join(node_names(nodes, bool(plan.game.tree.names))[way[1:]])
+    wealth = f"After {steps}: wealth {percent(nodes['wealth'][node])}."
+    about = f"{wealth} The plan ends, having held this." if is_leaf else wealth if node else "Today."
+    drawn = tree_figure(plan, node, time_title(plan.stage_years))
+    return drawn, node_figure(plan, way[-2] if is_leaf else node), about
+
+
+def _moments(plan: TreePlan) -> html.Section:
+    frame = pd.DataFrame(plan.moments.xs(plan.stages)).rename(columns=_MOMENTS).rename_axis("Asset")
+    held = plan.portfolios.iloc[0].reindex(frame.index, fill_value=0).abs()
+    in_tree, in_model = map(percent, plan.deviations)
+    caption = (
+        f"In-sample. Returns over {duration(plan.stages * plan.stage_years)}; the model is the "
+        "history's. Today's "
+        f"portfolio, which depends on the correlations too, moves by {in_tree} a stage in the tree and "
+        f"{in_model} in the model."
+    )
+    body = table("moments", frame.loc[held.sort_values(ascending=False, kind="stable").index], rows_in_view=9)
+    return card(
+        "moments",
+        "The tree against the model",
+        body,
+        tools=download_button("moments"),
+        caption=caption,
+        span=6,
+    )
+
+
+def _perturbed(found: Outlook) -> html.Section:
+    outcomes = found.tables["perturbed"]
+    spread, mean = outcomes.std(), outcomes.mean()
+    change = f"{'narrower' if spread[ROBUST] < spread[NON_ROBUST] else 'wider'}"
+    size = percent(abs(spread[ROBUST] / spread[NON_ROBUST] - 1), 0) if spread[NON_ROBUST] > 1e-12 else "no"
+    verdict = "worse" if mean[ROBUST] > mean[NON_ROBUST] else "no worse"
+    caption = (
+        f"Simulated: {len(outcomes)} trees within your doubt. The robust plan's spread is {size} {change} "
+        f"than the non-robust plan's, and it does {verdict} on average."
+    )
+    return drawn_card("perturbed", "If the tree is wrong", perturbed_figure(outcomes), caption)
