@@ -17,6 +17,7 @@ TABLE = "Scenario,Probability,US stocks,Bonds\nRécession,20%,-25%,6.5%\nGrowth,
     "text",
     [
         TABLE,
+        "Probability,US stocks,Scenario,Bonds,Notes\n20%,-25%,Récession,6.5%,as in 2008\n80%,12%,Growth,0,\n",
         "Our views\n\n" + TABLE.replace(",", "\t") + "\nSource: the committee\n",
         "Name;Prob.;US stocks;Bonds\nRécession;0,2;-0,25;0,065\nGrowth;0,8;0,12;0\n",
         "Name,Chance,US stocks,Bonds\nRécession,20,-25,6.5\nGrowth,80,12,0\n",

@@ -19,6 +19,8 @@ _MOST_CELLS = 600_000
 _PROBABILITY = re.compile(
     r"(prob\w*\.?|p|chance|likelihood|weight|wahrscheinlichkeit|kans)\s*(\(?(in )?%\)?|\[%\])?", re.IGNORECASE
 )
+_NAME = re.compile(r"(scenario|szenario|scénario|case)s?( name)?|name", re.IGNORECASE)
+_REMARK = re.compile(r"(note|remark|comment|description|source)s?", re.IGNORECASE)
 _AFTER = re.compile(r"(only )?after|follows|parent", re.IGNORECASE)
 _IN_PERCENT = re.compile(r"\s*(\((in )?%\)|\[%\]|(in )?%)$")
 _NUMBER = r"[-+−–]?\s?[0-9]*[.,]?[0-9]+\s?%?"
@@ -104,7 +106,7 @@ def _from_table(content: bytes, name: str) -> list[_Row]:
 
 
 def _is_note(cells: list[str]) -> bool:
-    return not all(cells) and not any(map(read_figure, cells[1:]))
+    return not all(cells) and not any(map(read_figure, cells))
 
 
 def _headed(grid: Grid) -> Grid | None:
@@ -113,7 +115,7 @@ def _headed(grid: Grid) -> Grid | None:
         raise InputError(f"The table has over {_MOST_CELLS:,} cells, which is too many for scenarios.")
     for row in range(min(grid.height, 30)):
         cells = grid.row(row)
-        if any(map(_PROBABILITY.fullmatch, cells[1:])):
+        if any(map(_PROBABILITY.fullmatch, cells[0 if any(map(_NAME.fullmatch, cells)) else 1 :])):
             return grid.rows(slice(row, None))
         if row and _PROBABILITY.fullmatch(cells[0]) and any(map(read_figure, cells[1:])):
             top = next(each for each in range(row + 1) if any(grid.row(each)[1:]))
@@ -123,22 +125,22 @@ def _headed(grid: Grid) -> Grid | None:
 
 
 def _cells(header: list[str], cells: list[str], where: str) -> _Row:
+    own = next((place for place, heading in enumerate(header) if _NAME.fullmatch(heading)), 0)
     # The longest heading wins, since "P" may also be a ticker.
     chance = max(
-        (place for place in range(1, len(header)) if _PROBABILITY.fullmatch(header[place])),
-        key=lambda place: len(header[place]),
+        range(len(header)), key=lambda place: len(header[place]) * bool(_PROBABILITY.fullmatch(header[place]))
     )
-    if not cells[0]:
+    if not cells[own]:
         raise InputError(f"{where} has a scenario with no name.")
     after, returns = None, {}
     for place, (heading, cell) in enumerate(zip(header, cells, strict=True)):
         if _AFTER.fullmatch(heading):
             after = None if cell in ("", "-") else cell
-        elif place not in (0, chance) and not is_missing(cell):
+        elif place not in (own, chance) and not is_missing(cell) and not _REMARK.fullmatch(heading):
             if not heading:
                 raise InputError(f'{where} has "{cell[:40]}" under no heading.')
             returns[_IN_PERCENT.sub("", heading)] = _figure(cell, where, heading)
-    return _Row(cells[0], after, _figure(cells[chance], where, header[chance]), returns)
+    return _Row(cells[own], after, _figure(cells[chance], where, header[chance]), returns)
 
 
 def _figure(cell: str, where: str, heading: str = "") -> Figure:
