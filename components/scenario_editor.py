@@ -8,17 +8,21 @@ import dash_ag_grid as dag
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update, set_props
 
-from engine import BallastError
+from engine import BallastError, InputError
 from engine.data.reader import MOST_BYTES
+from engine.errors import Fix
+from engine.scenarios.stated import not_an_asset
+from engine.wording import duration
 
 from .fields import Setting, framed
-from .state import CHANGES, REVISION, STUDY, Draft, data_if_any, script, value_at
+from .messages import error_banner
+from .state import CHANGES, PROBLEM, REVISION, STUDY, Draft, data_if_any, script, value_at
 from .tables import COLUMN_DEFAULTS, EDITABLE, EDITING_OPTIONS, grid_height
 
 _REQUEST, _GRID = "scenario-request", "scenario-grid"
 _OUTCOME = {"upload": "scenarios", "part": "outcome"}
 _ABOUT = (
-    "Type each return over one stage, in percent. An empty cell gets what the history expects, given "
+    "Type each return over one stage{}, in percent. An empty cell gets what the history expects, given "
     "the others. "
     "Scenarios with nothing under “Only after” make up the first stage, and come again at each later one, "
     "except after a scenario that has followers of its own."
@@ -55,10 +59,10 @@ def scenario_editor() -> html.Div:
         dmc.Button("Done", id="scenario-done", size="xs", ml="auto"),
     ]
     body = [
-        html.P(_ABOUT, className="caption"),
+        html.P(id="scenario-about", className="caption"),
         html.Div(id="scenario-body"),
         dmc.Button("Add a scenario", id="scenario-add", size="compact-xs", variant="subtle", mt=6),
-        html.Div(id={"error": "*scenarios"}, className="field-error"),
+        html.Div(id="scenario-problem"),
         pasted,
         html.Div(id=_OUTCOME, className="field-error", role="alert"),
         dmc.Group(buttons, gap="xs", mt="sm"),
@@ -124,6 +128,26 @@ def _grid(draft: Draft, scenarios: list[dict[str, Any]]) -> dag.AgGrid:
     )
 
 
+def _matched(scenarios: list[dict[str, Any]], draft: Draft) -> list[dict[str, Any]]:
+    """With the assets' own spelling, where only the letter case differs. Any other name is refused."""
+    if (case := data_if_any(draft)) is None:
+        return scenarios
+    assets = case.market.assets
+    spelt = {name.casefold(): name for name in assets}
+    for name in (name for each in scenarios for name in each["returns"] if name.casefold() not in spelt):
+        raise InputError(not_an_asset(name, assets))
+    return [
+        each
+        | {
+            "returns": {
+                name if name in assets else spelt[name.casefold()]: move
+                for name, move in each["returns"].items()
+            }
+        }
+        for each in scenarios
+    ]
+
+
 def _height(rows: int) -> dict[str, int]:
     """With a spare row, which a scroll bar may need."""
     return grid_height(rows + 1, 11)
@@ -137,6 +161,15 @@ def _height(rows: int) -> dict[str, int]:
     prevent_initial_call=True,
 )
 def _open(request: dict[str, Any], draft: Draft) -> tuple[bool, dag.AgGrid]:
+    years = value_at(draft, f"{request['path'].rpartition('.')[0]}.stage_years")
+    set_props(
+        "scenario-about",
+        {
+            "children": _ABOUT.format(
+                f" of {duration(years)}" if type(years) in (int, float) and years > 0 else ""
+            )
+        },
+    )
     set_props(_OUTCOME, {"children": None})
     return True, _grid(draft, _scenarios(draft, request))
 
@@ -173,7 +206,7 @@ def _take(
     is_file = ctx.triggered_id == "scenario-upload"
     content = base64.b64decode((upload or "").partition(",")[2]) if is_file else (text or "").encode()
     try:
-        scenarios = read_scenarios(content, name if is_file else "")
+        scenarios = _matched(read_scenarios(content, name if is_file else ""), draft)
     except BallastError as error:
         set_props(
             _OUTCOME, {"children": f"{f'{name}: ' * is_file}{error.message} The scenarios are as they were."}
@@ -182,6 +215,14 @@ def _take(
     set_props(_OUTCOME, {"children": None})
     set_props(CHANGES, {"data": {request["path"]: scenarios}})
     return _grid(draft, scenarios), None
+
+
+@callback(Output("scenario-problem", "children"), Input(PROBLEM, "data"), Input("scenario-problem", "id"))
+def _show_problem(problem: dict[str, Any] | None, _: str) -> Any:
+    """The page's own banner lies behind the dialog."""
+    return problem and error_banner(
+        InputError(problem["message"], None, (Fix(*each) for each in problem["fixes"]))
+    )
 
 
 for _name, _source, _property in (

@@ -13,7 +13,7 @@ from components.controls import Form
 from components.figures import plan as figures
 from components.figures.base import asset_colours, graph
 from components.figures.plan_details import bounds_figure
-from components.jobs.bar import detail_input, dismiss, job_bar, job_inputs
+from components.jobs.bar import detail_input, dismiss, job_bar, job_inputs, latest_detail
 from components.jobs.work import finished, obtain, prepare
 from components.messages import notice_list
 from components.plan import rival_cards, settings, summary, tree_cards  # noqa: F401 - they register their cards
@@ -143,9 +143,11 @@ def _run(draft: Draft, tab: str) -> Outlook | None:
     Output("closing", "figure"),
     Output("live-bounds", "hidden"),
     detail_input(_JOB),
+    State(TAB, "data"),
     prevent_initial_call=True,
 )
-def _show_bounds(bounds: list[Any] | None) -> tuple[Any, bool]:
+def _show_bounds(reports: int | None, tab: str) -> tuple[Any, bool]:
+    bounds = reports and latest_detail(_JOB, tab)
     return bounds_figure(bounds) if bounds else no_update, not bounds
 
 

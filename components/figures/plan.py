@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from engine.analysis.naming import FIXED_MIX, NON_ROBUST
+from engine.analysis.naming import BENCHMARK, FIXED_MIX, HELD_NOW, NON_ROBUST
 from engine.analysis.plans.courses import Course
 from engine.analysis.plans.outlook import Outlook, Point
 from engine.arrays import Array
-from engine.wording import duration, percent, stated_percent
+from engine.wording import duration, stated_percent
 
-from .base import figure, group_small, log_ticks, percent_axis, see_through, short, strategy_colours
-from .weights import SIDE_LEGEND, bars, stacked_areas
+from .base import figure, group_small, log_ticks, percent_axis, see_through, strategy_colours
+from .weights import SIDE_LEGEND, crowded_bars, stacked_areas
 
 _SAMPLE_PATHS, _MOST_AREAS, _MOST_BARS, _BINS = 12, 11, 10, 40
 _GAP = 0.035
@@ -22,7 +22,6 @@ _WIDE = 6
 """A fan whose top is this many times its bottom gets a logarithmic axis."""
 _BANDS = ((0.05, 0.95, 0.16), (0.25, 0.75, 0.26))
 _FIGURES = "Mean final wealth: %{y:.1%}<br>Mean loss on the worst 5%: %{x:.1%}"
-HELD = "Held now"
 
 
 def _colours(found: Outlook) -> dict[str, str]:
@@ -43,7 +42,9 @@ def _panels(found: Outlook, last: int) -> dict[str, Any]:
         domain = [place * (1 + _GAP) / count, min((place + 1) * (1 + _GAP) / count - _GAP, 1.0)]
         title = {"text": time_title(found.stage_years) if place == count // 2 else ""}
         # Without 0, which would run into the last tick of the panel before.
-        every = max(-(-last // (4 if count < 4 else 2)), 1)
+        every = next(
+            step for step in range(-(-last // (4 if count < 4 else 3)), last + 1) if last % step == 0
+        )
         ticks = {
             "tickvals": list(range(every * bool(place), last + 1, every)),
             "range": [0, last],
@@ -147,27 +148,19 @@ def trade_figure(found: Outlook, held: pd.Series | None) -> go.Figure:
     if (
         held is not None
         and FIXED_MIX in weights
-        and np.allclose(held, list(weights.values())[-1].reindex(held.index), atol=1e-3)
+        and np.allclose(held, weights[FIXED_MIX].reindex(held.index), atol=1e-3)
     ):
-        weights.popitem()
-    table = pd.DataFrame(weights | ({} if held is None else {HELD: held})).fillna(0).round(4)
-    plans = table.drop(columns=FIXED_MIX, errors="ignore")
+        del weights[FIXED_MIX]
+    table = pd.DataFrame(weights | ({} if held is None else {HELD_NOW: held})).fillna(0).round(4)
+    plans = table.drop(columns=[FIXED_MIX, BENCHMARK], errors="ignore")
     sizes = (
         own.reindex(table.index, fill_value=0).abs()
         + 0.2 * plans.abs().max(axis=1)
         + 1e-5 * table.any(axis=1)
     )
     grouped = group_small(table, _MOST_BARS, 1e-4, sizes)
-    chart = bars(grouped, "Share of the portfolio", _colours(found) | {HELD: "#a866b0"})
-    # The bars are too thin for labels, so the plan's own weight stands beside each name.
-    names = [
-        f"{short(str(name), 14)}  <b>{percent(weight)}</b>" for name, weight in grouped.iloc[:, 0].items()
-    ]
-    return (
-        chart.update_traces(text=None)
-        .update_yaxes(ticktext=names)
-        .update_layout(showlegend=False, margin={"t": 8})
-    )
+    chart = crowded_bars(grouped, "Share of the portfolio", strategy_colours(list(table.columns)))
+    return chart.update_layout(showlegend=False, margin={"t": 8})
 
 
 def stages_figure(found: Outlook, colours: dict[str, str]) -> go.Figure:
@@ -270,7 +263,8 @@ def below_floor_figure(found: Outlook) -> go.Figure:
     axis = percent_axis(
         "Share of paths below the floor", range=[-0.03 * max(most, 0.01), 1.08 * max(most, 0.01)]
     )
-    stages = {"title": {"text": time_title(found.stage_years)}, "showgrid": False}
+    stages: dict[str, Any] = {"title": {"text": time_title(found.stage_years)}, "showgrid": False}
+    stages["dtick"] = -(-len(found.own.below_floor) // 7)
     return figure(traces, xaxis=stages, yaxis=axis, hovermode="x unified", legend={"traceorder": "reversed"})
 
 

@@ -12,7 +12,7 @@ from engine.wording import percent
 from .base import ACCENT, AMBER, GREY, escape, figure, group_small, short
 from .weights import bars
 
-_MOST_LABELLED, _MOST_BARS = 12, 10
+_ROOM_FOR_TWO, _ROOM_FOR_ONE, _MOST_BARS = 8, 20, 10
 _FORK = 0.3
 """The share of a stage's width over which its branches part."""
 _LOOKS = {True: ("More likely in the worst case", AMBER), False: ("No more likely", GREY)}
@@ -42,18 +42,18 @@ def tree_figure(plan: TreePlan, chosen: int, time_title: str) -> go.Figure:
     branches = nodes.iloc[1:]
     is_raised = branches["worst_probability"] > branches["probability"] + 1e-6
     traces = [_branches(nodes, branches[is_raised == key], *looks) for key, looks in _LOOKS.items()]
-    labelled = branches[branches.groupby("stage")["y"].transform("size") <= _MOST_LABELLED]
-    chances = [
-        f"{percent(stated, 0)} → {percent(worst, 0)}" if abs(stated - worst) > 1e-6 else percent(stated, 0)
-        for stated, worst in zip(labelled["probability"], labelled["worst_probability"], strict=True)
-    ]
+    crowd = branches.groupby("stage")["y"].transform("size")
+    names = branches["label"].map(
+        lambda each: f"<b>{short(each, 20 if plan.stages <= 4 else 64 // plan.stages + 2)}</b>"
+    )
+    chances = pd.Series(
+        list(map(_chances, branches["probability"], branches["worst_probability"])), branches.index
+    )
+    is_roomy, is_tight = crowd <= _ROOM_FOR_TWO, (crowd > _ROOM_FOR_TWO) & (crowd <= _ROOM_FOR_ONE)
     traces += [
-        _labels(
-            labelled,
-            [f"<b>{short(each, 48 // max(plan.stages, 3))}</b>" for each in labelled["label"]],
-            "top",
-        ),
-        _labels(labelled, chances, "bottom"),
+        _labels(branches[is_roomy], names[is_roomy].tolist(), "top"),
+        _labels(branches[is_roomy], chances[is_roomy].tolist(), "bottom"),
+        _labels(branches[is_tight], chances[is_tight].tolist(), "top"),
         _markers(nodes, chosen),
     ]
     stages = {
@@ -69,6 +69,10 @@ def tree_figure(plan: TreePlan, chosen: int, time_title: str) -> go.Figure:
         hovermode="closest",
         legend={"itemclick": False, "itemdoubleclick": False},
     )
+
+
+def _chances(stated: float, worst: float) -> str:
+    return f"{percent(stated, 0)} → {percent(worst, 0)}" if abs(stated - worst) > 1e-6 else percent(stated, 0)
 
 
 def _opened(plan: TreePlan, chosen: int) -> pd.DataFrame:

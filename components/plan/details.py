@@ -31,20 +31,22 @@ def score_cards(found: Outlook) -> list[Any]:
     if (scores := found.tables.get("scores")) is None:
         return []
     result = found.own.result
+    unit, measure = result.objective_unit, result.objective_label.lower().split("worst-case ")[-1]
+    if unit.startswith("squared"):
+        scores, unit, measure = scores**0.5, "fraction", "the root-mean-square shortfall from the goal"
     tiles = [
         tile(
             label,
             note,
-            figure_text(scores[key][ROBUST], result.objective_unit),
+            figure_text(scores[key][ROBUST], unit),
             NON_ROBUST,
-            figure_text(scores[key][NON_ROBUST], result.objective_unit),
+            figure_text(scores[key][NON_ROBUST], unit),
         )
         for key, label, note in (
             ("worst", "In the worst case", "What the robust plan guards against"),
             ("estimated", "If the estimates are right", "What its caution costs"),
         )
     ]
-    measure = result.objective_label.lower().split("worst-case ")[-1]
     caption = (
         f"In-sample. The model's own figure, where lower is better: {measure}. "
         "The simulated paths trust the estimates, so they show only the cost."

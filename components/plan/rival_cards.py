@@ -26,7 +26,9 @@ def _dynamic(plan: DynamicPlan, found: Outlook, colours: dict[str, str]) -> list
         cards.append(drawn_card("response", "After a bad or a good stage", chart, caption))
     if "rivals" not in found.tables:
         return cards
-    among = f" These are the worst of {plan.rival_count:,} rivals." * (plan.rival_count > len(plan.rivals))
+    among = f" These are the worst of {plan.rival_count:,} rivals." * (
+        plan.rival_count > len(plan.rivals) > 1
+    )
     about = f"Simulated, on the same draws.{among}" + " Wealth is less the benchmark's." * is_relative
     titles = {"mean": "Mean final wealth", "deviation": "Deviation of final wealth"}
     return cards + [

@@ -1,12 +1,13 @@
 """The controls of a plan: the question that it answers, its settings, and its simulation."""
 
 import json
+from contextlib import suppress
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html
 
-from engine import Study
+from engine import BallastError, Study
 from engine.analysis.case import Case
 from engine.analysis.plans.forecast import Forecast
 from engine.models.multi_period import MultiPeriod
@@ -62,14 +63,24 @@ def comparison(case: Case) -> dict[str, Any]:
         if abs(months - round(months)) < 0.01 and round(months) % own.stages == 0
         else own.stages
     )
-    others = []
-    for model in PLANS.values():
-        example = model.example_over(years)
-        stages = max(count for count in range(1, int(str(example["stages"])) + 1) if steps % count == 0)
-        others += [with_kinds(example | {"stages": stages}, model.model_validate(example))] * (
-            model is not type(own)
-        )
-    return {_COMPARE: others}
+    floor = case.study.plan.floor if own.floor is None else own.floor
+    return {
+        _COMPARE: [
+            _example(model, case, years, steps, floor) for model in PLANS.values() if model is not type(own)
+        ]
+    }
+
+
+def _example(model: type[MultiPeriod], case: Case, years: float, steps: int, floor: float) -> dict[str, Any]:
+    example: dict[str, Any] = model.example_over(years)
+    example["stages"] = max(count for count in range(1, example["stages"] + 1) if steps % count == 0)
+    usual = model.model_validate(example | {"stage_years": years / example["stages"]})
+    example |= {} if usual.floor is None else {"target": floor}
+    with suppress(BallastError):  # The page then says why it is left out.
+        example |= {
+            key: value for key, value in usual.within_reach(case.inputs) if value != getattr(usual, key)
+        }
+    return with_kinds(example, usual)
 
 
 def compared_controls(draft: Draft, data: Case | None) -> list[Any]:
@@ -83,7 +94,11 @@ def compared_controls(draft: Draft, data: Case | None) -> list[Any]:
         parts.append(
             html.Div([html.Details([html.Summary(name), *inner]), remove, problem], className="compared")
         )
-    about = html.P("Each divides your plan's horizon into its own stages.", className="caption")
+    about = html.P(
+        "Each starts from its example, not from what you set on its own question, and divides your "
+        "plan's horizon into its own stages.",
+        className="caption",
+    )
     problem = html.Div(id={"error": _COMPARE}, className="field-error")
     return [section("Beside it", about, *parts, problem)] if parts else []
 

@@ -31,9 +31,9 @@ def _tree(plan: TreePlan, found: Outlook, colours: dict[str, str]) -> list[Any]:
     drawn, portfolio, about = at_node(plan, 0)
     leaves = counted(len(plan.game.tree.parents) - plan.game.tree.inner, "outcome")
     caption = (
-        f"In-sample. One way through {leaves}: each branch's "
-        f"{'name' if plan.game.tree.names else 'return'}, and its stated → worst-case probability. "
-        "Click a node."
+        f"In-sample. Blue marks one way through {leaves}. A branch shows "
+        f"{'its name' if plan.game.tree.names else 'your return'} "
+        "and its stated → worst-case probability, where there is room. Hover on a node for more, or click it."
     )
     return [
         card("tree", "The tree", graph("tree", "The tree", "tall", drawn), caption=caption, span=8),

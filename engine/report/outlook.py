@@ -1,8 +1,8 @@
 """The names and forms of a simulation's figures, and the sentence that opens it."""
 
-from ..analysis.naming import FIXED_MIX, NON_ROBUST
+from ..analysis.naming import BENCHMARK, FIXED_MIX, NON_ROBUST
 from ..analysis.plans.outlook import Outlook
-from ..wording import duration, percent, points, stated_percent
+from ..wording import duration, percent, stated_percent
 
 OUTLOOK_METRICS = {
     "mean_wealth": "Mean final wealth",
@@ -50,6 +50,11 @@ def _comparison_sentence(found: Outlook) -> str:
 
     boldest, safest = leader(found, "mean_wealth"), leader(found, "tail_loss")
     start = f"Over {horizon_of(found)} of simulated paths, “{boldest}”"
+    if len(found.courses) == 1:
+        return (
+            f"No other plan could be set beside this one. Over {horizon_of(found)} of simulated paths, "
+            f"{about(boldest)}."
+        )
     if boldest == safest:
         return f"{start} both earns most and is safest: {about(boldest)}."
     return f"{start} earns most: {about(boldest)}. “{safest}” is safest: {about(safest)}."
@@ -64,16 +69,19 @@ def outlook_sentence(found: Outlook) -> str:
     result, gains, theirs = found.own.result, _change(own["mean_wealth"]), _change(rival["mean_wealth"])
     if found.own.goal is not None:
         return (
-            f"Over {horizon_of(found)}, on the average simulated path, this plan {gains} and falls "
-            f"{points(own['goal_missed_by'])} short of its goal of {stated_percent(found.own.goal)}; "
-            f"{other} {theirs} and falls {points(rival['goal_missed_by'])} short."
+            f"Over {horizon_of(found)}, this plan {gains} on average and reaches its goal of "
+            f"{stated_percent(found.own.goal)} on {percent(own['goal_reached'])} of simulated paths; "
+            f"{other} {theirs} and reaches it on {percent(rival['goal_reached'])}."
         )
     if result.worst_return is not None:
-        beyond = " over the benchmark" * (result.active_return is not None)
+        beyond = " over the benchmark" * (BENCHMARK in found.courses)
+        if beyond:
+            other, theirs = "the benchmark", _change(found.courses[BENCHMARK].metrics["mean_wealth"])
         return (
             f"Under every rival, this plan expects at least {percent(result.worst_return)} a "
             f"year{beyond}, with "
-            f"a deviation of at most {percent(result.objective)} after {horizon_of(found)}. On the average "
+            f"a deviation of at most {percent(result.objective)}{' from it' * bool(beyond)} after "
+            f"{horizon_of(found)}. On the average "
             f"simulated path it {gains}, and {other} {theirs}."
         )
     return (

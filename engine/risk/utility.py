@@ -7,6 +7,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import cvxpy as cp
 import numpy as np
 from pydantic import Field, model_validator
+from scipy.optimize import brentq
 
 from ..arrays import Array
 from ..parameters import Control, Number, Parameters, problem
@@ -26,8 +27,19 @@ class Utility(Parameters):
     def of(self, wealth: Array, target: float) -> Array: ...
 
     @abstractmethod
-    def scaled(self, wealth: cp.Expression, target: float, size: float) -> cp.Expression:
-        """A multiple of the same that is near 1 where wealth is `size` below the target."""
+    def scaled(self, wealth: cp.Expression, centre: float, size: float) -> cp.Expression:
+        """The same, moved and stretched to be 0 at the centre, and near 1 where wealth is `size` below it."""
+
+    def centre(self, wealth: Array, chances: Array, target: float) -> float:
+        """The target if it steers. Otherwise, the sure wealth that is as good as these."""
+        low, high = max(float(wealth.min()), _NOTHING), float(wealth.max()) + _NOTHING
+        if self.is_steered or high - low < 1e-9:
+            return target if self.is_steered else high
+        return float(brentq(lambda sure: float(chances @ self.of(wealth, sure)), low, high + _NOTHING))
+
+    def bend(self, wealth: float) -> float:
+        """Absolute risk aversion, which says how far a centre serves."""
+        return 0.0
 
     def content_at(self, target: float) -> float:
         """The wealth beyond which more does not count."""
@@ -47,8 +59,8 @@ class Semivariance(Utility):
     def of(self, wealth: Array, target: float) -> Array:
         return np.maximum(target - wealth, 0.0) ** 2
 
-    def scaled(self, wealth: cp.Expression, target: float, size: float) -> cp.Expression:
-        return cp.square(cp.pos((target - wealth) / size))
+    def scaled(self, wealth: cp.Expression, centre: float, size: float) -> cp.Expression:
+        return cp.square(cp.pos((centre - wealth) / size))
 
     def content_at(self, target: float) -> float:
         return target
@@ -66,8 +78,8 @@ class Logarithmic(Utility):
     def of(self, wealth: Array, target: float) -> Array:
         return -np.log(np.maximum(wealth, _NOTHING) / target)
 
-    def scaled(self, wealth: cp.Expression, target: float, size: float) -> cp.Expression:
-        return -cp.log(wealth / target) / size
+    def scaled(self, wealth: cp.Expression, centre: float, size: float) -> cp.Expression:
+        return -cp.log(wealth / centre) * centre / size
 
     def sentences(self, _: object) -> dict[str, str]:
         return {"kind": "The fastest growth in the long run. The goal does not steer it."}
@@ -86,10 +98,14 @@ class PowerUtility(Utility):
         logs, bend = Logarithmic().of(wealth, target), self.aversion - 1
         return np.expm1(bend * logs) / bend if bend else logs
 
-    def scaled(self, wealth: cp.Expression, target: float, size: float) -> cp.Expression:
-        if not (bend := self.aversion - 1):
-            return Logarithmic().scaled(wealth, target, size)
-        return (cp.power(wealth / target, -bend) - 1) / (bend * size)
+    def scaled(self, wealth: cp.Expression, centre: float, size: float) -> cp.Expression:
+        # So near the logarithm, the power would be lost in rounding.
+        if abs(bend := self.aversion - 1) < 0.005:
+            return Logarithmic().scaled(wealth, centre, size)
+        return (cp.power(wealth / centre, -bend, approx=False) - 1) * centre / (bend * size)
+
+    def bend(self, wealth: float) -> float:
+        return self.aversion / wealth
 
     def sentences(self, _: object) -> dict[str, str]:
         return {"aversion": f"{_about_a_bet(self)} The goal does not steer it."}
@@ -107,9 +123,11 @@ class ExponentialUtility(Utility):
     def of(self, wealth: Array, target: float) -> Array:
         return np.expm1(np.minimum(self.aversion * (target - wealth), 500)) / self.aversion
 
-    def scaled(self, wealth: cp.Expression, target: float, size: float) -> cp.Expression:
-        # From today's wealth, since a distant target would only multiply every value by a huge number.
-        return (cp.exp(self.aversion * (1 - wealth)) - 1) / (self.aversion * size)
+    def scaled(self, wealth: cp.Expression, centre: float, size: float) -> cp.Expression:
+        return (cp.exp(self.aversion * (centre - wealth)) - 1) / (self.aversion * size)
+
+    def bend(self, wealth: float) -> float:
+        return self.aversion
 
     def with_aversion(self, aversion: float) -> Utility:
         return ExponentialUtility(aversion=aversion)
@@ -144,9 +162,9 @@ class PiecewiseLinear(Utility):
     def of(self, wealth: Array, target: float) -> Array:
         return np.asarray((self._heights(target) - np.multiply.outer(wealth, self.slopes)).max(axis=-1))
 
-    def scaled(self, wealth: cp.Expression, target: float, size: float) -> cp.Expression:
+    def scaled(self, wealth: cp.Expression, centre: float, size: float) -> cp.Expression:
         first, *rest = (
-            top - slope * wealth for top, slope in zip(self._heights(target), self.slopes, strict=True)
+            top - slope * wealth for top, slope in zip(self._heights(centre), self.slopes, strict=True)
         )
         return (cp.maximum(first, *rest) if rest else first) / (self.slopes[0] * size)
 

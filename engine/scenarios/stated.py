@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from ..arrays import Array, units
+from ..data.market import CASH
 from ..errors import Fix, InputError, Notice, suggest
 from ..estimates.moments import Estimates
 from ..parameters import ByAsset, Control, Number, Parameters
@@ -42,7 +43,10 @@ class Stated:
         for place, each in enumerate(scenarios):
             if each.after is not None and each.after not in names:
                 message = f'"{each.name}" comes after "{each.after}", which is no scenario.'
-                raise InputError(message + suggest(each.after, names), FIELD)
+                like = [name for name in names if name.casefold() == each.after.casefold()]
+                fixes = [Fix(f'Use "{name}"', {f"{FIELD}.{place}.after": name}) for name in like[:1]]
+                first = Fix("Put it in the first stage", {f"{FIELD}.{place}.after": None})
+                raise InputError(message + suggest(each.after, names), FIELD, [*fixes, first])
             self._groups.setdefault(each.after, []).append(place)
         self.depth = self._deepest()
         self._probabilities = np.array([each.probability for each in scenarios])
@@ -60,6 +64,7 @@ class Stated:
         return totals
 
     def tree(self, estimates: Estimates, stage_years: float, stages: int) -> tuple[Tree, list[Notice]]:
+        self._check_names(estimates.names)
         returns = np.array([_gross(each, estimates, stage_years) for each in self._scenarios])
         groups, levels = [self._groups[None]], []
         for _ in range(stages):
@@ -69,6 +74,19 @@ class Stated:
             levels.append(Level(parents, self._probabilities[places], returns[places], names))
             groups = [self._following(place) for place in places]
         return Tree.of(levels), [*self._filled(estimates), *self._unreached(stages)]
+
+    def _check_names(self, assets: Sequence[str]) -> None:
+        stated = dict.fromkeys(name for each in self._scenarios for name in each.returns)
+        if not (unknown := [name for name in stated if name not in assets]):
+            return
+        kept = [
+            {name: each for name, each in scenario.returns.items() if name in assets}
+            for scenario in self._scenarios
+        ]
+        changes = {f"{FIELD}.{place}.returns": returns for place, returns in enumerate(kept)}
+        raise InputError(
+            not_an_asset(unknown[0], assets), FIELD, [Fix(f"Leave out {listing(unknown, 2)}", changes)]
+        )
 
     def _following(self, place: int) -> list[int]:
         return self._groups.get(self._scenarios[place].name, self._groups[None])
@@ -111,11 +129,14 @@ class Stated:
         return [Notice(message, (fix,))] * (self.depth > stages)
 
 
+def not_an_asset(name: str, assets: Sequence[str]) -> str:
+    hint = suggest(name, assets) or f" They are {listing(assets, 6)}."
+    hint = " Cash always earns the risk-free rate." if name.casefold() == CASH.casefold() else hint
+    return f'The scenarios have returns for "{name}", which is not among the assets.{hint}'
+
+
 def _gross(scenario: Scenario, estimates: Estimates, stage_years: float) -> Array:
     for name, value in scenario.returns.items():
-        if name not in estimates.names:
-            message = f'"{scenario.name}" has a return for "{name}", which is not among the assets.'
-            raise InputError(message + suggest(name, estimates.names), FIELD)
         if value < -1:
             message = f'In "{scenario.name}", {name} loses {stated_percent(-value)}: more than it is worth.'
             raise InputError(f"{message} In a study, −25% is written -0.25.", FIELD)

@@ -16,7 +16,7 @@ from ..arrays import Array
 from .deadline import Deadline
 
 _MOST_ITERATIONS = 80
-_EXACT, _ACCEPTABLE = 1e-9, 1e-6
+_EXACT, _CLOSE, _ACCEPTABLE = 1e-9, 1e-6, 1e-5
 _TELLING = 1.0
 """From this error on, an iterate shows which rows the answer would break."""
 _SHORT_OF_THE_EDGE = 0.99
@@ -67,7 +67,7 @@ class Minimax:
 
         `widened` sees x as it settles, and may give the problem with quadratics and dense rows appended.
         """
-        point, best, least = _Point(self, start), None, _ACCEPTABLE
+        point, best, least, setbacks = _Point(self, start), None, _ACCEPTABLE, 0
         for _ in range(_MOST_ITERATIONS):
             deadline.remaining()
             error = point.measure()
@@ -76,7 +76,7 @@ class Minimax:
                 error, best, least = point.measure(), None, _ACCEPTABLE
             if error < least:
                 best, least = point.values[: len(start)].copy(), error
-            elif best is not None or not error < 1e12:
+            elif (best is not None and (setbacks := setbacks + 1) > (least > _CLOSE)) or not error < 1e12:
                 break  # Only rounding is left, or it has run away.
             if error < _EXACT:
                 break

@@ -76,5 +76,7 @@ def test_a_plan_under_rivals_and_all_four_side_by_side(open_tab):
     assert "Your estimates" in tab.download("Download the rival mean table")
     tab.press("Set all four")
     expect(tab.page.locator("h1")).to_contain_text("earns most")
-    assert "Steady return,Floor,Stage risk,Growth goal" in tab.settle().download("Download the outlook table")
+    assert "Steady return,Floor plan,Stage risk,Growth goal" in tab.settle().download(
+        "Download the outlook table"
+    )
     assert "compare" not in tab.press("Show this plan alone").study["plan"]

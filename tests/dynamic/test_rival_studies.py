@@ -147,9 +147,9 @@ def test_the_table_of_rivals_agrees_with_the_model():
         study(min_return=0.07, ambiguity={"kind": "polytope", "views": views}) | {"plan": {"paths": 20_000}}
     )
     table, model = found.tables["rivals"], found.own.result.plan.comparison
-    assert set(table.index) == {"Your estimates", "Bear", "Storm"}
+    assert set(table.index) == {"Your estimates (not a rival)", "Bear", "Storm"}
     for name, row in (("Robust", "Dynamic plan"), *((each, each) for each in model.index[1:])):
-        own = table[table["strategy"] == name].drop("Your estimates")
+        own = table[table["strategy"] == name].drop("Your estimates (not a rival)")
         assert own["mean"].min() == pytest.approx(model["mean"][row], abs=2e-4)
         assert own["deviation"].max() == pytest.approx(model["deviation"][row], rel=0.02)
 
@@ -162,3 +162,32 @@ def test_a_backtest_follows_the_policy_and_falls_back_on_the_boldest():
     assert track.weights.iloc[2][:3].to_numpy() == pytest.approx(wanted[:3].to_numpy(), abs=1e-5)
     bold = backtest(study(min_return=0.9) | {"backtest": settings | {"follow_plan": False}}).strategies[0]
     assert len(bold.fallbacks) == 6
+
+
+@pytest.mark.parametrize("stages", [1, 3])
+def test_at_the_very_most_that_can_be_earned_it_still_takes_the_least_risk(stages):
+    data = typed([0.01, 0.01], 0.002 * np.eye(2), periods_per_year=12)
+    edge = study(data, stages=stages, min_return=0.12, ambiguity={"kind": "none"})
+    assert optimize(edge).weights.to_numpy() == pytest.approx([0.5, 0.5], abs=1e-3)
+    views = [{}, {"mean": dict.fromkeys("ABC", -0.1)}]
+    tracking = study(
+        RETURNS,
+        {"benchmark": {"A": 0.6, "B": 0.4}},
+        stages=stages,
+        min_return=0,
+        ambiguity={"kind": "polytope", "views": views},
+    )
+    assert optimize(tracking).weights.to_numpy() == pytest.approx([0.6, 0.4, 0], abs=2e-3)
+
+
+def test_the_static_mix_is_charged_what_it_can_expect_to_pay():
+    found = simulate(
+        study(mandate={"cost": 0.02, "min_weight": 0.3}, stages=3, ambiguity={"kind": "none"})
+        | {"plan": {"paths": 20_000}}
+    )
+    table, model = (
+        found.tables["rivals"].set_index("strategy")["mean"],
+        found.own.result.plan.comparison["mean"],
+    )
+    paid = table["Static, held"] - table["Static, rebalanced"]
+    assert model["Static, held"] - model["Static, rebalanced"] == pytest.approx(paid, rel=0.05)

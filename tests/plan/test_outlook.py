@@ -120,7 +120,7 @@ def test_all_four_share_one_horizon_and_one_set_of_paths():
     study = side_by_side(seed=2)
     found = simulate(study)
     returns, _ = draw_returns(case_of(study).estimates, 1 / 12, 6, 200, "normal", 2)
-    assert list(found.courses) == ["Floor", "Stage risk", "Growth goal", "Steady return"]
+    assert list(found.courses) == ["Floor plan", "Stage risk", "Growth goal", "Steady return"]
     assert [each.result.plan.stages for each in found.courses.values()] == [6, 6, 3, 3]
     assert {round(each.result.horizon_years, 9) for each in found.courses.values()} == {0.5}
     steady, gross = (

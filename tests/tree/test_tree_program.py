@@ -167,3 +167,35 @@ def test_short_positions_keep_their_bounds():
     assert result.objective <= grown({"max_weight": 0.9}).objective + 1e-9
     for _, weights in result.plan.portfolios.iterrows():
         assert_obeys(weights, mandate)
+
+
+@pytest.mark.parametrize("kind", ["power", "exponential"])
+@pytest.mark.parametrize("years", [0.25, 10])
+def test_a_goal_that_does_not_steer_moves_no_weight(kind, years):
+    settings = {"utility": {"kind": kind, "aversion": 10}, "stage_years": years, "rho": 0.001, "theta": 0.02}
+    first, *others = (grown(target=each, **settings).weights.to_numpy() for each in (0.3, 1, 30))
+    assert others == [pytest.approx(first, abs=1e-6)] * 2
+
+
+def test_a_distant_outcome_is_still_optimised():
+    result = grown(
+        utility={"kind": "power", "aversion": 10}, stage_years=10, stages=1, branches=8, theta=0, rho=0
+    )
+    gross, chances = 1 + result.plan.returns[1:].to_numpy(), result.plan.nodes["probability"][1:].to_numpy()
+    mixes = np.random.default_rng(0).dirichlet(np.full(3, 0.5), 20_000)
+    assert (gross @ result.weights.to_numpy()) ** -9 @ chances <= (
+        (mixes @ gross.T) ** -9 @ chances
+    ).min() * (1 + 1e-5)
+
+
+@pytest.mark.parametrize("aversion", [0.9999, 1.0006, 1.01])
+def test_a_power_near_one_is_near_the_logarithm(aversion):
+    found = grown(utility={"kind": "power", "aversion": aversion}, rho=0.1)
+    assert found.weights.to_numpy() == pytest.approx(
+        grown(utility="log", rho=0.1).weights.to_numpy(), abs=5e-3
+    )
+
+
+def test_holdings_that_meet_the_goal_are_not_sold_at_a_cost():
+    result = grown({"cash": True, "cost": 0.01, "holdings": {"A": 1}}, target=0.7)
+    assert (result.weights["A"], result.trading_cost, result.objective) == (1, 0, 0)

@@ -1,6 +1,5 @@
 """A study's plan beside its rivals, on the same simulated paths."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import lcm
@@ -14,6 +13,7 @@ from ...scenarios.simulation import simulate as draw_returns
 from ...study import StudyLike, load_study
 from ...wording import counted, duration
 from ..case import Case
+from ..errand import Progress
 from ..naming import FIXED_MIX, NON_ROBUST, ROBUST, distinct
 from .outlook import Outlook
 from .track import Track
@@ -22,7 +22,6 @@ from .variants import Variants
 
 MOST_DRAWS = 30_000_000
 _MOST_STEPS = 1000
-Progress = Callable[..., None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +123,8 @@ class Forecast:
         except BallastError as error:
             raise error.moved_to(self.field) from None
         first = [each.moved_to(self.field) for each in own.notices]
-        notices = (*found.notices, *first) if plan.others else (*first, *found.notices)
+        is_short = len(found.courses) <= len(plan.others)  # Why a plan is missing comes first.
+        notices = (*found.notices, *first) if is_short else (*first, *found.notices)
         return replace(
             found, notices=tuple({each.message: each for each in (*notices, *about_paths)}.values())
         )
@@ -137,7 +137,7 @@ class Forecast:
         results[FIXED_MIX] = track.mix()
         variants.solve(lambda done: progress(2 + done, total))
         return Outlook(
-            courses={name: track.course(result) for name, result in results.items()},
+            courses={name: track.course(result) for name, result in results.items()} | track.benchmark(),
             frontier=variants.points,
             stage_years=track.step_years,
             tables=scores(self.model, results, track) | trials(own.plan, results, variants.results, track),
@@ -153,9 +153,8 @@ class Forecast:
             progress(1 + place, len(names))
             field = f"plan.compare.{place}"
             try:
-                results[name] = track.solved(
-                    other.model_copy(update={"stage_years": self._horizon / other.stages})
-                )
+                variant = other.model_copy(update={"stage_years": self._horizon / other.stages})
+                results[name] = self._within_mandate(track.solved(variant))
             except BallastError as error:
                 failures.append(_about(f"{name} is left out. {error.message}", error.fixes, field))
             else:
@@ -168,6 +167,17 @@ class Forecast:
             is_comparison=True,
             notices=(*failures, *notices),
         )
+
+    def _within_mandate(self, result: Result) -> Result:
+        """A plan with cash that the others may not hold would pass for the safest."""
+        book = self.case.inputs.book
+        if book.lines(result.weights)[-1] > 0 and not book.investable[-1]:
+            raise InputError(
+                "It needs cash, which the mandate does not allow.",
+                None,
+                [Fix("Allow cash", {"mandate.cash": True})],
+            )
+        return result
 
 
 def _about(message: str, fixes: tuple[Fix, ...], field: str) -> Notice:

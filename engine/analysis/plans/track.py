@@ -7,9 +7,11 @@ import numpy as np
 from ...arrays import Array
 from ...errors import BallastError
 from ...models.comparison.fixed_mix import FixedMix
+from ...models.comparison.strategy import as_estimated
 from ...models.model import Inputs, Model
 from ...models.result import Result
 from ..case import Case
+from ..naming import BENCHMARK
 from .courses import Course, follow
 
 
@@ -32,6 +34,26 @@ class Track:
     def course(self, result: Result) -> Course:
         course = follow(result, self.case.inputs.book, self.returns, self.step_years, self.floor)
         return replace(course, goal=self.goal)
+
+    def benchmark(self) -> dict[str, Course]:
+        """If the mandate has one. It pays no costs."""
+        inputs = self.case.inputs
+        if not inputs.book.is_relative:
+            return {}
+        book = replace(
+            inputs.book,
+            investable=inputs.book.investable | (inputs.book.benchmark != 0),
+            costs=0 * inputs.book.costs,
+            cost=0.0,
+        )
+        course = follow(
+            as_estimated(book.benchmark, replace(inputs, book=book)),
+            book,
+            self.returns,
+            self.step_years,
+            self.floor,
+        )
+        return {BENCHMARK: replace(course, goal=self.goal)}
 
     def mix(self) -> Result:
         """A yardstick, so the mandate's bounds do not apply to it."""

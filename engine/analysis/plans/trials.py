@@ -22,21 +22,22 @@ from .courses import follow
 from .track import Track
 
 _PERTURBED_TREES = 300
-_CELLS_OF_TREES = 3e7
 _PATHS, _DRAWS = 4000, 300_000
 Results = dict[str, Result]
 
 
 def scores(model: MultiPeriod, results: Results, track: Track) -> dict[str, pd.DataFrame]:
     """The model's own figure for both plans, under the estimates and under the doubt."""
-    judges, inputs = {"estimated": model.non_robust(), "worst": model}, track.case.inputs
-    with suppress(BallastError, KeyError):
-        rows = {
-            name: {column: judge.objective_of(results[name], inputs) for column, judge in judges.items()}
-            for name in (NON_ROBUST, ROBUST)
-        }
-        table = pd.DataFrame(rows, dtype=float).T.iloc[::-1].rename_axis("plan")
-        return {} if table.isna().any(axis=None) else {"scores": table}
+    if NON_ROBUST not in results or not model.is_scored:
+        return {}
+    judges, rows = {"estimated": model.non_robust(), "worst": model}, {}
+    with suppress(BallastError):
+        for name in (ROBUST, NON_ROBUST):
+            found = {
+                column: judge.judge(results[name], track.case.inputs) for column, judge in judges.items()
+            }
+            rows[name] = {column: each.risk for column, each in found.items() if each}
+        return {"scores": pd.DataFrame(rows).T.rename_axis("plan")}
     return {}
 
 
@@ -52,8 +53,8 @@ def _on_other_trees(
 ) -> dict[str, pd.DataFrame]:
     if NON_ROBUST not in results or not isinstance(rival := results[NON_ROBUST].plan, TreePlan):
         return {}
-    count = int(np.clip(_CELLS_OF_TREES // plan.game.returns.size, 30, _PERTURBED_TREES))
-    outcomes = plan.perturbed(rival, count, trying_stream(track.case.study.plan.seed))
+    weights, random = [plan.course.weights, rival.course.weights], trying_stream(track.case.study.plan.seed)
+    outcomes = plan.perturbed(weights, _PERTURBED_TREES, random)
     return {"perturbed": pd.DataFrame(outcomes, columns=[ROBUST, NON_ROBUST]).rename_axis("tree")}
 
 

@@ -61,6 +61,14 @@ def read_scenarios(content: bytes, name: str) -> list[dict[str, Any]]:
     ]
 
 
+def read_moves(text: str) -> dict[str, float]:
+    """Such as "SPY −20%, TLT +5%". They are percentages, with or without the sign."""
+    moves = _moves(text[:10_000], "The list")
+    for name in (name for name, each in moves.items() if not each.percent and 0 < abs(_value(each)) < 1):
+        raise InputError(f"Write the move of {name} with a percent sign, as in -20%.")
+    return {name: _value(each, 0.01) for name, each in moves.items()}
+
+
 def _from_lines(content: bytes) -> list[_Row]:
     lines: list[str] = []
     with suppress(InputError):  # A workbook is no text.
@@ -74,6 +82,10 @@ def _sentence(line: str, where: str) -> _Row:
     head, _, rest = line.partition(":")
     if len(head) > 300 or not (found := _LINE.fullmatch(f"{head}:")):
         raise InputError(f'{where} does not begin with a name and a probability, as in "Recession, 20%:".')
+    return _Row(found["name"], found["after"], _figure(found["probability"], where), _moves(rest, where))
+
+
+def _moves(rest: str, where: str) -> dict[str, Figure]:
     moves = []
     while rest.strip():
         if not (move := _MOVE.match(rest[:300])):
@@ -81,7 +93,7 @@ def _sentence(line: str, where: str) -> _Row:
         moves.append((move["name"], _figure(move["figure"], where)))
         rest = rest[move.end() :]
     _check_distinct([asset for asset, _ in moves], where)
-    return _Row(found["name"], found["after"], _figure(found["probability"], where), dict(moves))
+    return dict(moves)
 
 
 def _from_table(content: bytes, name: str) -> list[_Row]:

@@ -57,8 +57,8 @@ def _plan(model: Settings, inputs: Inputs, planner: Planner, course: Course, sta
     expected = np.vstack([policy.weights(np.tile(usual, (1, stage, 1))) for stage in range(model.stages)])
     courses = {
         DYNAMIC: planner.search.course(course.holdings, is_exact=True),
-        REBALANCED: planner.mix(static, is_exact=True),
-        HELD: planner.mix(static, is_restored=False, is_exact=True),
+        REBALANCED: planner.truly(static, is_restored=True),
+        HELD: planner.truly(static, is_restored=False),
     }
     weights = book.labelled(checked_weights(universe.spread(static / static.sum()), book))
     return DynamicPlan(
@@ -92,7 +92,11 @@ def _worst_rivals(planner: Planner, course: Course, estimates: Estimates) -> tup
     turns = np.column_stack([np.argsort(figures[distinct, 0]), np.argsort(-figures[distinct, 1])]).ravel()
     most = _SHOWN_RIVALS if len(distinct) <= _SHOWN_RIVALS else _SHOWN_RIVALS - 2
     found = (planner.rivals[int(each)] for each in list(dict.fromkeys(distinct[turns]))[:most])
-    trusted = Rival(ESTIMATES, estimates.mean, estimates.covariance)
+    trusted = Rival(
+        ESTIMATES + " (not a rival)" * (not planner.rivals.has_estimates),
+        estimates.mean,
+        estimates.covariance,
+    )
     return (trusted, *(each for each in found if each.name != ESTIMATES))
 
 
@@ -117,13 +121,14 @@ def _cautions(model: Settings, planner: Planner, plan: DynamicPlan, course: Cour
             )
         ]
     if len(chosen) < (count := int((book.upper[:-1] > 0).sum())):
-        notices.append(
-            Notice(
-                f"Of {counted(count, 'asset')}, this plan trades only "
-                f"{listing(book.names[each] for each in chosen)}: "
-                "the largest holdings of the single-period robust portfolio."
-            )
+        sold = float(np.abs(np.delete(book.holdings[:-1], chosen)).sum())
+        message = (
+            f"Of {counted(count, 'asset')}, this plan holds only "
+            f"{listing(book.names[each] for each in chosen)}: "
+            "the largest holdings of the single-period robust portfolio."
         )
+        selling = f" It sells the others today, which are {percent(sold)} of your portfolio." * (sold > 5e-4)
+        notices.append(Notice(message + selling))
     if plan.coverage < _WELL_COVERED:
         notices.append(
             Notice(

@@ -35,13 +35,18 @@ class Lattice:
         exposure[:, self.universe.slots] += holdings.reshape(self.nodes, -1)[-self.leaves :]
         return np.asarray(exposure)
 
-    def following(self, weights: Array, is_restored: bool) -> Array:
-        """The holdings of a portfolio that is bought today, and then restored at each stage or left alone."""
+    def following(self, weights: Array, is_restored: bool, toll: float | None = None) -> Array:
+        """The holdings of a portfolio that is bought today, and then restored at each stage or left alone.
+
+        With a `toll`, restoring it costs that share of wealth at every node.
+        """
         universe, book = self.universe, self.universe.book
         levels = [weights[None] * invested_today(universe.spread(weights), book)]
         for _ in range(self.depth):
             values = (levels[-1][:, None] * self.growth).reshape(-1, self.width)
-            if is_restored:
+            if is_restored and toll is not None:
+                values = np.outer(values.sum(axis=1), (1 - toll) * weights)
+            elif is_restored:
                 values = rebalanced(universe.spread(values), universe.spread(weights), book.cost)[
                     :, universe.lines
                 ]

@@ -11,14 +11,16 @@ from ...arrays import Array
 from ...errors import Fix
 from ...estimates.moments import Estimates
 from ...solve.deadline import Deadline
-from ...wording import counted, duration, percent, stated_percent
-from ..model import Inputs, OutOfReachError
+from ...wording import counted, duration, listing, percent, stated_percent
+from ..model import Inputs, Judgement, OutOfReachError
 from ..multi_period import require_long_only
 from ..result import Result
+from ..worst_case.search import coarse_to_fine
 from .answer import result_of
 from .choice import chosen_assets
+from .plan import DynamicPlan
 from .planner import Planner
-from .settings import Settings
+from .settings import MOST_ASSETS, Settings
 from .size import Size
 
 _BEYOND_REACH = 100.0
@@ -55,7 +57,9 @@ class DynamicVariance(Settings):
         safest, boldest = planners.result(None), planners.boldest()
         if boldest.target - safest.target < 1e-6:
             return [safest]
-        targets = np.linspace(safest.target, boldest.target, points)[1:-1].tolist()
+        targets = np.linspace(safest.target, boldest.target, points)[
+            list(coarse_to_fine(0, points - 1))
+        ].tolist()
         timely = (each for each in targets if patience is None or monotonic() - started < patience)
         found = [safest, boldest, *map(planners.result, timely)]
         return sorted(found, key=lambda each: each.target)
@@ -72,6 +76,14 @@ class DynamicVariance(Settings):
         growth, variance = (1 + returns.mean() * periods) ** 2, returns.var(ddof=1) * periods
         return float(np.sqrt((growth + variance) ** self.stages - growth**self.stages))
 
+    def judge(self, result: Result, inputs: Inputs) -> Judgement | None:
+        if not isinstance(result.plan, DynamicPlan):
+            return None
+        policy = result.plan.policy
+        planner = Planner(self, inputs, policy.universe.chosen, policy.partition)
+        course = planner.search.course(policy.holdings)
+        return Judgement.of(course.deviation, planner.target(course), self.min_return)
+
     def without_goal(self) -> Self:
         return self.model_copy(update={"min_return": None})
 
@@ -87,6 +99,10 @@ class DynamicVariance(Settings):
             f"Return {stated_percent(each)}": self.model_copy(update={"min_return": float(each)})
             for each in targets
         }
+
+    def within_reach(self, inputs: Inputs) -> Self:
+        plans = list(self.bolder_and_safer(inputs).values())
+        return self if (self.min_return or 0) <= (plans[0].min_return or 0) else plans[len(plans) // 2]
 
     def sentences(self, estimates: Estimates) -> dict[str, str]:
         years = self.stated_years(estimates.periods_per_year)
@@ -120,7 +136,7 @@ class _Planners:
 
     def boldest(self) -> Result:
         planner = self._planner(_BEYOND_REACH, Deadline(self._inputs.time_limit))
-        return result_of(self._model, self._inputs, planner, planner.search.boldest, _BEYOND_REACH)
+        return result_of(self._model, self._inputs, planner, planner.search.steadiest_boldest, _BEYOND_REACH)
 
     def _planner(self, target: float | None, deadline: Deadline) -> Planner:
         chosen = chosen_assets(self._model, self._inputs, target)
@@ -131,13 +147,21 @@ class _Planners:
     def _out_of_reach(self, target: float, planner: Planner) -> OutOfReachError:
         most = floor(planner.target(planner.search.boldest) * 1000 + 1e-5) / 1000
         beyond = " over the benchmark" * self._inputs.book.is_relative
+        book, chosen = self._inputs.book, planner.universe.chosen
+        is_cut = len(chosen) == self._model.most_assets < book.investable[:-1].sum()
+        within = (
+            f"with {listing(book.names[each] for each in chosen)}, the boldest single period's "
+            "largest holdings, " * bool(is_cut)
+        )
+        more = Fix("Allow one more asset", {"model.most_assets": len(chosen) + 1})
         return OutOfReachError(
             f"A return of {stated_percent(target)}{beyond} is out of reach {self._model.ambiguity.phrase}; "
-            f"with {counted(len(planner.universe.chosen), 'asset')}, the most is {percent(most)}.",
+            f"{within}the most is {percent(most)}.",
             "model.min_return",
             [
                 Fix(f"Aim for {percent(most)}", {"model.min_return": most}),
                 Fix("Take the least risk", {"model.min_return": None}),
+                *[more] * bool(is_cut and len(chosen) < MOST_ASSETS),
             ],
             self.boldest,
         )

@@ -26,11 +26,14 @@ _EDGE = 2e-7
 
 
 class Planner:
-    def __init__(self, model: Settings, inputs: Inputs, chosen: Indices) -> None:
+    def __init__(
+        self, model: Settings, inputs: Inputs, chosen: Indices, partition: Partition | None = None
+    ) -> None:
+        """With a `partition`, it is for judging a policy that was solved on that one."""
         self._model, self._inputs = model, inputs
         self.universe = universe = Universe(inputs.book, chosen, model.years_in_stage(inputs.estimates))
         self.rivals = rivals_of(model.ambiguity, inputs.estimates, universe)
-        self.partition, self.coverage = self._partitioned()
+        self.partition, self.coverage = (partition, 1.0) if partition else self._partitioned()
         centre = np.ones((1, len(universe.series)))
         laws = replace(
             Laws.of(self.rivals.families, universe, self.partition), is_tree=model.objective == "tree"
@@ -61,19 +64,27 @@ class Planner:
         """The robust weights for a single stage, costs aside; the boldest if they miss the target."""
         search, goal = self._static, None if target is None else self.goal(target, 1)
         if goal is not None and goal > search.boldest.mean - _EDGE:
-            return np.asarray(search.boldest.holdings[0])
+            return np.asarray(search.steadiest_boldest.holdings[0])
         return np.asarray((_in_cash(search, goal) or search.safest(goal, search.even)).holdings[0])
 
-    def mix(self, weights: Array, is_restored: bool = True, is_exact: bool = False) -> Course:
-        return self.search.course(
-            self.search.lattice.following(weights / weights.sum(), is_restored), is_exact
-        )
+    def mix(self, weights: Array) -> Course:
+        """Rebalanced at each stage, as the program counts it."""
+        return self.search.course(self.search.lattice.following(weights / weights.sum(), is_restored=True))
+
+    def truly(self, weights: Array, is_restored: bool) -> Course:
+        """A fixed portfolio with its true deviation, and the costs that it can expect, not the vertices'."""
+        weights, book = weights / weights.sum(), self.universe.book
+        mixed, covariance = self.universe.spread(weights)[:-1], self._inputs.estimates.covariance
+        drifts = covariance.diagonal() - 2 * covariance @ mixed + mixed @ covariance @ mixed
+        traded = mixed @ np.sqrt(2 / np.pi * self.universe.stage_years * np.maximum(drifts, 0.0))
+        holdings = self.search.lattice.following(weights, is_restored, book.cost * float(traded))
+        return self.search.course(holdings, is_exact=True)
 
     def solve(self, target: float | None) -> Course | None:
         """`None` if the target is out of reach."""
         search, goal = self.search, None if target is None else self.goal(target, self._model.stages)
         if goal is not None and goal > self._surely_reached - _EDGE and goal > search.boldest.mean - _EDGE:
-            return search.boldest if goal <= search.boldest.mean + SAME_MEAN else None
+            return search.steadiest_boldest if goal <= search.boldest.mean + SAME_MEAN else None
         return _in_cash(search, goal) or search.safest(goal, self.mix(self.static(target)))
 
     @cached_property

@@ -33,10 +33,6 @@ class Round:
     charges: Array
     """By node, on the money lost there, in variances of that size."""
 
-    def solve(self, start: Array, deadline: Deadline, widened: Widening | None = None) -> Array:
-        found = None if self.risky.is_tree else self.by_interior_point(start, deadline, widened)
-        return self.by_cones(deadline) if found is None else found
-
     def by_interior_point(
         self, start: Array, deadline: Deadline, widened: Widening | None = None
     ) -> Array | None:

@@ -36,6 +36,7 @@ class Family:
 
 class Rivals(ABC):
     families: list[Family]
+    has_estimates = True
 
     @abstractmethod
     def __getitem__(self, number: int) -> Rival:
@@ -53,7 +54,7 @@ def rivals_of(doubt: Budget | Polytope | Trusted, estimates: Estimates, universe
 
 class _Listed(Rivals):
     def __init__(self, rivals: list[Rival], universe: Universe) -> None:
-        self._rivals, rows = rivals, universe.series
+        self._rivals, rows, self.has_estimates = rivals, universe.series, rivals[0].name == ESTIMATES
         self.families = [Family((rows @ each.mean)[None], rows @ each.covariance @ rows.T) for each in rivals]
 
     def __getitem__(self, number: int) -> Rival:

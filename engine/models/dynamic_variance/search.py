@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Array, Indices
-from ...solve.deadline import Deadline, inaccurate
+from ...errors import SolverError
+from ...solve.deadline import Deadline, OutOfTimeError, inaccurate
 from .lattice import Lattice
 from .laws import Laws
 from .programs import Round, boldest
@@ -14,6 +15,7 @@ from .programs import Round, boldest
 _AT_ONCE, _AT_ONCE_IN_CONES = (16, 40), (2, 6)
 """Risky rivals and poor ones. The sparse solver of the paper's objective pays dearly for each."""
 _SAME_RISK, SAME_MEAN = 2e-4, 2e-8
+_INSIDE = 5e-8
 _WASTE = 1e-6
 _CHARGES = (0.0, 3.0, 12.0, 50.0, 400.0)
 _SMALLEST_SIZE = 1e-3
@@ -58,16 +60,28 @@ class Search:
                 return found
             poor = np.union1d(poor, _highest(-found.means, _AT_ONCE[1]))
 
-    def safest(self, goal: float | None, start: Course) -> Course:
+    @cached_property
+    def steadiest_boldest(self) -> Course:
+        """Many holdings may share the highest mean."""
+        try:
+            found = self.safest(self.boldest.mean - _INSIDE, self.boldest, may_fall_back=self.laws.is_tree)
+        except OutOfTimeError:
+            raise
+        except SolverError:
+            return self.boldest
+        # Stepping inside the edge always saves a trace of risk, at the price of dust in the weights.
+        return found if found.deviation < 0.999 * self.boldest.deviation else self.boldest
+
+    def safest(self, goal: float | None, start: Course, may_fall_back: bool = True) -> Course:
         """With a mean of at least `goal`, which must be within reach.
 
         Costs let a plan lower its variance by throwing money away when it is ahead. It does so only where
         the goal leaves room, and then costs are charged in the objective, at a rate raised until it stops.
         """
         if not self.lattice.charged.any():
-            return self._against_all(goal, start, 0.0)
+            return self._against_all(goal, start, 0.0, may_fall_back)
         for charge in _CHARGES[goal is None :]:
-            found = self._against_all(goal, start, charge)
+            found = self._against_all(goal, start, charge, may_fall_back)
             if self._chances @ self.lattice.wasted(found.holdings) < _WASTE:
                 return found
         raise inaccurate()
@@ -80,7 +94,7 @@ class Search:
             levels.append(np.outer(levels[-1], own).ravel())
         return np.concatenate(levels)
 
-    def _against_all(self, goal: float | None, start: Course, charge: float) -> Course:
+    def _against_all(self, goal: float | None, start: Course, charge: float, may_fall_back: bool) -> Course:
         size = max(start.deviation, _SMALLEST_SIZE)
         # A unit thrown away saves a variance of some deviations at a later node, and of two variances today.
         charges = charge * np.append(1.0, self._chances[1:] / size)
@@ -88,7 +102,12 @@ class Search:
         # A little of every asset tells apart the rivals that differ only in those not held at the start.
         worst.widened(0.95 * start.holdings + 0.05 * self.even.holdings)
         while True:
-            holdings = worst.round.solve(start.holdings, self.deadline, worst.widened)
+            holdings = None
+            if not self.laws.is_tree:
+                holdings = worst.round.by_interior_point(start.holdings, self.deadline, worst.widened)
+            if holdings is None and not may_fall_back:
+                raise inaccurate()
+            holdings = worst.round.by_cones(self.deadline) if holdings is None else holdings
             if not worst.widened(holdings):
                 return self.course(holdings)
 

@@ -22,20 +22,20 @@ from ...scenarios.tree import Tree
 from ...solve.deadline import Deadline
 from ...wording import counted, duration, percent, points, stated_percent
 from ..by_stage import by_stage
-from ..model import Inputs
+from ..model import Inputs, Judgement
 from ..result import Result, measured
 from . import size
 from .doubt import Doubt
 from .game import Course, Game
 from .moments import first_deviations, flattery, moments_table
 from .plan import TreePlan
-from .program import Program
+from .program import best_weights
 from .securing import secured
 from .settings import USUAL_BRANCHES, Settings
 
 _YEARLY_GOALS = (0.4, 0.25, 0.15, 0.08, 0.04)
 _AVERSIONS = (0.5, 1.0, 2.0, 4.0, 7.0, 12.0)
-_EXAMPLE_GROWTH = 1.15
+_EXAMPLE_GROWTH = 1.08
 _FREE_LATER = Notice(
     "This plan weighs no trading cost but today's. Simulations and backtests charge them all."
 )
@@ -46,12 +46,14 @@ class ScenarioTree(Settings):
 
     label = "Reach a growth goal"
     short_name = "Growth goal"
+    is_scored = True
     paper = "Shen and Zhang (2008)"
     example: ClassVar[dict[str, object]] = {
         "kind": "scenario_tree",
         "stages": 4,
         "stage_years": 0.25,
-        "target": 1.15,
+        "target": 1.08,
+        "utility": {"kind": "piecewise_linear"},
         "theta": 0.05,
         "rho": 0.01,
         "branches": 4,
@@ -74,7 +76,7 @@ class ScenarioTree(Settings):
         estimates, deadline = inputs.estimates, Deadline(inputs.time_limit)
         process = fit_autoregression(estimates, self.years_in_stage(estimates))
         game, notices = self.game(inputs, process)
-        course = game.course(secured(game, Program(game).solve(deadline), estimates.covariance, deadline))
+        course = game.course(secured(game, best_weights(game, deadline), estimates.covariance, deadline))
         plan = self._plan(game, course, process)
         result = measured(
             course.weights[0],
@@ -106,11 +108,11 @@ class ScenarioTree(Settings):
     def delivered_risk(self, returns: Array, periods_per_year: int) -> float:
         return float(self.utility.of(self.final_wealths(returns, periods_per_year), self.target).mean())
 
-    def objective_of(self, result: Result, inputs: Inputs) -> float | None:
+    def judge(self, result: Result, inputs: Inputs) -> Judgement | None:
         if not isinstance(plan := result.plan, TreePlan):
             return None
         game = replace(plan.game, doubt=self._doubt(inputs.estimates))
-        return float(game.course(plan.course.weights).disutility[0])
+        return Judgement(float(game.course(plan.course.weights).disutility[0]))
 
     def without_goal(self) -> Self:
         return self
@@ -204,6 +206,16 @@ class ScenarioTree(Settings):
                 "The goal is met on every branch, so nothing above it counts. A higher goal would steer."
             )
             notices.append(Notice(message))
+        elif plan.course.weights[0, -1] > 1 - 1e-6 and not plan.game.doubt.is_none:
+            message = (
+                "With this much doubt at every stage, no asset beats cash. θ and ρ are for one stage, so "
+                "shorter stages need less."
+            )
+            less = {
+                "model.theta": np.round(np.divide(self.theta, 4), 4).tolist(),
+                "model.rho": np.round(np.divide(self.rho, 4), 5).tolist(),
+            }
+            notices.append(Notice(message, (Fix("Doubt a quarter as much", less),)))
         return notices + [_FREE_LATER] * (book.cost > 0 and self.stages > 1)
 
     def _more_branches(self, assets: int) -> list[Fix]:

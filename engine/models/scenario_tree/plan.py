@@ -1,5 +1,6 @@
 """The tree with its portfolios, and the rule that carries them to returns that it does not have."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,6 +10,9 @@ import pandas as pd
 from ...arrays import Array
 from ..plan import Plan
 from .game import Course, Game
+
+_CELLS = 30_000_000
+"""A large tree is perturbed fewer times."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -54,14 +58,14 @@ class TreePlan(Plan):
         weights = self._nearest(history) if self.follows_scenarios else self._by_wealth(stage, wealth)
         return np.asarray(wealth[:, None] * weights[:, :-1])
 
-    def perturbed(self, rival: "TreePlan", count: int, random: np.random.Generator) -> Array:
-        """The expected disutility of this plan and of a rival on the same tree, on trees within the doubt."""
-        games = (
-            replace(self.game, tree=self.game.doubt.perturbed(self.game.tree, random)) for _ in range(count)
+    def perturbed(self, weights: Sequence[Array], count: int, random: np.random.Generator) -> Array:
+        """On trees within the doubt, the expected disutility of each set of weights by node."""
+        trees = (
+            self.game.doubt.perturbed(self.game.tree, random)
+            for _ in range(min(count, max(_CELLS // self.game.returns.size, 30)))
         )
-        return np.array(
-            [[game.stated_disutility(each.course.weights) for each in (self, rival)] for game in games]
-        )
+        games = (replace(self.game, tree=tree) for tree in trees)
+        return np.array([[game.stated_disutility(each) for each in weights] for game in games])
 
     def to_dict(self) -> dict[str, Any]:
         nodes = self.nodes.to_dict("records")

@@ -12,13 +12,14 @@ from ...solve.deadline import Deadline
 from ...solve.rules import opening_budget, share_rules
 from .game import Game
 
-_STATED_SHARE = 1e-5
-"""Of the stated mean in the objective. It gives a sound portfolio to nodes that the adversary rules out."""
+_EVEN_SHARE = 1e-5
+"""Of the plain mean in the objective. It gives a portfolio to the nodes that have no chance."""
+_MOST_PASSES = 5
 _SMALLEST_SIZE = 1e-3
 
 
 class Program:
-    def __init__(self, game: Game) -> None:
+    def __init__(self, game: Game, scale: tuple[float, float] | None = None) -> None:
         self._game, tree, book = game, game.tree, game.book
         self._held = cp.Variable((tree.inner, len(book.names)))
         totals, leaves = cp.Variable(tree.inner), cp.Variable(len(tree.parents) - tree.inner)
@@ -29,9 +30,10 @@ class Program:
         ]
         self._rules.append(cp.hstack([totals[1:], leaves] if tree.inner > 1 else [leaves]) <= self._grown())
         pains = cp.Variable(leaves.size)
-        self._rules.append(pains >= game.utility.scaled(leaves, game.target, self._size()))
+        self.scale = scale or _scale(game, np.tile(book.investable / book.investable.sum(), (tree.inner, 1)))
+        self._rules.append(pains >= game.utility.scaled(leaves, *self.scale))
         stated = tree.compounded(tree.probabilities)[tree.inner :] @ pains
-        objective = self._worst(pains) + _STATED_SHARE * stated if game.doubt.thetas.any() else stated
+        objective = (self._worst(pains) if game.doubt.thetas.any() else stated) + _EVEN_SHARE * cp.mean(pains)
         self.problem = cp.Problem(cp.Minimize(objective), self._rules)
 
     def solve(self, deadline: Deadline) -> Array:
@@ -75,9 +77,23 @@ class Program:
         self._rules.append(cp.SOC(values - means, cp.reshape(spread, (tree.inner, width), order="C"), axis=1))
         return values[0]
 
-    def _size(self) -> float:
-        """A usual distance from the target: that of equal weights."""
-        game, tree = self._game, self._game.tree
-        course = game.course(np.tile(game.book.investable / game.book.investable.sum(), (tree.inner, 1)))
-        gaps = (game.target - course.wealth)[tree.inner :]
-        return max(float(tree.compounded(tree.probabilities)[tree.inner :] @ np.abs(gaps)), _SMALLEST_SIZE)
+
+def best_weights(game: Game, deadline: Deadline) -> Array:
+    """Solved again about its own outcome, where that is so far from the last that the utility was flat."""
+    program = Program(game)
+    for _ in range(_MOST_PASSES):
+        weights = program.solve(deadline)
+        before, scale = program.scale[0], _scale(game, weights)
+        if abs(scale[0] - before) * game.utility.bend(min(scale[0], before)) < 2:
+            break
+        program = Program(game, scale)
+    return weights
+
+
+def _scale(game: Game, weights: Array) -> tuple[float, float]:
+    """The utility's centre, and a usual distance from it, with these weights."""
+    tree, course = game.tree, game.course(weights)
+    wealth, chances = course.wealth[tree.inner :], tree.compounded(tree.probabilities)[tree.inner :]
+    centre = game.utility.centre(wealth, chances, game.target)
+    size = float(chances @ np.abs(centre - wealth))
+    return centre, max(min(size, 1 / (game.utility.bend(centre) or 1e-9)), _SMALLEST_SIZE)

@@ -9,6 +9,7 @@ from ...solve.checks import checked_weights
 from ...solve.convex import solve_convex
 from ...solve.deadline import Deadline, inaccurate
 from ...solve.rules import mandate_rules
+from ..plan import starting
 from .game import Game
 
 
@@ -21,11 +22,23 @@ def secured(game: Game, weights: Array, covariance: Array, deadline: Deadline) -
     steps, least = game.growth(calm, is_worst=True), np.ones(len(tree.parents))
     for stage in reversed(range(tree.stages)):
         least[tree.at(stage)] = tree.by_parent(steps * least, np.inf)[tree.at(stage)].min(axis=1)
+    if (kept := _kept(game, calm, least, goal)) is not None:
+        return kept
     wealth = tree.compounded(game.growth(weights, is_worst=True))
     wealth[0] = steps[0]
     # The solver stops a rounding short of the goal, where one more step would gain nothing.
     is_safe = wealth * least >= goal - 1e-7
     return np.where(tree.compounded(np.where(is_safe, 0.0, 1.0))[: tree.inner, None] == 0, calm, weights)
+
+
+def _kept(game: Game, calm: Array, least: Array, goal: float) -> Array | None:
+    """Today's holdings and then the calmest, if trading them would cost something and gain nothing."""
+    book, first = game.book, game.tree.at(1)
+    held = starting(book.holdings)
+    if not book.costs.any() or (held < book.lower).any() or (held > book.upper).any():
+        return None
+    weights = np.vstack([held, calm[1:]])
+    return weights if (game.growth(weights, is_worst=True) * least)[first].min() >= goal else None
 
 
 def _calmest(book: Book, covariance: Array, deadline: Deadline) -> Array:

@@ -30,14 +30,18 @@ class Settings(MultiPeriod):
         1, ge=0.01, le=100, title="Goal for final wealth (R)", description="As a share of today's wealth."
     )
     theta: Annotated[
-        Number | tuple[Number, ...], Control(slider=(0, 0.5), step=0.01, by_stage=True), within(0, 2)
+        Number | tuple[Number, ...],
+        Control(slider=(0, 0.5), step=0.01, by_stage=True, is_doubt=True),
+        within(0, 2),
     ] = Field(
         0.1,
         title="Doubt in the probabilities (θ)",
         description="Their Euclidean distance from the stated ones, at each node.",
     )
     rho: Annotated[
-        Number | tuple[Number, ...], Control(slider=(0, 0.2), step=0.005, by_stage=True), within(0, 10)
+        Number | tuple[Number, ...],
+        Control(slider=(0, 0.2), step=0.005, by_stage=True, is_doubt=True),
+        within(0, 10),
     ] = Field(
         0.01,
         title="Doubt in the returns (ρ)",
