@@ -5,14 +5,18 @@ import io
 import json
 import shlex
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Annotated, Any, get_args, get_origin
 
 from tqdm import tqdm
 
-from engine import BallastError, backtest, frontier, inspect_file, optimize, simulate
+from engine import BallastError, backtest, frontier, inspect_file, optimize, simulate, stress, tune
+from engine.analysis.tune.tuner import PARTS
 from engine.data.reader import ReadOptions
 from engine.report import text
+from engine.report.stress import stress_text
+from engine.report.tuning import tuning_text
 
 DEFAULT_PORT = 8050
 
@@ -59,7 +63,13 @@ def _parser() -> argparse.ArgumentParser:
         "simulate", help="follow a study's plan along simulated paths", allow_abbrev=False
     )
     planning.set_defaults(run=_simulate)
-    for command in (solving, tracing, walking, planning):
+    tuning = commands.add_parser("tune", help="find how much doubt is right", allow_abbrev=False)
+    tuning.add_argument("--part", action="append", choices=PARTS, help="do only this; may be repeated")
+    tuning.add_argument("--workers", type=int, help="how many processes (default: one for each core)")
+    tuning.set_defaults(run=_tune)
+    stressing = commands.add_parser("stress", help="find what breaks the portfolio", allow_abbrev=False)
+    stressing.set_defaults(run=_stress)
+    for command in (solving, tracing, walking, planning, tuning, stressing):
         command.add_argument("study", metavar="STUDY", help="a study, as a JSON file")
     _add_inspect(commands.add_parser("inspect", help="show how a data file is read", allow_abbrev=False))
     for command in commands.choices.values():
@@ -99,16 +109,34 @@ def _frontier(options: argparse.Namespace) -> None:
     )
 
 
-def _backtest(options: argparse.Namespace) -> None:
+@contextmanager
+def _progress(doing: str, unit: str) -> Iterator[Callable[[int, int], None]]:
+    tqdm.monitor_interval = 0  # With no thread of its own, helper processes start at once.
     # With `disable=None`, the bar is drawn only on a terminal.
-    with tqdm(desc="Refitting", unit=" refits", leave=False, disable=None) as bar:
+    with tqdm(desc=doing, unit=unit, leave=False, disable=None) as bar:
 
         def advance(done: int, total: int) -> None:
             bar.total = total
             bar.update(done - bar.n)
 
+        yield advance
+
+
+def _backtest(options: argparse.Namespace) -> None:
+    with _progress("Refitting", " refits") as advance:
         found = backtest(options.study, advance)
     _show(found.to_dict() if options.json else text.backtest_text(found), found.warnings)
+
+
+def _tune(options: argparse.Namespace) -> None:
+    with _progress("Tuning", " steps") as advance:
+        found = tune(options.study, options.part or PARTS, options.workers, advance)
+    _show(found.to_dict() if options.json else tuning_text(found), found.warnings)
+
+
+def _stress(options: argparse.Namespace) -> None:
+    found = stress(options.study)
+    _show(found.to_dict() if options.json else stress_text(found), found.warnings)
 
 
 def _simulate(options: argparse.Namespace) -> None:

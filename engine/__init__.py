@@ -6,6 +6,8 @@ from .analysis.case import frontier, optimize
 from .analysis.plans.courses import Course
 from .analysis.plans.forecast import simulate
 from .analysis.plans.outlook import Outlook
+from .analysis.stress.battery import Stress, stress
+from .analysis.tune.tuner import Tuning, tune
 from .data.inspection import Inspection, inspect_file
 from .data.scenario_files import read_scenarios
 from .errors import BallastError, InfeasibleError, InputError, SolverError
@@ -25,8 +27,10 @@ __all__ = [
     "Plan",
     "Result",
     "SolverError",
+    "Stress",
     "Study",
     "Track",
+    "Tuning",
     "backtest",
     "frontier",
     "inspect_file",
@@ -34,4 +38,6 @@ __all__ = [
     "optimize",
     "read_scenarios",
     "simulate",
+    "stress",
+    "tune",
 ]

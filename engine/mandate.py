@@ -139,9 +139,12 @@ class Book:
 
     def lines(self, weights: pd.Series) -> Array:
         """The inverse of `labelled`, also for a model that holds cash unasked."""
+        given = np.array(weights.array, dtype=float)
+        if len(given) == len(self.names):
+            return given
         values, kept = np.zeros(len(self.names)), self.investable.copy()
-        kept[-1] = len(weights) > kept[:-1].sum()
-        values[kept] = weights.to_numpy(dtype=float)
+        kept[-1] = len(given) > kept[:-1].sum()
+        values[kept] = given
         return values
 
 

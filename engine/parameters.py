@@ -36,6 +36,8 @@ class Control:
     """The value that applies while the parameter is left out."""
     by_stage: bool = False
     """A list may stand for the number."""
+    is_doubt: bool = False
+    """It sizes the ambiguity."""
     is_table: bool = False
     """A list of groups is edited as the rows of a table."""
 

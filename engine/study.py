@@ -19,6 +19,8 @@ from .models.worst_case.model import WorstCase
 from .parameters import Control, Number, Parameters, problem
 from .planning import Planning
 from .solve.deadline import LONGEST_TIME_LIMIT
+from .stressing import Stressing
+from .tuning import Tune
 from .validation import explain
 from .walk_forward import WalkForward
 
@@ -40,6 +42,8 @@ class Study(Parameters):
     mandate: Mandate = Mandate()
     model: AnyModel = Field(WorstCase(), title="Strategy")
     plan: Planning = Planning()
+    tune: Tune = Tune()
+    stress: Stressing = Stressing()
     backtest: WalkForward = WalkForward()
     time_limit: Annotated[Number, Control(step=10, folded=True)] = Field(
         60, gt=0, le=LONGEST_TIME_LIMIT, title="Time limit in seconds", description="For each solve."

@@ -49,14 +49,14 @@ class Budget(AmbiguitySet):
 
     label = "Rival returns (budget)"
     kind: Literal["budget"] = "budget"
-    scale: Annotated[Number | None, Control(slider=(0, 0.1), step=0.001)] = Field(
+    scale: Annotated[Number | None, Control(slider=(0, 0.1), step=0.001, is_doubt=True)] = Field(
         None,
         ge=0,
         le=100,
         title="Size of an error (D)",
         description="In standard deviations of one data period.",
     )
-    budget: Annotated[Whole, Control(slider=(0, 20))] = Field(
+    budget: Annotated[Whole, Control(slider=(0, 20), is_doubt=True)] = Field(
         2,
         ge=0,
         title="Net errors allowed (B)",

@@ -28,10 +28,10 @@ class Correlation(AmbiguitySet):
     )
     kind: Literal["correlation"] = "correlation"
     confidence: Confidence = Field(None, title="Correlation confidence")
-    width: Annotated[Number | None, Control(slider=(0, 0.5), step=0.01)] = Field(
+    width: Annotated[Number | None, Control(slider=(0, 0.5), step=0.01, is_doubt=True)] = Field(
         None, ge=0, le=2, title="Correlations may be off by", description="The same for every pair."
     )
-    delta: Annotated[Number, Control(slider=(0, 4), step=0.05)] = Field(
+    delta: Annotated[Number, Control(slider=(0, 4), step=0.05, is_doubt=True)] = Field(
         0,
         ge=0,
         le=10_000,

@@ -15,7 +15,7 @@ class ProbabilityBall(Parameters):
 
     label = "Probabilities of the scenarios"
     kind: Literal["l2"] = "l2"
-    radius: Annotated[Number, Control(slider=(0, 0.2), step=0.005)] = Field(
+    radius: Annotated[Number, Control(slider=(0, 0.2), step=0.005, is_doubt=True)] = Field(
         0.05,
         ge=0,
         le=1,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cvxpy as cp
 import numpy as np
 
-from ..arrays import Array, deviation, root
+from ..arrays import Array, root
 from ..estimates.moments import Estimates
 from .region import MeanForm, Means, Norms
 
@@ -38,8 +38,9 @@ class MeanBall(Means):
         return self.centre @ exposure - self.radius * cp.norm(root(self.shape) @ exposure)
 
     def worst(self, exposure: Array) -> Array:
-        size = deviation(self.shape, exposure)
-        return self.centre - self.radius * (self.shape @ exposure) / size if size else self.centre
+        along = self.shape @ exposure
+        variance = float(along @ exposure)
+        return self.centre - self.radius / variance**0.5 * along if variance > 0 else self.centre
 
     def form(self) -> MeanForm:
         return MeanForm(self.centre[None], Norms((self.shape,), self.radius))

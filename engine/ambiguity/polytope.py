@@ -59,7 +59,7 @@ class Polytope(AmbiguitySet):
         ),
     )
     kind: Literal["polytope"] = "polytope"
-    windows: Annotated[Whole | None, Control(slider=(1, 12), start=_USUAL_WINDOWS)] = Field(
+    windows: Annotated[Whole | None, Control(slider=(1, 12), start=_USUAL_WINDOWS, is_doubt=True)] = Field(
         None, ge=1, le=100, title="Parts of the history", description="Each part gives its own estimates."
     )
     views: tuple[View, ...] | None = Field(None, min_length=1, max_length=50, title="Views")

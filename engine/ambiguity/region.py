@@ -16,7 +16,7 @@ from ..risk.measure import Loss
 USUAL_CONFIDENCE = 0.95
 Confidence = Annotated[
     Number | None,
-    Control(slider=(0, 0.99), step=0.01, percent=True, start=USUAL_CONFIDENCE),
+    Control(slider=(0, 0.99), step=0.01, percent=True, start=USUAL_CONFIDENCE, is_doubt=True),
     Field(ge=0, le=0.999999, description="How surely each interval holds the true value. Higher is wider."),
 ]
 Exact = Annotated[
@@ -116,6 +116,10 @@ class AmbiguitySet(Parameters):
     @abstractmethod
     def phrase(self) -> str:
         """The size of the set, to end a sentence: "at δ = 3"."""
+
+    def remarks(self, estimates: Estimates) -> list[Notice]:
+        """What the user should know about the set itself."""
+        return []
 
     def notices(self, exposure: Array) -> list[Notice]:
         """What the user should know about this set's effect on a portfolio."""

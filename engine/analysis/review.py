@@ -97,7 +97,7 @@ def _scorer(case: Case) -> _Scorer:
     return _WorstCaseScorer(case, model) if isinstance(model, WorstCase) else _Scorer(case)
 
 
-def _rivalry(model: Model) -> tuple[tuple[str, str], Model]:
+def rivalry(model: Model) -> tuple[tuple[str, str], Model]:
     if isinstance(model, WorstCase) or model.non_robust() != model:
         return (ROBUST, NON_ROBUST), model.non_robust()
     rival = MinVariance() if model == EqualWeight() else EqualWeight()
@@ -106,7 +106,7 @@ def _rivalry(model: Model) -> tuple[tuple[str, str], Model]:
 
 def review(case: Case) -> Review:
     model = case.study.model
-    result, (names, other) = case.solve(model), _rivalry(model)
+    result, (names, other) = case.solve(model), rivalry(model)
 
     def compare() -> tuple[Scored, Scored | None, RiskSplit | None, pd.Series]:
         scorer, weights = _scorer(case), case.inputs.book.lines(result.weights)
@@ -131,7 +131,7 @@ def frontiers(case: Case, points: int, patience: float) -> Frontiers:
         count = len(own) if is_worst_case and len(own) > 1 else points
         reference = [] if isinstance(model, Markowitz) else case.frontier(other, count, patience)
         return Frontiers(
-            (_rivalry(model)[0][0], NON_ROBUST if is_worst_case else MEAN_VARIANCE),
+            (rivalry(model)[0][0], NON_ROBUST if is_worst_case else MEAN_VARIANCE),
             [scorer.of_own(point) for point in own],
             [scorer.of(point) for point in reference],
             _single_assets(case, scorer),

@@ -1,12 +1,12 @@
 """The call that every model answers."""
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 from ..arrays import Array
-from ..errors import Fix, InfeasibleError, InputError
+from ..errors import BallastError, Fix, InfeasibleError, InputError
 from ..estimates.moments import Estimates
 from ..mandate import Book, Mandate
 from ..parameters import Parameters
@@ -31,6 +31,30 @@ class Inputs:
     """Seconds for each solve."""
     on_bounds: Callable[[list[Bounds]], None] | None = None
     """For an iterative solver to call after each round, with the bounds of all its rounds so far."""
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """What a model makes of a result that was solved with more doubt or less."""
+
+    risk: float
+    worst_return: float | None = None
+    breach: float = 0.0
+    """By how much it breaks the target or the limit, if above zero."""
+    aims_at_return: bool = False
+
+    @classmethod
+    def of(
+        cls, risk: float, worst_return: float, min_return: float | None, max_risk: float | None = None
+    ) -> "Judgement":
+        if max_risk is not None:
+            return cls(risk, worst_return, risk - max_risk, aims_at_return=True)
+        return cls(risk, worst_return, 0.0 if min_return is None else min_return - worst_return)
+
+    @property
+    def aim(self) -> float:
+        """What the model minimises."""
+        return -(self.worst_return or 0.0) if self.aims_at_return else self.risk
 
 
 class Model(Parameters):
@@ -61,6 +85,22 @@ class Model(Parameters):
             return self.solve(inputs), None
         except OutOfReachError as error:
             return error.nearest(), error.message
+
+    def judge(self, result: Result, inputs: Inputs) -> Judgement | None:
+        """`None` for a model with no doubt to judge by."""
+        return None
+
+    def judge_each(self, results: Sequence[Result], inputs: Inputs) -> list[Judgement | None]:
+        """The call to use. A model gives this or `judge`."""
+        return [self.judge(each, inputs) for each in results]
+
+    def solve_each(self, variants: Sequence[Self], inputs: Inputs) -> Iterator[Result | BallastError]:
+        """For settings near one another, which a model may solve more quickly in turn."""
+        for variant in variants:
+            try:
+                yield variant.solve(inputs)
+            except BallastError as error:
+                yield error
 
     def frontier(self, inputs: Inputs, points: int, patience: float | None = None) -> list[Result]:
         """Portfolios from the safest to the boldest. After `patience` seconds, no more points are added."""

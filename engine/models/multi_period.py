@@ -13,7 +13,6 @@ from ..mandate import Book
 from ..parameters import Control, Number, Whole
 from ..scenarios.stages import periods_in_stage
 from .model import Inputs, Model
-from .result import Result
 
 STAGE_LENGTHS = {1 / 252: "Day", 1 / 52: "Week", 1 / 12: "Month", 0.25: "Quarter", 1.0: "Year"}
 Stages = Annotated[
@@ -32,6 +31,8 @@ class MultiPeriod(Model):
     """Its result has today's weights, and a `plan` for the rest. `label` is the question that it answers."""
 
     short_name: ClassVar[str]
+    is_scored: ClassVar[bool] = False
+    """Whether its objective alone tells a robust plan from a non-robust one."""
     paper: ClassVar[str]
     example: ClassVar[dict[str, object]]
     """The settings with which a page opens it, `kind` included."""
@@ -69,15 +70,15 @@ class MultiPeriod(Model):
         """The same, unchecked."""
         return self.stage_years or 1 / periods_per_year
 
+    def within_reach(self, inputs: Inputs) -> Self:
+        """For an example: the same, with a goal that these assets can meet."""
+        return self
+
     def final_wealths(self, returns: Array, periods_per_year: int) -> Array:
         """After each of the whole horizons that `returns` hold."""
         length = round(self.stages * self.stated_years(periods_per_year) * periods_per_year)
         length = min(max(length, 1), len(returns))
         return np.asarray((1 + returns[: len(returns) // length * length]).reshape(-1, length).prod(axis=1))
-
-    def objective_of(self, result: Result, inputs: Inputs) -> float | None:
-        """What this model makes of a plan that was solved with more doubt or less, if it can tell."""
-        return None
 
     @abstractmethod
     def non_robust(self) -> Self: ...

@@ -1,7 +1,6 @@
 """Results as text for a terminal."""
 
 import shlex
-import textwrap
 
 import pandas as pd
 
@@ -13,9 +12,9 @@ from ..models.result import Result
 from ..wording import duration, figure_text, percent
 from .metrics import METRICS, shown
 from .outlook import OUTLOOK_METRICS, outlook_sentence
+from .terminal import aligned, paragraph
 
 _MOST_CHOICES, _MOST_STAGES = 12, 8
-_WIDTH = 100
 _SPREAD = {"Mean": "mean", "Deviation": "std", "Least": "min", "Most": "max"}
 
 
@@ -32,7 +31,7 @@ def result_text(result: Result) -> str:
     }
     rows = [[_risk_label(result), figure_text(result.objective, result.objective_unit)]]
     rows += [[label, percent(value, 2)] for label, value in figures.items() if value is not None]
-    return f"{_table(weights)}\n\n{_table([['In-sample', ''], *rows])}"
+    return f"{aligned(weights)}\n\n{aligned([['In-sample', ''], *rows])}"
 
 
 def frontier_text(points: list[Result]) -> str:
@@ -44,7 +43,7 @@ def frontier_text(points: list[Result]) -> str:
         figures = (point.target, point.objective, point.expected_return, point.volatility)
         rows.append([str(place), *(percent(each, 2) for each in figures), str((point.weights != 0).sum())])
     return (
-        f"In-sample. Risk is: {_risk_label(points[0])}. Returns and volatility are annual.\n\n{_table(rows)}"
+        f"In-sample. Risk is: {_risk_label(points[0])}. Returns and volatility are annual.\n\n{aligned(rows)}"
     )
 
 
@@ -58,7 +57,7 @@ def _plans_text(points: list[Result], plans: list[dict[str, str]]) -> str:
         )
         rows.append([str(place), *figures.values(), *today])
     about = f"Wealth and shortfall are expected after {duration(points[0].horizon_years)}"
-    return f"In-sample. {about}. Return and volatility are annual, for today's weights.\n\n{_table(rows)}"
+    return f"In-sample. {about}. Return and volatility are annual, for today's weights.\n\n{aligned(rows)}"
 
 
 def backtest_text(found: Backtest) -> str:
@@ -71,9 +70,9 @@ def backtest_text(found: Backtest) -> str:
     tests = [luck_sentence(own, each, test) for each in tracks if (test := found.comparisons.get(each.name))]
     return "\n\n".join(
         [
-            textwrap.fill(f"{found.verdict} {span}", _WIDTH),
-            _table(rows),
-            *(textwrap.fill(each, _WIDTH) for each in tests),
+            paragraph(f"{found.verdict} {span}"),
+            aligned(rows),
+            *(paragraph(each) for each in tests),
         ]
     )
 
@@ -90,9 +89,9 @@ def outlook_text(found: Outlook) -> str:
         [f"{each.name}, {each.setting}", percent(each.mean_wealth, 2), percent(each.tail_loss, 2)]
         for each in found.frontier
     ]
-    parts = [textwrap.fill(outlook_sentence(found), _WIDTH), result_text(found.own.result), _table(rows)]
+    parts = [paragraph(outlook_sentence(found)), result_text(found.own.result), aligned(rows)]
     return "\n\n".join(
-        [*parts, _stages_table(found.own.weights), *[_table(plans)] * bool(found.frontier), *_trials(found)]
+        [*parts, _stages_table(found.own.weights), *[aligned(plans)] * bool(found.frontier), *_trials(found)]
     )
 
 
@@ -101,7 +100,7 @@ def _trials(found: Outlook) -> list[str]:
     if (trees := found.tables.get("perturbed")) is not None:
         rows = [[f"Disutility on {len(trees)} perturbed trees", *trees]]
         rows += [[label, *(f"{each:.4g}" for each in trees.agg(name))] for label, name in _SPREAD.items()]
-        tables.append(_table(rows))
+        tables.append(aligned(rows))
     if (rivals := found.tables.get("rivals")) is not None:
         cells = (
             rivals["mean"].map(lambda each: percent(each, 2))
@@ -109,7 +108,7 @@ def _trials(found: Outlook) -> list[str]:
             + rivals["deviation"].map(lambda each: percent(each, 2))
         )
         rows = [["Final wealth under each rival, simulated", *rivals["strategy"].unique()]]
-        tables.append(_table(rows + [[str(name), *row] for name, row in cells.groupby(level=0, sort=False)]))
+        tables.append(aligned(rows + [[str(name), *row] for name, row in cells.groupby(level=0, sort=False)]))
     return tables
 
 
@@ -117,7 +116,7 @@ def _stages_table(weights: pd.DataFrame) -> str:
     shown = weights.iloc[:: -(-len(weights) // _MOST_STAGES)].T
     rows = [["Mean weight at stage", *map(str, shown.columns)]]
     rows += [[str(name), *map(percent, row)] for name, row in shown.iterrows() if row.abs().max() >= 5e-4]
-    return _table(rows)
+    return aligned(rows)
 
 
 def inspection_text(found: Inspection) -> str:
@@ -127,7 +126,7 @@ def inspection_text(found: Inspection) -> str:
         + " …" * (len(values) > _MOST_CHOICES)
         for name, values in found.choices.items()
     ]
-    table = _table(_series_rows(found) if found.holdings is None else _holding_rows(found))
+    table = aligned(_series_rows(found) if found.holdings is None else _holding_rows(found))
     return "\n\n".join([steps, table, *(["\n".join(["To read it another way:", *flags])] if flags else [])])
 
 
@@ -157,11 +156,3 @@ def _risk_label(result: Result) -> str:
 
 def _beyond(result: Result) -> str:
     return "" if result.active_return is None else " over the benchmark"
-
-
-def _table(rows: list[list[str]]) -> str:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]).rstrip()
-        for first, *rest in rows
-    )

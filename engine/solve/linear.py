@@ -80,3 +80,8 @@ class LinearProgram:
 def _packed(matrix: Matrix | None, count: int) -> tuple[object, ...]:
     rows = csr_array((count, 1) if matrix is None else matrix)
     return rows.nnz, rows.indptr[:-1].astype(np.int32), rows.indices.astype(np.int32), rows.data
+
+
+def release_threads() -> None:
+    """Before a fork: a copy of this process would wait for ever on HiGHS's threads, which it lacks."""
+    highspy.Highs.resetGlobalScheduler(True)

@@ -13,16 +13,23 @@ _WORTH_ADDING = -1e-8
 class WorkingSet:
     """Remembers which lines the last answer held, since the next point of a frontier holds much the same."""
 
-    def __init__(self, problem: ConeProblem) -> None:
+    def __init__(self, problem: ConeProblem, neighbour: "WorkingSet | None" = None) -> None:
+        """A neighbour has the same book, and nearly the same answer."""
         self._problem = problem
         book = problem.book
         self._movable: Mask = book.upper > book.lower
+        self._always: Mask
+        self._chosen: Mask
+        self._always, self._chosen = (neighbour._always, neighbour._chosen) if neighbour else self._opening()
+
+    def _opening(self) -> tuple[Mask, Mask]:
+        problem = self._problem
         # Where shorts are allowed, a floor is no natural resting place.
-        self._always: Mask = book.lower < 0
-        self._always[-1] = True
+        always = problem.book.lower < 0
+        always[-1] = True
         variances = np.append(problem.covariances[0][0].diagonal(), 0.0)
-        self._always |= self._first(variances, 2)  # cash and one asset, so that no cone is empty
-        self._chosen = self._first(variances, _BATCH) | self._first(problem.losses.max(axis=0), _BATCH)
+        always |= self._first(variances, 2)  # cash and one asset, so that no cone is empty
+        return always, self._first(variances, _BATCH) | self._first(problem.losses.max(axis=0), _BATCH)
 
     def solve(self, aim: Aim, deadline: Deadline) -> Array | None:
         """The optimal weights over all lines, or `None` if there are none."""

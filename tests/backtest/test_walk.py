@@ -353,7 +353,9 @@ def test_a_plan_says_that_it_holds_cash_and_is_followed_only_in_step():
     assert "holds cash as part of its plan" in found.warnings[0]
     with pytest.raises(InputError, match="one stage to each trade") as caught:
         backtest(bad := study(model=plan, rebalance="quarterly", follow_plan=True))
-    assert len(backtest(changed(bad, caught.value.fixes[0].changes)).strategies[0].promises) == 4
+    assert [
+        len(backtest(changed(bad, each.changes)).strategies[0].promises) for each in caught.value.fixes[:2]
+    ] == [12, 4]
 
 
 def halted():

@@ -66,7 +66,7 @@ def test_a_study_survives_json(changes):
         ("version", True, "whole number 1"),
         ("riskfree", 0.02, 'Did you mean "risk_free"?'),
         ("mandate.max_wieght", 0.2, 'Did you mean "max_weight"?'),
-        ("model.ambiguity.confidence", 0.9, "Known here: kind, delta, on."),
+        ("model.ambiguity.confidence", 0.9, "Known here: kind, delta, sizing, on."),
         ("model.ambiguity.kind", "elipsoid", 'Did you mean "ellipsoid"?'),
         ("model.kind", "magic", "worst_case"),
         ("model.risk", {"level": 0.9}, 'A "kind" is needed'),
@@ -136,7 +136,7 @@ def test_a_newer_version_is_named_before_its_unknown_keys():
         "mandate.cost",
         "model.horizon_years",
         "model.risk.level",
-        "model.ambiguity.delta",
+        "model.ambiguity.on",
     ],
 )
 @pytest.mark.parametrize("empty", ['""', "null"])

@@ -223,6 +223,11 @@ def _check_stages(entrant: Entrant, settings: WalkForward, periods_per_year: int
     fixes = (
         [Fix(f"Use stages of {duration(period)}", {f"{entrant.field}.stage_years": period})] if period else []
     )
+    fixes = [
+        Fix(f"Trade {name}", {"backtest.rebalance": name})
+        for name, years in YEARS.items()
+        if abs(stage / years - 1) < 0.01
+    ] + fixes
     trades = f"every {duration(period).removeprefix('1 ')}" if period else "only once"
     message = (
         f"To be followed, a plan needs one stage to each trade. {entrant.name} has stages of "

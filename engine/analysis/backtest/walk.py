@@ -1,7 +1,8 @@
 """One model, walked forward: refit, trade, drift."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain, zip_longest
 from typing import Literal
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from ...arrays import Array, Mask
 from ...errors import BallastError, InputError
 from ...estimates.estimator import Estimator
+from ...estimates.moments import Estimates
 from ...mandate import Book, Mandate, open_book
 from ...models.model import Inputs, Model
 from ...models.plan import Plan, settled
@@ -75,7 +77,18 @@ class Walk:
 
     def run(self, on_refit: Callable[[], None]) -> Ledger:
         """Raises the first failure if no date could be solved."""
-        timeline = self._timeline
+        if isinstance(outcome := in_step([self], on_refit)[0], BallastError):
+            raise outcome
+        return outcome
+
+    @property
+    def outcome(self) -> Ledger | BallastError:
+        is_solved = any(each.result for each in self._ledger.refits)
+        return self._first_failure if self._first_failure and not is_solved else self._ledger
+
+    def steps(self, shared: dict[int, Estimates]) -> Iterator[None]:
+        """It pauses after each trade date. `shared` has the last date's estimates, from any walk."""
+        timeline, self._shared = self._timeline, shared
         trades, last = set(timeline.trades.tolist()), len(timeline.returns)
         stops = sorted(trades | {row for row in timeline.ends.tolist() if min(trades) < row < last})
         for row, following in zip(stops, [*stops[1:], last], strict=True):
@@ -84,11 +97,8 @@ class Walk:
                     (self._follow if self._course else self._refit)(row)
                 self._sell(timeline.ends <= row)
             if row in trades:
-                on_refit()
+                yield
             self._drift(row, following)
-        if self._first_failure and not any(each.result for each in self._ledger.refits):
-            raise self._first_failure
-        return self._ledger
 
     @property
     def _weights(self) -> Array:
@@ -137,18 +147,23 @@ class Walk:
         self._course = course if stage < plan.stages - 1 else None
 
     def _problem(self, row: int, eligible: Mask) -> tuple[Model, Inputs]:
-        market, terms = self._timeline.market, self._terms
-        model, book = self._universe(eligible)
-        past = self._timeline.past(row, eligible)
-        if len(past) < 2:
-            raise InputError("The assets have no dates in common in this window.", "data")
-        estimates = terms.estimator.of_history(
-            book.names[:-1], past, market.periods_per_year, market.benchmark
-        )
+        terms, (model, book) = self._terms, self._universe(eligible)
+        estimates = self._estimates(row, eligible, book)
         if terms.carries_holdings and self._has_bought:
             costs = np.append(book.investable[:-1] * terms.mandate.cost, 0.0)
             book = replace(book, holdings=self._weights[np.append(eligible, True)], costs=costs)
         return model, Inputs(estimates, book, terms.time_limit)
+
+    def _estimates(self, row: int, eligible: Mask, book: Book) -> Estimates:
+        if row not in self._shared:
+            market, past = self._timeline.market, self._timeline.past(row, eligible)
+            if len(past) < 2:
+                raise InputError("The assets have no dates in common in this window.", "data")
+            self._shared.clear()
+            self._shared[row] = self._terms.estimator.of_history(
+                book.names[:-1], past, market.periods_per_year, market.benchmark
+            )
+        return self._shared[row]
 
     def _universe(self, eligible: Mask) -> tuple[Model, Book]:
         """The model and the mandate, less what they say of the assets that are not there."""
@@ -186,3 +201,12 @@ class Walk:
         values[np.logical_or.accumulate(values.sum(axis=1) <= 0)] = 0.0
         self._ledger.wealth += values.sum(axis=1).tolist()
         self._values = values[-1]
+
+
+def in_step(walks: Sequence[Walk], on_refit: Callable[[], None]) -> list[Ledger | BallastError]:
+    """Walks on one timeline and the same terms, date by date, so that each date is estimated once."""
+    shared: dict[int, Estimates] = {}
+    courses = [walk.steps(shared) for walk in walks]
+    for _ in chain.from_iterable(zip_longest(*courses)):
+        on_refit()
+    return [walk.outcome for walk in walks]

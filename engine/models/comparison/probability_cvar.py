@@ -19,7 +19,7 @@ class ProbabilityCvar(RobustCvar):
 
     label = "Probability-robust CVaR"
     kind: Literal["probability_cvar"] = "probability_cvar"
-    radius: Annotated[Number, Control(slider=(0, 0.2), step=0.005, percent=True)] = Field(
+    radius: Annotated[Number, Control(slider=(0, 0.2), step=0.005, percent=True, is_doubt=True)] = Field(
         0.02,
         ge=0,
         le=100,

@@ -20,7 +20,7 @@ from ...solve.convex import solve_convex
 from ...solve.deadline import Deadline, inaccurate
 from ...solve.rules import mandate_rules
 from ...wording import stated_percent
-from ..model import Inputs
+from ..model import Inputs, Judgement
 from ..result import Result
 from .strategy import Strategy, Target, as_estimated, invested, out_of_reach
 
@@ -108,6 +108,10 @@ class ScenarioStrategy(Strategy):
         points = min(points, 1 + int(max(high - low, 0) / _NARROWEST_STEP))
         inner = [self._solved(scenarios, float(each)) for each in np.linspace(low, high, points)[1:-1]]
         return [safest, *inner, self._scored(scenarios, boldest)] if points > 1 else [safest]
+
+    def judge(self, result: Result, inputs: Inputs) -> Judgement:
+        scored = self._scored(self._scenarios(inputs, inputs.book), inputs.book.lines(result.weights))
+        return Judgement.of(scored.objective, scored.target, self.min_return)
 
     def delivered_risk(self, returns: Array, periods_per_year: int) -> float:
         return conditional_value_at_risk(-returns, self.level)

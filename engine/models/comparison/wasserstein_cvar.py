@@ -18,7 +18,7 @@ class WassersteinCvar(RobustCvar):
 
     label = "Wasserstein CVaR"
     kind: Literal["wasserstein_cvar"] = "wasserstein_cvar"
-    radius: Annotated[Number, Control(slider=(0, 0.005), step=0.0001, percent=True)] = Field(
+    radius: Annotated[Number, Control(slider=(0, 0.005), step=0.0001, percent=True, is_doubt=True)] = Field(
         0.0005,
         ge=0,
         le=10,

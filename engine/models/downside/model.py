@@ -11,7 +11,7 @@ from ...estimates.moments import Estimates
 from ...parameters import Alternative, Control, Flag, Number, OneOf, Whole
 from ...scenarios.shocks import Shocks
 from ...wording import duration, percent, stated_percent
-from ..model import Inputs
+from ..model import Inputs, Judgement
 from ..multi_period import MultiPeriod
 from ..result import Result
 from .frontier import MOST_AVERSION, trace
@@ -32,7 +32,7 @@ class Downside(MultiPeriod):
     """
 
     label = "Protect a floor on wealth"
-    short_name = "Floor"
+    short_name = "Floor plan"
     paper = "Ling, Sun and Wang (2020)"
     example: ClassVar[dict[str, object]] = {
         "kind": "downside",
@@ -59,7 +59,8 @@ class Downside(MultiPeriod):
         description="The expected wealth that you would give up to cut the expected shortfall by as much.",
     )
     epsilon: Annotated[
-        Number | None, Control(slider=(0.005, 0.25), step=0.005, percent=True, start=_USUAL_EPSILON)
+        Number | None,
+        Control(slider=(0.005, 0.25), step=0.005, percent=True, start=_USUAL_EPSILON, is_doubt=True),
     ] = Field(
         None,
         ge=1e-9,
@@ -67,7 +68,7 @@ class Downside(MultiPeriod):
         title="Chance of running out of cash (ε)",
         description="The most chance that cash falls short at any later trade. It sets Ω.",
     )
-    omega: Annotated[Number | None, Control(slider=(2, 5), step=0.1)] = Field(
+    omega: Annotated[Number | None, Control(slider=(2, 5), step=0.1, is_doubt=True)] = Field(
         None,
         ge=1,
         le=10,
@@ -103,10 +104,6 @@ class Downside(MultiPeriod):
         0, ge=0, le=2**32, title="Seed", description="Of the paths that the non-robust plan is fitted on."
     )
 
-    @classmethod
-    def example_over(cls, years: float) -> dict[str, object]:
-        return super().example_over(years) | {"target": round(1 - 0.1 * min(years, 2) ** 0.5, 2)}
-
     @property
     def floor(self) -> float:
         return self.target
@@ -128,6 +125,9 @@ class Downside(MultiPeriod):
     def frontier(self, inputs: Inputs, points: int, patience: float | None = None) -> list[Result]:
         self.check_size(inputs)
         return trace(Planner(self, inputs), points, patience)
+
+    def judge(self, result: Result, inputs: Inputs) -> Judgement | None:
+        return Planner(self, inputs).judge(result) if self.robust else None
 
     def without_goal(self) -> Self:
         return self.model_copy(update={"aversion": 0.0})

@@ -11,7 +11,8 @@ from ...scenarios.simulation import Shocks, fitting_stream, stage_logs
 from ...solve.checks import TOLERANCE, checked_weights
 from ...solve.deadline import Deadline
 from ...wording import percent, stated_percent
-from ..model import Inputs
+from ..model import Inputs, Judgement
+from ..plan import invested_today
 from ..result import Result, measured
 from .factors import Factors, factor_deviations, factor_law
 from .forecast import forecast_of
@@ -56,6 +57,15 @@ class Planner:
             plan=plan,
             notices=(*self._book_notices, *self._process.notices, *self._cautions(plan)),
         )
+
+    def judge(self, result: Result) -> Judgement | None:
+        if not isinstance(self._program, RobustProgram) or not isinstance(result.plan, DownsidePlan):
+            return None
+        today = self._book.lines(result.weights)
+        course, lacking = self._program.judged(
+            result.plan.units.to_numpy(), today[-1] * invested_today(today, self._book)
+        )
+        return Judgement(course.objective(self._model.aversion), breach=lacking)
 
     def _robust(self) -> RobustProgram:
         model = self._model

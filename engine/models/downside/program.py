@@ -129,6 +129,18 @@ class RobustProgram:
         bound = self.factors.shortfall_bound(mean - self.target, units[-1] @ forecast.loadings[-1])
         return Course(np.array(units), float(today[-1]), mean, bound, overdrafts * float(forecast.cash[-1]))
 
+    def judged(self, units: Array, cash: float) -> tuple[Course, float]:
+        """Any plan in units, and the most cash that its later trades may lack."""
+        forecast, reserves = self.forecast, [cash]
+        for stage, trade in enumerate(np.diff(units, axis=0), start=1):
+            reserves.append(
+                reserves[-1]
+                + self._sure_flow(stage, proceeds(trade, self.book.cost))[0] / forecast.cash[stage]
+            )
+        mean = float(forecast.means[-1] @ units[-1] + forecast.cash[-1] * reserves[-1])
+        bound = self.factors.shortfall_bound(mean - self.target, units[-1] @ forecast.loadings[-1])
+        return Course(units, cash, mean, bound), -min(reserves)
+
     def _sure_flow(self, stage: int, counted: Array) -> tuple[float, float]:
         """The least that a trade brings in over the set, and a bound on the expected miss of that."""
         exposure = counted @ self.forecast.loadings[stage]

@@ -14,7 +14,8 @@ from ...risk.staircase import tabulated
 from ...scenarios.stages import periods_in_stage, stage_returns
 from ...wording import counted, duration, stated_percent
 from ..comparison.strategy import invested
-from ..model import Inputs
+from ..model import Inputs, Judgement
+from ..plan import invested_today
 from ..result import Result, measured
 from . import refusals
 from .answer import Answer
@@ -40,6 +41,7 @@ class NestedSpectral(Settings):
 
     label = "Limit risk at every stage"
     short_name = "Stage risk"
+    is_scored = True
     paper = "Tsang, Sit and Wong (2022)"
     example: ClassVar[dict[str, object]] = {
         "kind": "nested_spectral",
@@ -109,11 +111,12 @@ class NestedSpectral(Settings):
         """Today's, which compound with the rest of the wealth."""
         return result.trading_cost * (1 - result.objective)
 
-    def objective_of(self, result: Result, inputs: Inputs) -> float:
-        """Of today's weights at every stage, costs aside."""
+    def judge(self, result: Result, inputs: Inputs) -> Judgement:
+        """Of today's weights at every stage, after the cost of reaching them alone."""
         book, weights = inputs.book, inputs.book.lines(result.weights)
         pinned = replace(book, lower=weights, upper=weights, costs=0 * book.costs)
-        return self._answer(replace(inputs, book=pinned)).objective
+        risk = self._answer(replace(inputs, book=pinned)).objective
+        return Judgement(1 - (1 - risk) * invested_today(weights, book))
 
     def context_of_parts(self, estimates: Estimates) -> Estimates:
         """On the observed returns, a correlation is known only as well as the whole stages tell it."""

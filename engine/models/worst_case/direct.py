@@ -11,7 +11,14 @@ from .game import Game
 
 
 class DirectProgram:
-    def __init__(self, game: Game, means: MeanForm, risk_means: MeanForm, deviation: Norms) -> None:
+    def __init__(
+        self,
+        game: Game,
+        means: MeanForm,
+        risk_means: MeanForm,
+        deviation: Norms,
+        neighbour: "DirectProgram | None",
+    ) -> None:
         terms = [each for each in (deviation, means.penalty, risk_means.penalty) if each]
         groups = {_identity(each): each.covariances for each in terms}
 
@@ -25,10 +32,11 @@ class DirectProgram:
         self._shortfall = np.array([1.0, *spread(means.penalty), trades * game.costs_in_return])
         interest = np.full((len(means.vertices), 1), game.book.cash_rate)
         losses = -np.hstack([means.vertices, interest])
-        self._working_set = WorkingSet(ConeProblem(game.book, losses, tuple(groups.values())))
+        problem = ConeProblem(game.book, losses, tuple(groups.values()))
+        self.working_set: WorkingSet = WorkingSet(problem, neighbour.working_set if neighbour else None)
 
     @classmethod
-    def for_game(cls, game: Game) -> "DirectProgram | None":
+    def for_game(cls, game: Game, neighbour: "DirectProgram | None" = None) -> "DirectProgram | None":
         """`None` if the game does not have the shape."""
         region = game.region
         means, risk_means, deviation = (
@@ -37,15 +45,15 @@ class DirectProgram:
             region.covariances.form(),
         )
         if means and risk_means and deviation and np.array_equal(means.vertices, risk_means.vertices):
-            return cls(game, means, risk_means, deviation)
+            return cls(game, means, risk_means, deviation, neighbour)
         return None
 
     def least_risk(self, min_return: float | None, deadline: Deadline) -> Array | None:
         limit = None if min_return is None else -min_return
-        return self._working_set.solve(Aim(self._risk, self._shortfall, limit), deadline)
+        return self.working_set.solve(Aim(self._risk, self._shortfall, limit), deadline)
 
     def most_return(self, max_risk: float | None, deadline: Deadline) -> Array | None:
-        return self._working_set.solve(Aim(self._shortfall, self._risk, max_risk), deadline)
+        return self.working_set.solve(Aim(self._shortfall, self._risk, max_risk), deadline)
 
 
 def _identity(norms: Norms) -> tuple[int, ...]:

@@ -1,5 +1,6 @@
 """The one-period model: its parameters, and its answers as results."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from math import ceil, floor
 from typing import Annotated, Literal, Self
@@ -11,7 +12,7 @@ from pydantic import Field
 from ...ambiguity import AnyAmbiguity
 from ...ambiguity.trusted import Trusted
 from ...arrays import Array
-from ...errors import Fix, InfeasibleError, Notice
+from ...errors import BallastError, Fix, InfeasibleError, Notice
 from ...estimates.moments import Estimates
 from ...mandate import Book
 from ...parameters import Alternative, Control, Number, OneOf
@@ -19,7 +20,7 @@ from ...risk import AnyRisk
 from ...risk.cvar import ConditionalValueAtRisk
 from ...risk.measure import Tails
 from ...wording import duration, percent, stated_percent
-from ..model import Inputs, Model
+from ..model import Inputs, Judgement, Model
 from ..result import Adversary, Result, measured
 from .direct import DirectProgram
 from .game import Game, Score
@@ -83,7 +84,11 @@ class WorstCase(Model):
         search = Search(self.game(inputs), inputs.time_limit)
         score = self._meet_goal(search, inputs.time_limit)
         result = self.describe(score, search.game, inputs.estimates)
-        notices = [*result.notices, *self.ambiguity.notices(search.game.exposure(score.weights))]
+        notices = [
+            *result.notices,
+            *self.ambiguity.remarks(inputs.estimates),
+            *self.ambiguity.notices(search.game.exposure(score.weights)),
+        ]
         adversary = self._adversary(score, search.game, inputs.estimates)
         return replace(result, adversary=adversary, notices=tuple(notices))
 
@@ -99,6 +104,23 @@ class WorstCase(Model):
             )
             shortfall = f"The goal is out of reach: the {figure}."
         return self.describe(score, search.game, inputs.estimates), shortfall
+
+    def judge_each(self, results: Sequence[Result], inputs: Inputs) -> list[Judgement | None]:
+        game = self.game(inputs)
+        scores = (game.score(inputs.book.lines(each.weights)) for each in results)
+        return [Judgement.of(each.risk, each.worst_return, self.min_return, self.max_risk) for each in scores]
+
+    def solve_each(self, variants: Sequence[Self], inputs: Inputs) -> Iterator[Result | BallastError]:
+        """Each starts from the assets that the last one held, and none works out its adversary."""
+        search = None
+        for variant in variants:
+            try:
+                search = Search(variant.game(inputs), inputs.time_limit, search)
+                yield variant.describe(
+                    variant._meet_goal(search, inputs.time_limit), search.game, inputs.estimates
+                )
+            except BallastError as error:
+                yield error
 
     def delivered_risk(self, returns: Array, periods_per_year: int) -> float:
         """The same measure and tails, at the mean and deviation that came true."""

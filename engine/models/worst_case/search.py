@@ -24,10 +24,12 @@ _NARROWEST_STEP = 2e-6
 
 
 class Search:
-    def __init__(self, game: Game, time_limit: float) -> None:
+    def __init__(self, game: Game, time_limit: float, neighbour: "Search | None" = None) -> None:
         self.game = game
         self._time_limit = time_limit
-        self._direct = DirectProgram.for_game(game)
+        self._direct: DirectProgram | None = DirectProgram.for_game(
+            game, neighbour._direct if neighbour else None
+        )
 
     @cached_property
     def safest(self) -> Score:
@@ -74,7 +76,7 @@ class Search:
         targets = np.linspace(low.worst_return, high.worst_return, points)
         found = {0: low, points - 1: high}
         # In order, each solve starts from its neighbour's assets. Coarse to fine, any stop leaves a curve.
-        for place in range(1, points - 1) if self._direct else _coarse_to_fine(0, points - 1):
+        for place in range(1, points - 1) if self._direct else coarse_to_fine(0, points - 1):
             if patience is not None and monotonic() - started > patience:
                 break
             found[place] = self.at_return(float(targets[place])) or high
@@ -163,7 +165,7 @@ def _if_solvable(find: Callable[[], T]) -> T | None:
         return None
 
 
-def _coarse_to_fine(first: int, last: int) -> Iterator[int]:
+def coarse_to_fine(first: int, last: int) -> Iterator[int]:
     """The places between two ends, halving the gaps in turn."""
     gaps = [(first, last)]
     for low, high in gaps:

@@ -1,0 +1,1 @@
+"""How much doubt is right."""
