@@ -11,7 +11,7 @@ from waitress.server import create_server
 
 from components.shell import report_failure, shell
 from engine import InputError
-from pages import backtest, plan, portfolio, universe
+from pages import backtest, plan, portfolio, stress, tune, universe
 
 _ICON = '<link rel="icon" href="/assets/mark.svg">'
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
@@ -37,7 +37,7 @@ def create_app() -> dash.Dash:
         on_error=report_failure,
     )
     app.index_string = app.index_string.replace("<body>", '<body lang="en">').replace("{%favicon%}", _ICON)
-    for order, page in enumerate((universe, portfolio, plan, backtest)):
+    for order, page in enumerate((universe, portfolio, plan, tune, backtest, stress)):
         title = f"{page.NAME} · Ballast"
         dash.register_page(
             page.__name__, page.PATH, name=page.NAME, order=order, title=title, layout=page.layout
@@ -55,8 +55,8 @@ def serve(host: str, port: int) -> None:
             f"Cannot serve on {host}, port {port}: {reason}. Try another --port or --host."
         ) from None
     # So that these pages open on a finished example, and the first job starts at once.
-    plan.prepare_example()
-    backtest.prepare_example()
+    for page in (plan, backtest, stress, tune):
+        page.prepare_example()
     # A page asks for several charts at once, so a short queue is normal.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     bound = getattr(server, "effective_port", None) or getattr(server, "effective_listen")[0][1]  # noqa: B009

@@ -9,7 +9,7 @@
   const TICK = 300;
   const ticks = {};
   const past = [];
-  const recalled = new Map();
+  const recalled = new Map(JSON.parse(sessionStorage.recalled ?? "[]"));
 
   const read = (id) => window.dash_component_api.getLayout(id)?.props.data;
   const set = (id, props) => window.dash_clientside.set_props(id, props);
@@ -48,10 +48,10 @@
 
   function edit(changes, rebuild) {
     const before = read("study");
-    // The example's name would be wrong over other data, and the backtest's series and start may not be there.
+    // The example's name would be wrong over other data, and the series and dates named elsewhere may not be there.
     if ("data" in changes) {
       const name = String(before.name).startsWith("Example:") ? { name: null } : {};
-      changes = { ...changes, ...name, "backtest.benchmark": null, "backtest.start": null };
+      changes = { ...changes, ...name, "backtest.benchmark": null, "backtest.start": null, "stress.shocks": null };
     }
     const after = Object.entries(changes).reduce(withChange, before);
     if (JSON.stringify(after) !== JSON.stringify(before)) {
@@ -87,6 +87,11 @@
       const current = valueAt(read("study"), path);
       if (current !== undefined) recalled.set(key(path, current), current);
       if (value !== null) changes[path] = recalled.get(key(path, value)) ?? value;
+    }
+    try {
+      sessionStorage.recalled = JSON.stringify([...recalled]);
+    } catch {
+      // Too large to outlast a reload, but still there until then.
     }
   }
 
@@ -302,7 +307,7 @@
     showHints: (hints, ids) => write(ids, (id) => hints?.[id.hint] ?? ""),
     showProblem(problem, ids) {
       const path = problem?.field ? owner(problem.field, ids) : null;
-      return write(ids, (id) => (problem && (id.error === path || id.error.startsWith("*")) ? problem.message : ""));
+      return write(ids, (id) => (problem && (id.error === path || id.error === "*") ? problem.message : ""));
     },
   };
 })();

@@ -40,7 +40,8 @@ class Setting:
 
 def mark_problem(error: BallastError | None) -> None:
     """From a callback: show the error beside the field that causes it, or clear it."""
-    set_props(PROBLEM, {"data": error and {"field": error.field, "message": error.message}})
+    fixes = [(fix.label, dict(fix.changes)) for fix in error.fixes] if error else []
+    set_props(PROBLEM, {"data": error and {"field": error.field, "message": error.message, "fixes": fixes}})
 
 
 def option(label: str, changes: Mapping[str, Any], **more: Any) -> dict[str, str]:

@@ -19,8 +19,8 @@ from engine.models.downside.model import Downside
 Draft = dict[str, Any]
 
 STUDY, SOLVED = "study", "solved-study"
-TESTED, PLANNED = "tested-study", "planned-study"
-"""The last drafts whose backtest and whose plan finished."""
+TESTED, PLANNED, TUNED, STRESSED = "tested-study", "planned-study", "tuned-study", "stressed-study"
+"""The last drafts that finished on Backtest, Plan, Tune and Stress."""
 TAB = "tab"
 """A random name for this browser tab, by which the server knows its jobs."""
 REVISION = "revision"
@@ -43,6 +43,7 @@ EXAMPLE: Draft = {
         "max_risk": 0.15,
     },
     "plan": {"model": Downside.example},
+    "stress": {"shocks": {"SP500": -0.2}, "loss": 0.25},
     "backtest": {"window_years": 3, "rebalance": "monthly"},
 }
 
@@ -50,10 +51,10 @@ EXAMPLE: Draft = {
 def stores() -> list[dcc.Store]:
     """Session storage survives a reload and belongs to one tab."""
     return [
-        dcc.Store(STUDY, storage_type="session", data=EXAMPLE),
-        dcc.Store(SOLVED, storage_type="session", data=EXAMPLE),
-        dcc.Store(TESTED, storage_type="session", data=EXAMPLE),
-        dcc.Store(PLANNED, storage_type="session", data=EXAMPLE),
+        *(
+            dcc.Store(each, storage_type="session", data=EXAMPLE)
+            for each in (STUDY, SOLVED, TESTED, PLANNED, TUNED, STRESSED)
+        ),
         dcc.Store(TAB),
         dcc.Store(REVISION, data=0),
         dcc.Store(CHANGES),

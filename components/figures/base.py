@@ -10,14 +10,20 @@ import pandas as pd
 import plotly.graph_objects as go
 from dash import dcc, html
 
-from engine.analysis.naming import BENCHMARK, EQUAL_WEIGHT, FIXED_MIX, NON_ROBUST
+from engine.analysis.naming import BENCHMARK, EQUAL_WEIGHT, FIXED_MIX, HELD_NOW, NON_ROBUST
 from engine.arrays import Array
 from engine.data.market import CASH, Market
 
 ACCENT, LIGHT, AMBER, GREY, PALE = "#3b76e0", "#8fb3f2", "#dd9030", "#8791a1", "#b9c1cd"
 DANGER = "#d55e00"
-_STRATEGY_COLOURS = {NON_ROBUST: AMBER, FIXED_MIX: GREY, EQUAL_WEIGHT: GREY, BENCHMARK: "#a866b0"}
-_OTHER_STRATEGIES = ("#2a9d7c", "#cc6677", "#66ccee", "#99bb55", "#995533", "#6655bb", "#ddcc77", "#117799")
+_STRATEGY_COLOURS = {
+    NON_ROBUST: AMBER,
+    FIXED_MIX: GREY,
+    EQUAL_WEIGHT: GREY,
+    BENCHMARK: "#a866b0",
+    HELD_NOW: "#995533",
+}
+_OTHER_STRATEGIES = ("#2a9d7c", "#cc6677", "#66ccee", "#99bb55", "#6655bb", "#ddcc77", "#117799")
 GAINS = [[0, "rgba(213,94,0,0.85)"], [0.5, "rgba(170,175,185,0.1)"], [1, "rgba(59,118,224,0.85)"]]
 DIVERGING = [[0, "rgba(59,118,224,1)"], [0.5, "rgba(170,175,185,0.12)"], [1, "rgba(213,94,0,1)"]]
 

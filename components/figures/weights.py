@@ -91,6 +91,12 @@ def bars(table: pd.DataFrame, title: str, colours: dict[str, str]) -> go.Figure:
     )
 
 
+def crowded_bars(table: pd.DataFrame, title: str, colours: dict[str, str]) -> go.Figure:
+    """Bars too thin for labels, so the first column's figure stands beside each name."""
+    names = [f"{short(str(name), 14)}  <b>{percent(value)}</b>" for name, value in table.iloc[:, 0].items()]
+    return bars(table, title, colours).update_traces(text=None).update_yaxes(ticktext=names)
+
+
 def composition_figure(case: Case, found: Review, curves: Frontiers) -> go.Figure:
     points = curves.own or curves.reference
     if len(points) < 2:

@@ -58,7 +58,7 @@ def job_inputs(name: str) -> tuple[Input, Input]:
 
 
 def detail_input(name: str) -> Input:
-    """What a running job last told of itself, or `None`."""
+    """It changes when `latest_detail` does."""
     return Input(_part(name, "detail"), "data")
 
 
@@ -72,6 +72,17 @@ def attend(name: str, tab: str, subject: str, key: str, task: Task) -> Any:
     if state == "refused" and job.error:
         raise job.error
     return job.result if state == "done" else None
+
+
+def is_following(name: str, tab: str, key: str) -> bool:
+    job = shared_runner().followed(f"{tab} {name}")
+    return job is not None and job.key == f"{name} {key}"
+
+
+def latest_detail(name: str, tab: str) -> Any:
+    """What the running job last told of itself."""
+    job = shared_runner().followed(f"{tab} {name}")
+    return job.detail if job and job.state == "running" else None
 
 
 def dismiss(name: str, tab: str) -> None:
@@ -93,7 +104,7 @@ def _show(name: str, subject: str, job: Job, state: str) -> None:
     set_props(_part(name, "bar"), {"className": f"job {look}"})
     set_props(_part(name, "text"), {"children": _sentence(subject, job, state)})
     set_props(_part(name, "progress"), {"value": 100 * done / total if done else 100, "animated": not done})
-    set_props(_part(name, "detail"), {"data": job.detail if state == "running" else None})
+    set_props(_part(name, "detail"), {"data": job.reports if state == "running" else None})
     # One tick for each answer: Dash drops an answer that the next tick overtakes.
     set_props(_part(name, "next"), {"data": monotonic() if look == "job-open" else None})
 

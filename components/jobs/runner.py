@@ -36,6 +36,8 @@ class Job:
     state: State = "waiting"
     progress: tuple[int, int] = (0, 0)
     detail: Any = None
+    reports: int = 0
+    """How many details it has sent."""
     result: Any = None
     error: BallastError | None = None
     reason: str = ""
@@ -144,6 +146,7 @@ class Runner:
 def _note(job: Job, kind: str, content: Any) -> None:
     if kind == "progress":
         job.progress, job.detail = content[:2], content[2] or job.detail
+        job.reports += bool(content[2])
     elif kind == "done":
         job.end("done", result=content)
     elif kind == "refused":

@@ -1,5 +1,6 @@
 """What runs in a job's process. It imports nothing of the dashboard."""
 
+import multiprocessing
 import os
 import signal
 import traceback
@@ -19,6 +20,7 @@ def work(task: Task, line: Connection, environment: Mapping[str, str]) -> None:
     """A report to a server that has gone raises, which ends the job with it."""
     os.environ.update(environment)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to answer.
+    multiprocessing.current_process().daemon = False  # It may share its work with other processes.
     reported = 0.0
 
     def progress(done: int, total: int, detail: Any = None) -> None:

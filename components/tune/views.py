@@ -1,0 +1,145 @@
+"""The cards of sizing, of the walk-forward map and of stability."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+from dash import html
+
+from engine.ambiguity.ellipsoid import Ellipsoid
+from engine.ambiguity.sizing import METHODS
+from engine.analysis.tune.sizes import Sizes
+from engine.analysis.tune.stability import Stability
+from engine.analysis.tune.tuner import Tuner
+from engine.analysis.tune.walks import WalkMap
+from engine.models.model import Model
+from engine.report.metrics import METRICS
+from engine.report.tuning import sizing_sentence, stability_sentence, suggestion, walk_sentence
+from engine.validation import groups_in
+from engine.wording import counted
+
+from ..backtest.tables import schedule_line
+from ..cards import card
+from ..figures import tuning as figures
+from ..figures.base import graph
+from ..figures.wealth import wealth_figure
+from ..messages import action_button
+
+
+def _chart(
+    name: str, title: str, chart: go.Figure, caption: str, span: int = 6, height: str = "medium", **more: Any
+) -> html.Section:
+    return card(name, title, graph(name, title, height, chart), caption=caption, span=span, **more)
+
+
+def _lead(sentence: str) -> html.P:
+    return html.P(sentence, className="lead span-12")
+
+
+def _takes_ellipsoid(model: Model) -> bool:
+    field = type(model).model_fields.get("ambiguity")
+    return (
+        field is not None
+        and Ellipsoid in groups_in(field.annotation)
+        and getattr(model, "support", "unbounded") == "unbounded"
+    )
+
+
+def sizing_cards(tuner: Tuner, found: Sizes) -> list[Any]:
+    model = tuner.case.study.model
+    own = model.model_dump(mode="json", exclude_none=True).get("ambiguity")
+
+    def use(name: str, ambiguity: dict[str, Any]) -> Any:
+        label = {"aria-label": f"Use: {name}"}
+        if ambiguity == own:
+            return html.Span("In use", className="caption")
+        return (
+            action_button("Use", {"model.ambiguity": ambiguity}, size="compact-xs", **label)
+            if _takes_ellipsoid(model)
+            else None
+        )
+
+    rows = [
+        html.Div(
+            [html.Span(each.name), html.Strong(f"δ = {each.delta:.2f}"), use(each.name, each.ambiguity)],
+            className="size",
+        )
+        for each in found.options
+    ]
+    about = (
+        "A backtest sizes it again at each date."
+        if _takes_ellipsoid(model)
+        else "This strategy takes no ellipsoid."
+    )
+    cards = [
+        _lead(sizing_sentence(found)),
+        card("sizes", "Ways to size δ", html.Div(rows, className="sizes"), caption=f"In-sample. {about}"),
+    ]
+    if found.sized is None:
+        return cards
+    source = (
+        f"In-sample. Each estimate has {counted(found.sized.estimates.observations, 'return')}. Centre: "
+        f"{METHODS[found.sized.method]}."
+    )
+    return [
+        *cards,
+        _chart("distances", "The estimates inside the ellipsoid", figures.distances_figure(found), source),
+        _chart(
+            "shadow",
+            "The same, for your portfolio",
+            figures.shadow_figure(found),
+            "In-sample. It must hold every portfolio's estimates, so it is wide for any one.",
+        ),
+    ]
+
+
+def walk_cards(tuner: Tuner, found: WalkMap) -> list[Any]:
+    take = action_button(f"Take {suggestion(found)}", found.changes(found.suggested), size="compact-xs")
+    fell = counted(int((found.cells["fallbacks"] > 0).sum()), "setting")
+    notes = [
+        f"Out of sample, after costs · {schedule_line(tuner.walks.trial)}.",
+        "The suggestion is the best with its neighbours, so a plateau beats a peak.",
+        *[f"{fell} missed the goal or failed on some dates."] * bool(found.cells["fallbacks"].any()),
+        *["A blank has no figure, as with cash alone."]
+        * bool(found.cells[["earlier", "later"]].isna().any(axis=None)),
+    ]
+    is_map = len(found.dials) == 2
+    return [
+        _lead(walk_sentence(found)),
+        _chart(
+            "walks",
+            METRICS[found.metric][0],
+            figures.walk_figure(found),
+            " ".join(notes),
+            12 if is_map else 6,
+            tools=take,
+        ),
+        _chart(
+            "later",
+            "The later part",
+            wealth_figure(found.later, is_log=False),
+            "Out of sample, after costs. These dates played no part in the suggestion. Looking at them, "
+            "and choosing again, would give them one.",
+            12 if is_map else 6,
+        ),
+    ]
+
+
+def stability_cards(tuner: Tuner, found: Stability) -> list[Any]:
+    count = counted(tuner.case.study.tune.resamples, "resample")
+    return [
+        _lead(stability_sentence(found)),
+        _chart(
+            "spread",
+            "Each weight's spread",
+            figures.spread_figure(found),
+            f"Simulated: {count}. The median, the middle half and the middle 90%.",
+            height="tall",
+        ),
+        _chart(
+            "three",
+            "True, estimated and obtained",
+            figures.three_frontiers_figure(found),
+            "Simulated, with the whole history as the truth. Dots are your goal's.",
+            height="tall",
+        ),
+    ]

@@ -1,0 +1,233 @@
+"""Stress: what breaks the portfolio?"""
+
+from contextlib import suppress
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import Input, Output, State, callback, html
+from dash.exceptions import PreventUpdate
+
+from components.answering import Answering
+from components.cards import card, chart_card, chart_outputs, opening, opening_outputs, section, two_columns
+from components.controls import Form
+from components.figures import stress as figures
+from components.figures.base import graph, message
+from components.jobs.work import finished, obtain, prepare
+from components.messages import notice_list
+from components.state import EXAMPLE, REVISION, STRESSED, STUDY, TAB, Draft, data_if_any, open_case
+from components.stress import settings, summary
+from components.summary import data_line
+from components.tables import download_button
+from engine import BallastError, Stress, Study
+from engine.analysis.case import Case
+from engine.analysis.stress.battery import stress_errand
+from engine.analysis.stress.crises import YOUR_PERIOD
+from engine.report.stress import period_of, stress_sentence
+from engine.wording import counted, duration, stated_percent
+
+NAME, PATH = "Stress", "/stress"
+_PAGE = Answering("stress", STRESSED, "test")
+_SHOWN, _JOB = _PAGE.shown, _PAGE.job
+_CHARTS = ("ranked", "moves", "sliding", "scaled", "wrong", "wrong-means", "reversed", "fans", "deepest")
+_CVAR = "A CVaR is the mean loss in the worst 5% of outcomes."
+_OVERLAPS = {
+    "inside": "In-sample: it lies inside the estimation window, so the weights knew of it.",
+    "partly": "Partly in-sample: some of it lies inside the estimation window.",
+    "outside": "Out of sample: it lies outside the estimation window.",
+}
+
+
+def layout(**_: str) -> html.Div:
+    controls = [
+        section("Your own period", html.Div(id="period-controls")),
+        section("Tests", html.Div(id="test-controls")),
+        section("Simulation", html.Div(id="path-controls")),
+        section("Today's holdings", html.Div(id="held-controls")),
+        html.Details([html.Summary("Model"), html.Div(id="stressed-model")], className="panel-section"),
+    ]
+    return two_columns(controls, _PAGE.parts([opening("hurt", "Testing…"), *_cards()]))
+
+
+def prepare_example() -> None:
+    prepare(_JOB, stress_errand(open_case(EXAMPLE)))
+
+
+def _cards() -> list[Any]:
+    def divider(title: str) -> html.H2:
+        return html.H2(title, className="divider span-12")
+
+    def table_card(name: str, title: str, caption: str) -> html.Section:
+        return card(
+            f"{name}-table", title, html.Div(id=f"{name}-table"), tools=download_button(name), caption=caption
+        )
+
+    choice = dmc.Select(
+        id="crisis-choice", data=[], size="xs", w=210, allowDeselect=False, **{"aria-label": "Crisis shown"}
+    )
+    return [
+        chart_card("ranked", "What hurts most", height="fold"),
+        divider("Crises"),
+        table_card(
+            "crises",
+            "Today's weights, bought and held",
+            "Before costs. Recovery is from the end of the period until wealth is back where it began.",
+        ),
+        chart_card("crisis", "Through one crisis", 7, tools=choice),
+        chart_card("parts", "Each asset's part", 5),
+        divider("Sudden moves"),
+        chart_card("moves", "How the move spreads", 7),
+        card(
+            "struck",
+            "What it costs",
+            html.Div(id="struck"),
+            caption="At once, with no time to trade.",
+            span=5,
+        ),
+        divider("Wrong estimates"),
+        chart_card("sliding", "Correlations rise", 6),
+        chart_card("scaled", "Volatilities grow", 6),
+        chart_card("wrong", "Risk, with one moment wrong", 7),
+        chart_card("wrong-means", "Return, with the means wrong", 5),
+        html.Div(id="other-trees", className="contents"),
+        divider("Reverse stress"),
+        chart_card("reversed", "How much doubt it can bear", 6),
+        card(
+            "reversal",
+            "The nearest failures",
+            html.Div(id="reversal"),
+            caption="In-sample. δ is in standard errors: by chance alone, 1 is passed one time in six.",
+            span=6,
+        ),
+        divider("Simulation"),
+        chart_card("fans", "Wealth", 8),
+        chart_card("deepest", "Drawdown", 4),
+        divider("Tables"),
+        table_card("simulated", "Under each law", "Simulated, before costs."),
+        table_card("ranking", "Every test", _CVAR),
+    ]
+
+
+@callback(
+    Output("period-controls", "children"),
+    Output("test-controls", "children"),
+    Output("path-controls", "children"),
+    Output("held-controls", "children"),
+    Output("stressed-model", "children"),
+    Input(REVISION, "data"),
+    State(STUDY, "data"),
+)
+def _build_controls(_: int, draft: Draft) -> tuple[Any, ...]:
+    data = data_if_any(draft)
+    return (
+        settings.period_controls(draft),
+        [*settings.shock_controls(draft, data), *settings.other_controls(draft, data, "error", "loss")],
+        settings.other_controls(draft, data, "years", "paths", "seed"),
+        settings.holdings_controls(draft, data),
+        Form.over(Study, draft, "", data).controls("model"),
+    )
+
+
+def _finished(shown: Draft | None, tab: str) -> tuple[Case, Stress]:
+    with suppress(BallastError):
+        case = open_case(shown or {})
+        if found := finished(_JOB, tab, stress_errand(case)):
+            return case, found
+    raise PreventUpdate
+
+
+@callback(*opening_outputs("hurt"), *chart_outputs(*_CHARTS), Input(_SHOWN, "data"), State(TAB, "data"))
+def _show_answer(shown: Draft, tab: str) -> tuple[Any, ...]:
+    case, found = _finished(shown, tab)
+    given = case.study.stress
+    paths = f"Simulated: {counted(given.paths, 'path')} over {duration(given.years)}"
+    wrong = f"Simulated: 100 draws, with each asset's off by up to {stated_percent(given.error)}."
+    return (
+        stress_sentence(found),
+        f"Today's weights, before costs · {data_line(case.market)}",
+        summary.key_figures(found),
+        notice_list([*found.notices, *case.notices], in_view=1),
+        figures.ranking_figure(found),
+        f"Losses in history or at once, and risks under wrong estimates. {_CVAR}",
+        figures.shock_figure(found),
+        f"In-sample. What the covariance expects of your holdings, given {found.shock.name}.",
+        figures.correlations_figure(found),
+        "In-sample, under a normal law. The bounds are your set's, or at 95% confidence.",
+        figures.volatilities_figure(found),
+        "In-sample, under a normal law.",
+        figures.moments_figure(found, "risk"),
+        f"{wrong} Boxes hold half, and whiskers all.",
+        figures.moments_figure(found, "mean"),
+        wrong,
+        figures.reverse_figure(found),
+        f"In-sample. {found.reverse.measure[0].upper()}{found.reverse.measure[1:]}.",
+        figures.fans_figure(found),
+        f"{paths}. The median and the middle 90%. The adversary is each one's worst case {found.doubt}.",
+        figures.falls_figure(found),
+        "Simulated. The middle half and the middle 90%.",
+    )
+
+
+@callback(
+    Output("crises-table", "children"),
+    Output("crisis-choice", "data"),
+    Output("crisis-choice", "value"),
+    Output("struck", "children"),
+    Output("other-trees", "children"),
+    Output("reversal", "children"),
+    Output("simulated-table", "children"),
+    Output("ranking-table", "children"),
+    Input(_SHOWN, "data"),
+    State(TAB, "data"),
+    State("crisis-choice", "value"),
+    State("crisis-choice", "data"),
+)
+def _show_details(shown: Draft, tab: str, chosen: str | None, listed: list[str]) -> tuple[Any, ...]:
+    found = _finished(shown, tab)[1]
+    names = [each.name for each in found.crises]
+    worst = max(found.crises, key=lambda each: each.loss.iloc[0]).name if names else None
+    chosen = YOUR_PERIOD if YOUR_PERIOD in names and YOUR_PERIOD not in listed else chosen
+    trees = None
+    if found.trees is not None:
+        caption = (
+            f"Simulated: {len(found.trees)} trees within your doubt. Lower is better. Boxes hold half, "
+            "and whiskers all."
+        )
+        trees = card(
+            "trees",
+            "If the tree is wrong",
+            graph("trees", "If the tree is wrong", "medium", figures.trees_figure(found.trees)),
+            caption=caption,
+        )
+    return (
+        summary.crises_table(found),
+        names,
+        chosen if chosen in names else worst,
+        summary.shock_tiles(found),
+        trees,
+        summary.reverse_tiles(found),
+        summary.simulated_table(found),
+        summary.ranking_table(found),
+    )
+
+
+@callback(
+    *chart_outputs("crisis", "parts"),
+    Input("crisis-choice", "value"),
+    Input(_SHOWN, "data"),
+    State(TAB, "data"),
+)
+def _show_crisis(name: str | None, shown: Draft, tab: str) -> tuple[Any, ...]:
+    found = _finished(shown, tab)[1]
+    crisis = next((each for each in found.crises if each.name == name), None)
+    if crisis is None:
+        return (message("There is no crisis to replay."), "") * 2
+    about = f"{period_of(crisis)}. {_OVERLAPS[crisis.overlap]}"
+    return (
+        figures.crisis_figure(found, crisis),
+        about,
+        figures.parts_figure(found, crisis),
+        "They add up to the loss. Below zero is a gain.",
+    )
+
+
+_PAGE.register(lambda draft, tab: obtain(_JOB, tab, "The stress test", stress_errand(open_case(draft))))

@@ -1,0 +1,240 @@
+"""Tune: how much doubt is right?"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from dash import Input, Output, State, callback, clientside_callback, html, set_props
+from dash.exceptions import PreventUpdate
+
+from components.answering import Answering
+from components.cards import (
+    card,
+    chart_card,
+    chart_outputs,
+    opening,
+    opening_outputs,
+    section,
+    tile,
+    two_columns,
+)
+from components.controls import Form
+from components.figures import sweep as figures
+from components.figures.base import asset_colours, message
+from components.jobs.bar import detail_input, latest_detail
+from components.jobs.work import finished, obtain, prepare
+from components.messages import notice_list
+from components.state import EXAMPLE, REVISION, STUDY, TAB, TUNED, Draft, data_if_any, open_case, script
+from components.summary import data_line
+from components.tables import download_button, table
+from components.tune import settings, views
+from components.tune.sections import Section
+from engine import BallastError, Study
+from engine.analysis.case import Case
+from engine.analysis.tune.sweep import Sweep
+from engine.analysis.tune.tuner import Tuner
+from engine.report.tuning import own_point, price_sentence, reach_sentence, regret_sentence
+from engine.wording import duration, figure_text, percent
+
+NAME, PATH = "Tune", "/tune"
+_PAGE = Answering("sweep", TUNED, "sweep")
+_SHOWN, _JOB = _PAGE.shown, _PAGE.job
+_CHARTS = ("swept", "price", "earned", "risked", "packed", "regret")
+_SECTIONS: tuple[Section[Any], ...] = (
+    Section("sizing", "Sizing from data", Tuner.sizing, lambda _: 1, views.sizing_cards),
+    Section(
+        "walking", "Out of sample", Tuner.out_of_sample, lambda each: each.walks.solves, views.walk_cards
+    ),
+    Section(
+        "stability", "Stability", Tuner.stability, lambda each: each.resampling.solves, views.stability_cards
+    ),
+)
+_COLUMNS = {
+    "expected_return": "Return",
+    "volatility": "Volatility",
+    "risk": "The model's risk",
+    "worst_return": "Worst-case return",
+    "concentration": "Herfindahl index",
+    "return_given_up": "Return given up",
+    "risk_avoided": "Risk avoided",
+}
+
+
+def layout(**_: str) -> html.Div:
+    controls = [
+        section("Sweep", html.Div(id="sweep-controls")),
+        section("Model", html.Div(id="tuned-model")),
+        section("Out of sample", html.Div(id="walk-controls")),
+        html.Details([html.Summary("More settings"), html.Div(id="tune-more")], className="panel-section"),
+    ]
+    cards = [
+        chart_card("swept", "Weights", 7, height="fold"),
+        chart_card("price", "The price of robustness", 5, height="fold"),
+        chart_card("earned", "Return", 6),
+        chart_card("risked", "Risk", 6),
+        chart_card("regret", "Regret", 8),
+        chart_card("packed", "Concentration", 4),
+        *(part for each in _SECTIONS for part in each.parts()),
+        html.H2("Tables", className="divider span-12"),
+        card(
+            "sweep-table",
+            "The sweep",
+            html.Div(id="sweep-table"),
+            tools=download_button("sweep"),
+            caption="In-sample. Figures, then weights.",
+        ),
+    ]
+    return two_columns(controls, _PAGE.parts([opening("price-of", "Sweeping…"), *cards]))
+
+
+def prepare_example() -> None:
+    tuner = Tuner(open_case(EXAMPLE), workers=1)
+    prepare(_JOB, tuner.sweep())
+    for each in _SECTIONS:
+        prepare(each.name, each.errand(tuner))
+
+
+@callback(
+    Output("sweep-controls", "children"),
+    Output("tuned-model", "children"),
+    Output("walk-controls", "children"),
+    Output("tune-more", "children"),
+    Input(REVISION, "data"),
+    State(STUDY, "data"),
+)
+def _build_controls(_: int, draft: Draft) -> tuple[Any, ...]:
+    data = data_if_any(draft)
+    return (
+        settings.sweep_controls(draft, data),
+        Form.over(Study, draft, "", data).controls("model"),
+        settings.walk_controls(draft, data),
+        [
+            *settings.rare_controls(draft, data),
+            *Form.over(Study, draft, "", data, folded=True).controls("model"),
+        ],
+    )
+
+
+def _run(draft: Draft, tab: str) -> object:
+    tuner = Tuner(open_case(draft))
+    return obtain(_JOB, tab, "The sweep", tuner.sweep()) if tuner.has_dials else tuner.case.inputs
+
+
+def _charts(case: Case, sweep: Sweep) -> tuple[Any, ...]:
+    return (
+        figures.weights_figure(sweep, asset_colours(case.market)),
+        f"In-sample. Click any chart to take that value. {reach_sentence(sweep)}",
+        figures.price_figure(sweep),
+        "In-sample. If the estimates are right, or as wrong as the value allows.",
+        figures.return_figure(sweep),
+        "In-sample." + " Beyond the benchmark's." * case.inputs.book.is_relative,
+        figures.risk_figure(sweep),
+        f"In-sample. {sweep.risk_label}, over {duration(sweep.horizon_years)}.",
+        figures.concentration_figure(sweep),
+        "In-sample, besides cash. 1 is a single asset.",
+        figures.regret_figure(sweep),
+        f"In-sample. {regret_sentence(sweep)}",
+    )
+
+
+@callback(detail_input(_JOB), State(STUDY, "data"), State(TAB, "data"), prevent_initial_call=True)
+def _show_so_far(reports: int | None, draft: Draft, tab: str) -> None:
+    with suppress(BallastError):
+        case = open_case(draft)
+        if so_far := reports and latest_detail(_JOB, tab):
+            for name, chart in zip(_CHARTS, _charts(case, so_far)[::2], strict=True):
+                set_props(name, {"figure": chart})
+            set_props(f"{_JOB}-results", {"className": "results stale arriving"})
+
+
+@callback(
+    *opening_outputs("price-of"),
+    *chart_outputs(*_CHARTS),
+    Output("sweep-table", "children"),
+    Input(_SHOWN, "data"),
+    State(TAB, "data"),
+)
+def _show_sweep(shown: Draft | None, tab: str) -> tuple[Any, ...]:
+    sweep = None
+    with suppress(BallastError):
+        tuner = Tuner(open_case(shown or {}))
+        case = tuner.case
+        if not tuner.has_dials:
+            sentence = f"{case.study.model.subject} has no setting to vary. Its stability is tested below."
+            return (
+                sentence,
+                data_line(case.market),
+                None,
+                notice_list(case.notices),
+                *[message("There is nothing to vary."), ""] * len(_CHARTS),
+                None,
+            )
+        sweep = finished(_JOB, tab, tuner.sweep())
+    if sweep is None:
+        raise PreventUpdate
+    return (
+        price_sentence(sweep),
+        f"In-sample · {data_line(case.market)}",
+        _key_figures(sweep),
+        notice_list([*sweep.notices, *case.notices], in_view=1),
+        *_charts(case, sweep),
+        _table(sweep),
+    )
+
+
+def _key_figures(sweep: Sweep) -> list[html.Div]:
+    own, first = own_point(sweep), sweep.figures.dropna(subset="risk").iloc[0]
+    here, there = (
+        sweep.dial.named(float(str(each.name)))
+        if len(sweep.dial.symbol) == 1
+        else sweep.dial.text(float(str(each.name)))
+        for each in (own, first)
+    )
+    shown: dict[str, tuple[str, str, Callable[[float], str]]] = {
+        "expected_return": ("Return", "As estimated", percent),
+        "risk": (
+            "The model's risk",
+            "In the worst case" if sweep.dial.is_doubt else "In-sample",
+            lambda each: figure_text(each, sweep.risk_unit),
+        ),
+        "volatility": ("Volatility", "As estimated", percent),
+        "concentration": ("Concentration", "Herfindahl", "{:.2f}".format),
+        "cash": ("Cash", "Of the portfolio", percent),
+    }
+    return [
+        tile(
+            label,
+            f"{note}, at {here}",
+            *(
+                "none" if np.isnan(own[key]) else show(own[key]),
+                f"At {there}:",
+                "none" if np.isnan(first[key]) else show(first[key]),
+            ),
+        )
+        for key, (label, note, show) in shown.items()
+    ]
+
+
+def _table(sweep: Sweep) -> Any:
+    held = sweep.weights.loc[:, sweep.weights.abs().max() > 0]
+    frame = pd.concat(
+        [sweep.figures[list(_COLUMNS)].rename(columns=_COLUMNS).dropna(axis=1, how="all"), held], axis=1
+    )
+    risks = "fine" if sweep.risk_unit.startswith("fraction") else "precise"
+    formats = {_COLUMNS["concentration"]: "decimal", _COLUMNS["risk"]: risks, _COLUMNS["risk_avoided"]: risks}
+    return table(
+        "sweep",
+        frame.rename(index=sweep.dial.text).rename_axis(
+            sweep.dial.symbol if len(sweep.dial.symbol) == 1 else "Value"
+        ),
+        formats,
+    )
+
+
+_PAGE.register(_run)
+for _section in _SECTIONS:
+    _section.register(_SHOWN)
+for _chart in (*_CHARTS, "walks"):
+    clientside_callback(script("pointClicked"), Input(_chart, "clickData"), prevent_initial_call=True)

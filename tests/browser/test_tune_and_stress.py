@@ -1,0 +1,28 @@
+import pytest
+from playwright.sync_api import expect
+
+from components.state import EXAMPLE
+from engine import optimize, stress
+from engine.report.stress import stress_sentence
+
+
+def test_a_value_adopted_on_tune_is_found_on_portfolio(open_tab):
+    tab = open_tab("/tune")
+    assert tab.text("h1").startswith("At δ = 1, robustness gives up")
+    for card in ("distances", "walks", "three"):
+        expect(tab.page.locator(f"#{card} .main-svg").first).to_be_visible()
+    box = tab.page.locator("#swept .nsewdrag").bounding_box()
+    tab.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
+    expect(tab.page.locator("h1")).to_contain_text("At δ = 2,")
+    tab.visit("Portfolio")
+    assert tab.box("Doubt in the estimates (δ)").input_value() == "2"
+    assert tab.weights()["Cash"] == pytest.approx(100 * optimize(tab.study).weights["Cash"], abs=0.06)
+
+
+def test_stress_opens_ranked_and_takes_a_shock_and_a_period(open_tab):
+    tab = open_tab("/stress")
+    assert tab.text("h1") == stress_sentence(stress(EXAMPLE))
+    tab.type("Sudden moves", "aapl -30%")
+    expect(tab.page.locator("#struck")).to_contain_text("AAPL −30%")
+    tab.type("From", "2018-10-01").type("To", "2018-12-24")
+    expect(tab.page.locator("#crisis-caption")).to_contain_text("1 Oct 2018 to 24 Dec 2018. In-sample")
