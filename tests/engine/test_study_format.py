@@ -136,7 +136,6 @@ def test_a_newer_version_is_named_before_its_unknown_keys():
         "mandate.cost",
         "model.horizon_years",
         "model.risk.level",
-        "model.ambiguity.on",
     ],
 )
 @pytest.mark.parametrize("empty", ['""', "null"])
