@@ -11,11 +11,12 @@ from typing import Annotated, Any, get_args, get_origin
 
 from tqdm import tqdm
 
-from engine import BallastError, backtest, frontier, inspect_file, optimize, simulate, stress, tune
+from engine import BallastError, backtest, frontier, inspect_file, optimize, simulate, stress, trades, tune
 from engine.analysis.tune.tuner import PARTS
 from engine.data.reader import ReadOptions
 from engine.report import text
 from engine.report.stress import stress_text
+from engine.report.trades import trades_text
 from engine.report.tuning import tuning_text
 
 DEFAULT_PORT = 8050
@@ -69,7 +70,9 @@ def _parser() -> argparse.ArgumentParser:
     tuning.set_defaults(run=_tune)
     stressing = commands.add_parser("stress", help="find what breaks the portfolio", allow_abbrev=False)
     stressing.set_defaults(run=_stress)
-    for command in (solving, tracing, walking, planning, tuning, stressing):
+    dealing = commands.add_parser("trades", help="list the trades to the portfolio", allow_abbrev=False)
+    dealing.set_defaults(run=_trades)
+    for command in (solving, tracing, walking, planning, tuning, stressing, dealing):
         command.add_argument("study", metavar="STUDY", help="a study, as a JSON file")
     _add_inspect(commands.add_parser("inspect", help="show how a data file is read", allow_abbrev=False))
     for command in commands.choices.values():
@@ -137,6 +140,11 @@ def _tune(options: argparse.Namespace) -> None:
 def _stress(options: argparse.Namespace) -> None:
     found = stress(options.study)
     _show(found.to_dict() if options.json else stress_text(found), found.warnings)
+
+
+def _trades(options: argparse.Namespace) -> None:
+    found = trades(options.study)
+    _show(found.to_dict() if options.json else trades_text(found), found.warnings)
 
 
 def _simulate(options: argparse.Namespace) -> None:

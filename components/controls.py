@@ -61,7 +61,7 @@ class Form:
         return f"{self.path}.{name}" if self.path else name
 
     def _controls(self, name: str, field: FieldInfo) -> list[Any]:
-        if self._is_set_aside(name):
+        if self._is_set_aside(name) or control_of(field).hidden:
             return []
         setting = self._setting(name, field)
         if field.discriminator:
@@ -137,7 +137,7 @@ class Form:
         return [
             Column(self._at(name), f"{prefix}{field.title}", field.description or "")
             for name, field in self.group.model_fields.items()
-            if ByAsset in (field.annotation, *get_args(field.annotation))
+            if ByAsset in (field.annotation, *get_args(field.annotation)) and not control_of(field).hidden
         ]
 
     def _members(self, setting: Setting, group: type[Parameters]) -> Any:

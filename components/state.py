@@ -90,7 +90,8 @@ def open_data(draft: object) -> Case:
     """The data and their estimates alone, so that a fault in the model or the mandate does not hide them."""
     data = {"data": value_at(draft, "data")}
     with suppress(BallastError):
-        case = open_case({**data, "estimates": value_at(draft, "estimates") or {}})
+        rate = value_at(draft, "risk_free") or 0
+        case = open_case({**data, "estimates": value_at(draft, "estimates") or {}, "risk_free": rate})
         if case.estimates:
             return case
     return open_case(data)

@@ -7,25 +7,15 @@ from dash import html
 from engine import Result
 from engine.analysis.case import Case
 from engine.analysis.review import Review, Scored
-from engine.data.market import CASH, Market
+from engine.data.market import CASH
 from engine.models.worst_case.model import WorstCase
-from engine.wording import counted, duration, percent, points
+from engine.wording import duration, percent, points
 
 from .cards import tile
 
 _SAME_WEIGHTS = 0.01
 _SHOWN = 5e-4
 """The least that a percentage with one decimal shows."""
-_FREQUENCIES = {252: "daily", 365: "daily", 52: "weekly", 12: "monthly", 4: "quarterly", 1: "yearly"}
-
-
-def data_line(market: Market) -> str:
-    if market.returns is None:
-        return f"{market.source} · {counted(len(market.assets), 'asset')}"
-    first, last = (f"{day.day} {day:%b %Y}" for day in market.returns.index[[0, -1]])
-    returns = counted(len(market.returns), f"{_FREQUENCIES.get(market.periods_per_year, '')} return".strip())
-    chosen = f" · {len(market.assets)} chosen" if len(market.assets) < len(market.available) else ""
-    return f"{market.source}{chosen} · {returns}, {first} to {last}"
 
 
 def _model(case: Case) -> WorstCase:

@@ -7,6 +7,7 @@ from .analysis.plans.courses import Course
 from .analysis.plans.forecast import simulate
 from .analysis.plans.outlook import Outlook
 from .analysis.stress.battery import Stress, stress
+from .analysis.trades.listing import Trades, trades
 from .analysis.tune.tuner import Tuning, tune
 from .data.inspection import Inspection, inspect_file
 from .data.scenario_files import read_scenarios
@@ -30,6 +31,7 @@ __all__ = [
     "Stress",
     "Study",
     "Track",
+    "Trades",
     "Tuning",
     "backtest",
     "frontier",
@@ -39,5 +41,6 @@ __all__ = [
     "read_scenarios",
     "simulate",
     "stress",
+    "trades",
     "tune",
 ]

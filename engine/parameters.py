@@ -38,6 +38,8 @@ class Control:
     """A list may stand for the number."""
     is_doubt: bool = False
     """It sizes the ambiguity."""
+    hidden: bool = False
+    """It is set in a grid of its own, or by being chosen among alternatives."""
     is_table: bool = False
     """A list of groups is edited as the rows of a table."""
 

@@ -11,6 +11,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from .data.scenario_files import with_scenarios
 from .data.source import DataSource
+from .dealing import Dealing
 from .errors import InputError
 from .estimates.estimator import Estimator
 from .mandate import Mandate
@@ -18,6 +19,7 @@ from .models import AnyModel
 from .models.worst_case.model import WorstCase
 from .parameters import Control, Number, Parameters, problem
 from .planning import Planning
+from .presenting import Presenting
 from .solve.deadline import LONGEST_TIME_LIMIT
 from .stressing import Stressing
 from .tuning import Tune
@@ -45,6 +47,8 @@ class Study(Parameters):
     tune: Tune = Tune()
     stress: Stressing = Stressing()
     backtest: WalkForward = WalkForward()
+    trades: Dealing = Dealing()
+    present: Presenting = Presenting()
     time_limit: Annotated[Number, Control(step=10, folded=True)] = Field(
         60, gt=0, le=LONGEST_TIME_LIMIT, title="Time limit in seconds", description="For each solve."
     )

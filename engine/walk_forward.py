@@ -38,6 +38,9 @@ class WalkForward(Parameters):
     non_robust: Flag | None = Field(
         None, title="The non-robust portfolio", description="The model with no doubt."
     )
+    held_now: Flag | None = Field(
+        None, title="Today's holdings", description="Their mix, restored at each trade."
+    )
     compare: tuple[AnyModel, ...] | None = Field(None, max_length=MOST_COMPARED, title="Compare with")
     benchmark: str | None = Field(None, title="Benchmark series", description="For tracking error too.")
 

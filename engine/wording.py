@@ -47,3 +47,8 @@ def duration(years: float) -> str:
 def figure_text(value: float, unit: str) -> str:
     """An objective: a percentage if it is a share of wealth."""
     return percent(value, 2) if unit.startswith("fraction") else f"{value + 0.0:.4g}".replace("-", "−")
+
+
+def money(amount: float, currency: str | None, digits: int = 0) -> str:
+    """As "USD 1,250,000", or with no code where the currency is not known."""
+    return f"{currency or ''} {round(amount, digits) + 0.0:,.{digits}f}".replace("-", "−").strip()

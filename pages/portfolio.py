@@ -28,6 +28,7 @@ from engine.analysis.review import PREPARED, Review, frontiers, prepare, review
 from engine.cache import kept, key_of
 from engine.estimates.estimator import Estimator
 from engine.mandate import Mandate
+from engine.report.source import data_line
 from engine.wording import counted
 
 NAME, PATH = "Portfolio", "/"
@@ -129,7 +130,7 @@ def _show_answer(solved: Draft) -> tuple[Any, ...]:
     words = summary if found.split else strategy_summary
     return (
         words.headline(case, found),
-        f"In-sample · {summary.data_line(case.market)}",
+        f"In-sample · {data_line(case.market)}",
         words.key_figures(case, found),
         notice_list(result.notices, in_view=1),
         figures,

@@ -16,12 +16,12 @@ from components.jobs.work import finished, obtain, prepare
 from components.messages import notice_list
 from components.state import EXAMPLE, REVISION, STRESSED, STUDY, TAB, Draft, data_if_any, open_case
 from components.stress import settings, summary
-from components.summary import data_line
 from components.tables import download_button
 from engine import BallastError, Stress, Study
 from engine.analysis.case import Case
 from engine.analysis.stress.battery import stress_errand
 from engine.analysis.stress.crises import YOUR_PERIOD
+from engine.report.source import data_line
 from engine.report.stress import period_of, stress_sentence
 from engine.wording import counted, duration, stated_percent
 

@@ -27,7 +27,6 @@ from components.jobs.bar import detail_input, latest_detail
 from components.jobs.work import finished, obtain, prepare
 from components.messages import notice_list
 from components.state import EXAMPLE, REVISION, STUDY, TAB, TUNED, Draft, data_if_any, open_case, script
-from components.summary import data_line
 from components.tables import download_button, table
 from components.tune import settings, views
 from components.tune.sections import Section
@@ -35,6 +34,7 @@ from engine import BallastError, Study
 from engine.analysis.case import Case
 from engine.analysis.tune.sweep import Sweep
 from engine.analysis.tune.tuner import Tuner
+from engine.report.source import data_line
 from engine.report.tuning import own_point, price_sentence, reach_sentence, regret_sentence
 from engine.wording import duration, figure_text, percent
 

@@ -19,12 +19,12 @@ from components.files import holdings, intake, reading
 from components.messages import action_button, error_banner, notice_list
 from components.sources import samples, tickers, typed, uploads
 from components.state import SOLVED, STUDY, Draft, data_if_any, open_data, script, source_of
-from components.summary import data_line
 from components.tables import download_button
 from engine import BallastError
 from engine.arrays import correlations
 from engine.data.market import Market
 from engine.data.quality.finding import Finding
+from engine.report.source import data_line
 from engine.wording import counted, percent, signed
 
 NAME, PATH = "Universe", "/universe"

@@ -91,6 +91,7 @@ class Polytope(AmbiguitySet):
         if estimates.history is None:
             fix = Fix("Doubt all estimates instead", {"model.ambiguity": {"kind": "ellipsoid"}})
             raise InputError("Typed moments have no history to cut into parts. Give views.", field, [fix])
+        estimates.refuse_weighting("Cutting the history into parts")
         if count > (most := estimates.observations // _SHORTEST_WINDOW):
             message = f"{counted(estimates.observations, 'return')} are too few to cut into {count} parts."
             raise InputError(message, field, [Fix(f"Use {counted(most, 'part')}", {field: most})])

@@ -133,6 +133,7 @@ class Windows(FromEstimates):
     def moments(self, estimates: Estimates) -> tuple[list[tuple[Array, Array]], int]:
         if (history := estimates.history) is None:
             raise InputError("Typed moments have no history to take windows from.", FIELD, [_BY_CONFIDENCE])
+        estimates.refuse_weighting("Sizing by rolling windows")
         length = self.window or max(len(history) // 2, 3)
         if length >= len(history):
             message = (

@@ -6,15 +6,18 @@ from functools import cached_property
 from typing import TypeVar
 
 from ..cache import cached
-from ..data.holdings import WITHOUT_FILE, Holdings, load_holdings
+from ..data.holdings import Holdings, load_holdings
 from ..data.load import load_market
 from ..data.market import CASH, Market
 from ..data.quality.finding import in_brief
-from ..errors import Fix, InputError, Notice
+from ..data.samples import sample_groups
+from ..errors import InputError, Notice
 from ..estimates.moments import Estimates
 from ..mandate import Mandate, open_book
 from ..models.model import Inputs, Model
 from ..models.result import Result
+from ..parameters import Parameters
+from ..solve.feasibility import require_feasible
 from ..study import Study, StudyLike, load_study
 
 T = TypeVar("T")
@@ -34,17 +37,25 @@ class Case:
 
     @cached_property
     def estimates(self) -> Estimates:
-        return self.study.estimates.estimate(self.market)
+        return self.study.estimates.estimate(self.market, self.study.risk_free)
 
     @cached_property
     def mandate(self) -> Mandate:
-        """With the holdings of the study's file, if it has one."""
-        return self.study.mandate.model_copy(update={"holdings": self._holdings.weights})
+        """With the holdings as weights of the assets, and the groups that the data know."""
+        mandate, holdings = self.study.mandate, self.holdings
+        assets = {each.name: each.asset for each in holdings.positions if each.action in ("same", "proxy")}
+        frozen = {each.name for each in holdings.positions if each.action == "freeze"}
+        locked = tuple(assets.get(name) or name for name in mandate.locked if name not in frozen)
+        resolved = {"holdings": holdings.weights, "locked": locked, "matches": {}}
+        return mandate.model_copy(update=resolved).grouped(sample_groups(self.study.data.sample))
 
     @cached_property
     def inputs(self) -> Inputs:
         book = open_book(self.mandate, self.market.assets, self.market.benchmark, self.study.risk_free)
-        return Inputs(self.estimates, book, self.study.time_limit)
+        inputs = Inputs(self.estimates, book, self.study.time_limit)
+        if book.further_rules or self.mandate.locked:
+            self.keep("feasible", self.mandate, lambda: require_feasible(inputs.book))
+        return inputs
 
     @property
     def data_notices(self) -> tuple[Notice, ...]:
@@ -53,20 +64,12 @@ class Case:
     @cached_property
     def notices(self) -> tuple[Notice, ...]:
         """About the data and the mandate. Never kept on disk, since they may tell the age of prices."""
-        return (*in_brief(self.data_notices), *self._holdings.notices, *self.inputs.book.notices)
+        return (*in_brief(self.data_notices), *self.holdings.notices, *self.inputs.book.notices)
 
     @cached_property
-    def _holdings(self) -> Holdings:
-        typed, file = self.study.mandate.holdings, self.study.data.holdings
-        if file is None:
-            return Holdings(typed, ())
-        if not typed:
-            return load_holdings(self.study.data, self.market.assets)
-        fixes = (
-            Fix("Use the file's", {"mandate.holdings": None}),
-            replace(WITHOUT_FILE, label="Remove the file"),
-        )
-        return Holdings(typed, (Notice(f"The typed holdings are used, not those in {file.title}.", fixes),))
+    def holdings(self) -> Holdings:
+        mandate = self.study.mandate
+        return load_holdings(self.study.data, self.market.assets, mandate.holdings, mandate.matches)
 
     def solve(self, model: Model) -> Result:
         return self._noted(self.keep("solve", model, lambda: model.solve(self.inputs)))
@@ -78,11 +81,11 @@ class Case:
         )
         return [self._noted(point) for point in found]
 
-    def keep(self, kind: str, model: Model, compute: Callable[[], T]) -> T:
+    def keep(self, kind: str, model: Parameters, compute: Callable[[], T]) -> T:
         """Cache on content: the data's numbers and the settings that decide the answer."""
         return cached(kind, self.identity(model), compute)
 
-    def identity(self, model: Model) -> list[str]:
+    def identity(self, model: Parameters) -> list[str]:
         settings = [each.model_dump_json() for each in (self.study.estimates, self.mandate, model)]
         return [self.market.fingerprint, repr(self.study.risk_free), *settings]
 

@@ -111,7 +111,7 @@ def review(case: Case) -> Review:
     def compare() -> tuple[Scored, Scored | None, RiskSplit | None, pd.Series]:
         scorer, weights = _scorer(case), case.inputs.book.lines(result.weights)
         try:
-            rival = scorer.of(case.solve(other))
+            rival = None if other.unhonoured(case.inputs.book) else scorer.of(case.solve(other))
         except InfeasibleError:
             rival = None
         split = split_risk(model, case.inputs, scorer.game, weights) if isinstance(model, WorstCase) else None

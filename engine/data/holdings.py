@@ -1,45 +1,133 @@
-"""Today's holdings from a file of weights, values or share counts."""
+"""Today's holdings: typed, or from a file of weights, values or share counts."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from ..errors import Fix, InputError, Notice
-from ..wording import listing, percent
+from ..wording import listing
+from .currencies.codes import whole
 from .files import HOLDINGS, Listing
 from .listings import same_listings, same_names
 from .market import CASH
+from .matching import FIELD, Holdings, Match, position, settled
+from .origins import load_panel
 from .reader import Content
 from .source import SYMBOL, DataSource
 from .valuation import WITHOUT_FILE, valued
 
-__all__ = ["WITHOUT_FILE", "Holdings", "load_holdings"]
+__all__ = ["WITHOUT_FILE", "Holdings", "adding", "listed_holdings", "load_holdings"]
+Typed = Mapping[str, float]
 
 
-@dataclass(frozen=True)
-class Holdings:
-    weights: dict[str, float]
-    notices: tuple[Notice, ...]
+def load_holdings(
+    source: DataSource,
+    assets: Sequence[str],
+    typed: Typed | None = None,
+    matches: Mapping[str, Match] | None = None,
+) -> Holdings:
+    """A holding outside `assets` is refused until `matches` says what becomes of it."""
+    matches = matches or {}
+    found = listed_holdings(source, assets, typed or {}, matches)
+    strangers = [each.name for each in found.positions if each.action is None]
+    fixes = _ways_out(strangers, source, assets, matches)
+    if typed or not source.holdings:
+        return replace(found, notices=(*found.notices, *settled(found, assets, "The holdings have", fixes)))
+    where = f"{source.holdings.title} holds"
+    if found.value is None and _content(source)[0].values == "shares":
+        raise _unpriced(found, where, [*adding(strangers, source, assets), WITHOUT_FILE])
+    return replace(found, notices=(*found.notices, *settled(found, assets, where, [*fixes, WITHOUT_FILE])))
 
 
-def load_holdings(source: DataSource, assets: Sequence[str]) -> Holdings:
-    """Weights by the names of `assets`. A holding outside them is refused, never dropped."""
+def listed_holdings(
+    source: DataSource, assets: Sequence[str], typed: Typed, matches: Mapping[str, Match]
+) -> Holdings:
+    """Every holding, whether it has a place or not. With shares that have no price, no weight is known."""
+    if typed or source.holdings is None:
+        positions = (
+            position(name, weight, name if name in (*assets, CASH) else None, matches)
+            for name, weight in typed.items()
+        )
+        return Holdings(tuple(positions), _both(source) if source.holdings else ())
+    content, doubts = _content(source)
+    assert content.holdings is not None
+    figures = content.holdings[content.holdings != 0]
+    names, told = _matched([name for name in figures.index if name not in matches], assets, source)
+    unweighed = [position(name, 0.0, _within(names.get(name), assets), matches) for name in figures.index]
+    own = {each.name: each.asset if each.action == "same" and each.asset else None for each in unweighed}
+    values, notices = _values(content, own, matches, source)
+    if values.isna().any():
+        return Holdings(tuple(replace(each, weight=values[each.name] * 0) for each in unweighed))
+    total = None if content.values == "weights" else _total(values, content.name)
+    shares = figures if content.values == "shares" else figures / pd.Series(content.prices, dtype=float)
+    positions = (
+        replace(
+            each, weight=float(values[each.name]) / (total or 1), shares=_count(shares, each.name, each.asset)
+        )
+        for each in unweighed
+    )
+    stated = {whole(code) for code in (source.holdings.currency, *content.currencies.values()) if code}
+    currency = source.currency or (stated.pop() if len(stated) == 1 else None)
+    return Holdings(tuple(positions), (*doubts, *told, *notices), total, currency=currency)
+
+
+def adding(names: Sequence[str], source: DataSource, assets: Sequence[str]) -> list[Fix]:
+    """The fix that makes assets of those that the source has, or that Yahoo may have."""
+    if source.tickers:
+        new = [
+            name for name in names if SYMBOL.fullmatch(name) and (source.assets or name not in source.tickers)
+        ]
+        tickers = list(dict.fromkeys([*source.tickers, *new]))
+        changes = {"data.tickers": tickers, "data.assets": source.assets and [*source.assets, *new]}
+    else:
+        known = (
+            source.moments.assets
+            if source.moments
+            else [name for name, asset in load_panel(source).assets.items() if asset.investable]
+            if names
+            else []
+        )
+        spelt = same_names(names, known)
+        spelt |= same_listings([name for name in names if spelt[name] not in known], known, on_yahoo=False)
+        new = [
+            name
+            for name in dict.fromkeys(spelt.values())
+            if name in known and name not in (source.assets or known)
+        ]
+        changes = {"data.assets": [*assets, *new]}
+    return [Fix(f"Add {listing(new, 3)}", changes)] if new else []
+
+
+def _ways_out(
+    names: list[str], source: DataSource, assets: Sequence[str], matches: Mapping[str, Match]
+) -> list[Fix]:
+    given = {name: each.model_dump(exclude_none=True) for name, each in matches.items()}
+    them = "it" if len(names) == 1 else "them"
+    others = (
+        Fix(f"{action.capitalize()} {them}", {FIELD: given | {name: {"action": action} for name in names}})
+        for action in ("sell", "freeze")
+    )
+    return [*adding(names, source, assets), *others]
+
+
+def _content(source: DataSource) -> tuple[Content, list[Notice]]:
     assert source.holdings is not None
     file = Listing((source.holdings,), HOLDINGS)
     (content,) = file.contents()
     if content.holdings is None:
         raise InputError(f"{content.name} is a history, not a list of holdings.", HOLDINGS, [WITHOUT_FILE])
-    names, matches = _matched(list(content.holdings.index[content.holdings != 0]), assets, source)
-    strangers = [name for name in dict.fromkeys(names.values()) if name not in (*assets, CASH)]
-    if strangers and content.values == "shares":
-        raise _outside(strangers, content, source, None)
-    values, notices = valued(content, names, source)
-    weights = values if content.values == "weights" else _as_weights(values, content.name)
-    weights = weights.rename(names).groupby(level=0, sort=False).sum()
-    if strangers:
-        raise _outside(strangers, content, source, weights, notices)
-    return Holdings(_plain(weights), (*(doubt for doubt, _ in file.doubts([content])), *matches, *notices))
+    return content, [doubt for doubt, _ in file.doubts([content])]
+
+
+def _both(source: DataSource) -> tuple[Notice]:
+    assert source.holdings is not None
+    fixes = Fix("Use the file's", {"mandate.holdings": None}), replace(WITHOUT_FILE, label="Remove the file")
+    return (Notice(f"The typed holdings are used, not those in {source.holdings.title}.", fixes),)
+
+
+def _within(name: str | None, assets: Sequence[str]) -> str | None:
+    return name if name == CASH or name in assets else None
 
 
 def _matched(
@@ -55,39 +143,34 @@ def _matched(
     return {name: others.get(same, same) for name, same in names.items()}, [notice]
 
 
-def _as_weights(values: pd.Series, name: str) -> pd.Series:
+def _values(
+    content: Content, own: dict[str, str | None], matches: Mapping[str, Match], source: DataSource
+) -> tuple[pd.Series, list[Notice]]:
+    """Shares that are none of the assets take the price that the user gave, or stay blank."""
+    assert content.holdings is not None
+    apart = [name for name, asset in own.items() if asset is None and content.values == "shares"]
+    names = {name: asset or name for name, asset in own.items() if name not in apart}
+    has_shares = content.values != "shares" or any(asset != CASH for asset in names.values())
+    values, notices = valued(content, names, source) if has_shares else (content.holdings[list(names)], [])
+    prices = pd.Series(
+        {name: matches[name].price if name in matches else None for name in apart}, dtype=float
+    )
+    return pd.concat([values, content.holdings[apart] * prices]), notices
+
+
+def _total(values: pd.Series, name: str) -> float:
     if not values.sum() > 0:
         raise InputError(f"The holdings in {name} are worth nothing in all.", HOLDINGS, [WITHOUT_FILE])
-    return values / float(values.sum())
+    return float(values.sum())
 
 
-def _plain(weights: pd.Series) -> dict[str, float]:
-    return {str(name): float(weight) for name, weight in weights.items()}
+def _count(shares: pd.Series, name: str, asset: str | None) -> float | None:
+    return None if asset == CASH or pd.isna(shares[name]) else float(shares[name])
 
 
-def _outside(
-    strangers: list[str],
-    content: Content,
-    source: DataSource,
-    weights: pd.Series | None,
-    doubts: Sequence[Notice] = (),
-) -> InputError:
-    fixes = []
-    if source.tickers and all(SYMBOL.fullmatch(name) for name in strangers):
-        tickers = list(dict.fromkeys([*source.tickers, *strangers]))
-        assets = source.assets and [*source.assets, *strangers]
-        if tickers != list(source.tickers) or assets:
-            fixes.append(
-                Fix(f"Add {listing(strangers, 3)}", {"data.tickers": tickers, "data.assets": assets})
-            )
-    share = ""
-    if weights is not None:
-        share = f" ({percent(weights[strangers].sum())} of the portfolio)"
-        kept = _plain(weights.drop(strangers))
-        kept[CASH] = kept.get(CASH, 0) + float(weights[strangers].sum())
-        # If nothing but cash would be left, the names or the assets are wrong.
-        if len(kept) > 1:
-            fixes.append(Fix("Count them as cash", {"mandate.holdings": kept, HOLDINGS: None}))
-    message = f"{content.name} holds {listing(strangers)}{share}, which the assets do not include."
-    message = " ".join([message, *(each.message for each in doubts)])
-    return InputError(message, HOLDINGS, [*fixes, WITHOUT_FILE])
+def _unpriced(found: Holdings, where: str, fixes: list[Fix]) -> InputError:
+    names = listing(each.name for each in found.positions if pd.isna(each.weight))
+    message = (
+        f"{where} shares of {names}, which the assets do not include. To be kept or sold, each needs a price."
+    )
+    return InputError(message, FIELD, fixes)

@@ -58,6 +58,7 @@ def fit_autoregression(estimates: Estimates, stage_years: float) -> Autoregressi
     """On months, or on the data's own period if that is longer, or the stage or the history is too short."""
     if estimates.history is None:
         return _lognormal(estimates, stage_years)
+    estimates.refuse_weighting("A plan's model of returns")
     logs, per_year = _log_returns(estimates, estimates.history), estimates.periods_per_year
     periods = max(round(per_year / 12), 1)
     if stage_years < 0.9 / 12 or len(logs) < _FEWEST_MONTHS * periods:

@@ -1,15 +1,17 @@
 """Means and covariances, in annual units so that every problem is well scaled."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array, deviation, volatilities
-from ..errors import InputError, Notice, suggest
+from ..arrays import Array, deviation, units, volatilities
+from ..errors import Fix, InputError, Notice, suggest
 from .shrinkage import shrunk
+
+_FEWEST_WEIGHTED = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,31 @@ class Estimates:
     notices: tuple[Notice, ...] = ()
     dates: pd.Index | None = None
     """Of the history's rows, for labels only. A backtest gives none."""
+    observed: Array | None = None
+    """The returns as they were, where `history` has been shifted and scaled to other moments."""
+    is_weighted: bool = False
+    """Recent returns count more. `observations` is then what they are worth in even ones."""
+    mean_shrinkage: float | None = None
+
+    @property
+    def raw(self) -> Array | None:
+        return self.history if self.observed is None else self.observed
+
+    def refuse_weighting(self, subject: str) -> None:
+        """For whatever takes every return of the history as equally likely."""
+        if self.is_weighted:
+            field = "estimates.half_life_years"
+            message = f"{subject} counts every return alike, so it cannot use exponential weighting."
+            raise InputError(message, field, [Fix("Weight all returns alike", {field: None})])
+
+    def restated(self, mean: Array, volatility: Array | None = None) -> "Estimates":
+        """With the same correlations, and a history moved to match."""
+        scale = np.ones(len(mean)) if volatility is None else volatility / units(self.covariance)
+        history = self.history
+        if history is not None:
+            history = (history - self.mean / self.periods_per_year) * scale + mean / self.periods_per_year
+        covariance = self.covariance * np.outer(scale, scale)
+        return replace(self, mean=mean, covariance=covariance, history=history, observed=self.raw)
 
     def moments_of(self, part: Array) -> tuple[Array, Array]:
         """The mean and covariance of a part of the history, estimated as the whole was."""
@@ -79,3 +106,21 @@ def sample_moments(history: Array, periods_per_year: int) -> tuple[Array, Array]
     """The annual mean and covariance (divisor S − 1) of returns."""
     covariance = np.atleast_2d(np.cov(history, rowvar=False))
     return history.mean(axis=0) * periods_per_year, np.asarray(covariance * periods_per_year, dtype=float)
+
+
+def weighted_moments(
+    history: Array, periods_per_year: int, half_life_years: float
+) -> tuple[Array, Array, int]:
+    """The same with weights that halve in that time, and how many even returns they are worth."""
+    weights = 0.5 ** (np.arange(len(history))[::-1] / (half_life_years * periods_per_year))
+    worth = weights.sum() ** 2 / (weights @ weights)
+    if worth < _FEWEST_WEIGHTED <= len(history):
+        field = "estimates.half_life_years"
+        message = f"So short a half-life leaves the worth of only {worth:.1f} returns. Make it longer."
+        raise InputError(message, field, [Fix("Weight all returns alike", {field: None})])
+    covariance = np.atleast_2d(np.cov(history, rowvar=False, aweights=weights))
+    return (
+        weights @ history / weights.sum() * periods_per_year,
+        covariance * periods_per_year,
+        max(round(worth), 2),
+    )

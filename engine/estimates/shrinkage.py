@@ -1,4 +1,4 @@
-"""Ledoit and Wolf's shrinkage of a covariance matrix toward one common correlation."""
+"""Shrinkage: of a covariance matrix toward one common correlation, and of means toward one common mean."""
 
 import numpy as np
 
@@ -6,12 +6,12 @@ from ..arrays import Array, varying
 
 
 def shrunk(history: Array, covariance: Array) -> tuple[Array, float]:
-    """The blend of `covariance`, estimated from `history`, with its target; and the target's share.
+    """Ledoit and Wolf's blend of `covariance`, from `history`, with its target; and the target's share.
 
     This target keeps every variance. Toward the identity, bills would become as risky as stocks.
     A constant series stays constant.
     """
-    moving = np.flatnonzero(varying(covariance))
+    moving = np.flatnonzero(varying(covariance) & (np.ptp(history, axis=0) > 0))
     if len(moving) < 3:  # One correlation is its own average.
         return covariance, 0.0
     share, average = _intensity(history[:, moving])
@@ -36,3 +36,19 @@ def _intensity(history: Array) -> tuple[float, float]:
     if distance <= 1e-24 * (sample**2).sum():
         return 0.0, average
     return float(np.clip((noise[apart].sum() - shared) / distance / count, 0, 1)), average
+
+
+def shrunk_means(mean: Array, covariance: Array, years: float) -> tuple[Array, float]:
+    """Jorion's Bayes–Stein means, toward that of the least volatile mix; and the target's share.
+
+    A constant series keeps its own.
+    """
+    moving = np.flatnonzero(varying(covariance))
+    if len(moving) < 2:
+        return mean, 0.0
+    inverse = np.linalg.pinv(covariance[np.ix_(moving, moving)], hermitian=True)
+    gaps = mean[moving] - inverse.sum(axis=0) @ mean[moving] / inverse.sum()
+    share = float((len(moving) + 2) / (len(moving) + 2 + years * gaps @ inverse @ gaps))
+    found = mean.copy()
+    found[moving] -= share * gaps
+    return found, share

@@ -2,14 +2,16 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple, Self
+from dataclasses import dataclass, replace
+from typing import ClassVar, NamedTuple, Self
 
 from ..arrays import Array
 from ..errors import BallastError, Fix, InfeasibleError, InputError
 from ..estimates.moments import Estimates
 from ..mandate import Book, Mandate
+from ..mandate.book import Family, Rule
 from ..parameters import Parameters
+from ..wording import listing
 from .result import Result
 
 
@@ -32,6 +34,10 @@ class Inputs:
     on_bounds: Callable[[list[Bounds]], None] | None = None
     """For an iterative solver to call after each round, with the bounds of all its rounds so far."""
 
+    def __post_init__(self) -> None:
+        if self.book.max_tracking_error is not None and self.book.covariance is not self.estimates.covariance:
+            object.__setattr__(self, "book", replace(self.book, covariance=self.estimates.covariance))
+
 
 @dataclass(frozen=True)
 class Judgement:
@@ -42,6 +48,8 @@ class Judgement:
     breach: float = 0.0
     """By how much it breaks the target or the limit, if above zero."""
     aims_at_return: bool = False
+    sharpe: float | None = None
+    """In the worst case, where that is the aim."""
 
     @classmethod
     def of(
@@ -54,10 +62,15 @@ class Judgement:
     @property
     def aim(self) -> float:
         """What the model minimises."""
+        if self.sharpe is not None:
+            return -self.sharpe
         return -(self.worst_return or 0.0) if self.aims_at_return else self.risk
 
 
 class Model(Parameters):
+    honours: ClassVar[frozenset[Family]] = frozenset()
+    """The rules that it can keep, besides each line's bounds."""
+
     @abstractmethod
     def solve(self, inputs: Inputs) -> Result: ...
 
@@ -71,9 +84,29 @@ class Model(Parameters):
         return self.label
 
     @property
+    def in_plain_words(self) -> str:
+        """The method, for a client: no symbols and no terms of art."""
+        return f"The portfolio follows the method “{self.label}”."
+
+    @property
     def risk_is_loss(self) -> bool:
         """Whether `objective` is a loss of wealth over the horizon."""
         return False
+
+    def unhonoured(self, book: Book) -> list[Rule]:
+        return [each for each in book.rules if each.family and each.family not in self.honours]
+
+    def refuse_unhonoured(self, book: Book) -> None:
+        if rules := [each for each in self.unhonoured(book) if each in book.further_rules]:
+            # A group's removal names the limits that stay, and here none does.
+            changes = {path: None for each in rules for path in each.removal}
+            raise InputError(
+                f"{self.subject} cannot keep {'these rules' if len(rules) > 1 else 'this rule'} of "
+                "the mandate: "
+                f"{listing((each.name for each in rules), 4)}. The worst-case model can.",
+                rules[0].field,
+                [Fix(f"Drop {'them' if len(rules) > 1 else 'it'}", changes)],
+            )
 
     def costs_in_objective(self, result: Result) -> float:
         """The part of `objective` that is the cost of trading."""

@@ -12,6 +12,7 @@ from ..estimates.moments import Estimates
 from ..mandate import Book
 from ..parameters import Control, Number, Whole
 from ..scenarios.stages import periods_in_stage
+from ..wording import counted
 from .model import Inputs, Model
 
 STAGE_LENGTHS = {1 / 252: "Day", 1 / 52: "Week", 1 / 12: "Month", 0.25: "Quarter", 1.0: "Year"}
@@ -51,6 +52,19 @@ class MultiPeriod(Model):
         return "This plan"
 
     @property
+    def in_plain_words(self) -> str:
+        aim = self.label[0].lower() + self.label[1:]
+        doubt = (
+            "takes its estimates as right"
+            if self.non_robust() == self
+            else "allows for its estimates being wrong"
+        )
+        return (
+            f"The portfolio is the first step of a plan in {counted(self.stages, 'stage')}, made to "
+            f"{aim}. The plan {doubt}."
+        )
+
+    @property
     def floor(self) -> float | None:
         """The final wealth that it protects, from 1, if it has one."""
         return None
@@ -85,7 +99,10 @@ class MultiPeriod(Model):
 
     @abstractmethod
     def check_size(self, inputs: Inputs) -> None:
-        """Raises `InputError`, with the size that would fit, for a problem too large to start."""
+        """Raises `InputError`, with the size that would fit, for a problem too large to start.
+
+        It also refuses the rules that the model cannot keep.
+        """
 
     @abstractmethod
     def bolder_and_safer(self, inputs: Inputs) -> dict[str, Self]:

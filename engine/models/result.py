@@ -47,7 +47,9 @@ class Result:
     is_bound: bool = False
     """The true worst case of these weights is at most `objective`."""
     optimality_gap: float | None = None
-    """For a search that may stop early: how far `objective` may be from the optimum."""
+    """For a search that may stop early: by how much what it aims at could be better."""
+    worst_sharpe: float | None = None
+    """Where that is the goal."""
     adversary: Adversary | None = None
     """Left out of a frontier's points, which would each carry a covariance matrix."""
     plan: Plan | None = None

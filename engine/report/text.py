@@ -31,6 +31,7 @@ def result_text(result: Result) -> str:
     }
     rows = [[_risk_label(result), figure_text(result.objective, result.objective_unit)]]
     rows += [[label, percent(value, 2)] for label, value in figures.items() if value is not None]
+    rows += [["Worst-case Sharpe ratio", f"{result.worst_sharpe:.3f}"]] if result.worst_sharpe else []
     return f"{aligned(weights)}\n\n{aligned([['In-sample', ''], *rows])}"
 
 

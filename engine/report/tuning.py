@@ -14,6 +14,7 @@ from .metrics import METRICS, shown
 from .terminal import aligned, paragraph
 
 _SHOWN = 5e-4
+_REGRETS = {"risk": "risk", "worst_return": "worst-case return a year", "sharpe": "worst-case Sharpe ratio"}
 
 
 def own_point(sweep: Sweep) -> pd.Series:
@@ -76,7 +77,7 @@ def regret_sentence(sweep: Sweep) -> str:
             "can be solved."
         )
     breach = sweep.regret.breach.to_numpy()
-    measure = "worst-case return a year" if sweep.regret.is_in_return else "risk"
+    measure = _REGRETS[sweep.regret.measure]
     marked = f" A marked cell breaks the {goal_name(sweep)} by that much." * bool(breach.any())
     return f"Regret is {measure}, against the best portfolio for the true value.{marked}"
 
@@ -86,7 +87,7 @@ def goal_name(sweep: Sweep) -> str:
         "target"
         if sweep.has_target
         else "limit"
-        if sweep.regret and sweep.regret.is_in_return
+        if sweep.regret and sweep.regret.measure == "worst_return"
         else "cash guarantee"
     )
 
@@ -180,7 +181,7 @@ def _sweep_table(sweep: Sweep) -> str:
 def regret_cells(sweep: Sweep) -> list[list[str]]:
     """A cell that breaks the goal shows by how much, after a mark."""
     assert sweep.regret is not None
-    is_fraction = sweep.regret.is_in_return or sweep.risk_unit.startswith("fraction")
+    is_fraction = sweep.regret.measure != "sharpe" and sweep.risk_unit.startswith("fraction")
     digits = 2 if sweep.regret.regret.abs().to_numpy().max() < 0.01 else 1
 
     def cell(regret: float, breach: float) -> str:

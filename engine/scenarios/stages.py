@@ -24,6 +24,7 @@ def periods_in_stage(estimates: Estimates, stage_years: float | None) -> int:
 def stage_returns(estimates: Estimates, stage_years: float | None) -> Array:
     """Compounded over stages that do not overlap, the last of which ends with the history."""
     assert estimates.history is not None
+    estimates.refuse_weighting("A plan on the observed returns")
     periods = periods_in_stage(estimates, stage_years)
     if periods == 1:
         return estimates.history

@@ -13,8 +13,7 @@ _DUST = 3e-7
 
 def checked_weights(weights: Array, book: Book) -> Array:
     """Weights that obey the bounds exactly and sum to 1, within rounding of the solver's."""
-    breaches = [(book.lower - weights).max(), (weights - book.upper).max(), abs(weights.sum() - 1)]
-    if not np.isfinite(weights).all() or max(breaches) > TOLERANCE:
+    if not np.isfinite(weights).all() or max(book.breach(weights), abs(weights.sum() - 1)) > TOLERANCE:
         raise inaccurate()
     settled = np.zeros(len(weights), dtype=bool)
     for anchor in (np.zeros(len(weights)), book.benchmark, book.holdings, book.lower, book.upper):

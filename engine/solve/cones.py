@@ -76,13 +76,16 @@ class Restriction:
         self._column = {int(term): count + place for place, term in enumerate(self._terms)}
         self._trading = len(aim.objective) - 1
         self._charged = (book.costs[chosen] > 0) & (self._trading in self._column)
+        if book.turnover_limit is not None:
+            self._charged = chosen < len(book.names) - 1
         self._width = count + len(self._terms) + int(self._charged.sum())
         self._blocks: list[Array] = []
         self._sides: list[Array] = []
         self._height = 0
         self._add_budget_and_bounds()
         self._loss_rows = self._add_losses()
-        self._cost_row = self._add_trading()
+        self._sum_rows = self._add_sums()
+        self._trade_rows = self._add_trading()
         self._add_limit()
         self._linear_rows = self._height
         self._cones = self._add_cones()
@@ -137,18 +140,33 @@ class Restriction:
         block[:, self._column[0]] = -1
         return rows
 
-    def _add_trading(self) -> slice | None:
-        if self._trading not in self._column:
+    def _add_sums(self) -> tuple[slice, Array] | None:
+        if not self._problem.book.sums:
             return None
-        book, picks = self._problem.book, np.eye(len(self._chosen))[self._charged]
-        lines, trades = self._chosen[self._charged], slice(self._width - len(picks), None)
+        rows, sides = map(np.array, zip(*self._problem.book.sums, strict=True))
+        return self._rows(sides - rows @ self._resting, rows[:, self._chosen])[1], rows
+
+    def _add_trading(self) -> list[tuple[slice, Array]]:
+        """The rows of costs and of turnover, each with what a unit traded counts for in it."""
+        book, found = self._problem.book, []
+        if self._trading not in self._column and book.turnover_limit is None:
+            return []
+        picks = np.eye(len(self._chosen))[self._charged]
+        lines, trades = self._chosen[self._charged], slice(self._width - len(picks), self._width)
         for sign in (1, -1):
             block, _ = self._rows(sign * book.holdings[lines], sign * picks)
             block[:, trades] = -np.eye(len(picks))
-        block, rows = self._rows([-np.delete(book.trading_costs(self._resting), self._chosen).sum()])
-        block[0, trades] = book.costs[lines]
-        block[0, self._column[self._trading]] = -1
-        return rows
+        resting = np.abs(self._resting - book.holdings)
+        resting[self._chosen] = 0.0
+        if self._trading in self._column:
+            block, rows = self._rows([-float(book.costs @ resting)])
+            block[0, trades], block[0, self._column[self._trading]] = book.costs[lines], -1
+            found.append((rows, book.costs))
+        if book.turnover_limit is not None:
+            block, rows = self._rows([book.turnover_limit - resting[:-1].sum()])
+            block[0, trades] = 1
+            found.append((rows, np.append(np.ones(len(resting) - 1), 0.0)))
+        return found
 
     def _add_limit(self) -> None:
         if self._aim.limit is not None:
@@ -184,9 +202,11 @@ class Restriction:
         prices = np.full(len(self._resting), duals[0])
         if self._loss_rows:
             prices += duals[self._loss_rows] @ self._problem.losses
-        if self._cost_row:
-            book = self._problem.book
-            prices += duals[self._cost_row] * np.where(book.lower < book.holdings, -book.costs, book.costs)
+        if self._sum_rows:
+            prices += duals[self._sum_rows[0]] @ self._sum_rows[1]
+        book = self._problem.book
+        for rows, units in self._trade_rows:
+            prices += duals[rows] * np.where(book.lower < book.holdings, -units, units)
         for cone in self._cones:
             prices[:-1] -= cone.reach @ _divide(cone.factor, duals[cone.rows])
         return prices

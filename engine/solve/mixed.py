@@ -13,6 +13,6 @@ def solve_mixed(problem: cp.Problem, seconds: float) -> float:
         problem.solve(solver=cp.HIGHS, time_limit=seconds, mip_rel_gap=1e-6)
     except cp.SolverError:
         return -np.inf
-    if problem.status == cp.INFEASIBLE:
+    if problem.status in (cp.INFEASIBLE, "infeasible_or_unbounded"):
         return np.inf
     return float(problem.solver_stats.extra_stats.mip_dual_bound)

@@ -14,13 +14,14 @@ class WorkingSet:
     """Remembers which lines the last answer held, since the next point of a frontier holds much the same."""
 
     def __init__(self, problem: ConeProblem, neighbour: "WorkingSet | None" = None) -> None:
-        """A neighbour has the same book, and nearly the same answer."""
+        """A neighbour has the same lines, and nearly the same answer."""
         self._problem = problem
         book = problem.book
         self._movable: Mask = book.upper > book.lower
-        self._always: Mask
-        self._chosen: Mask
-        self._always, self._chosen = (neighbour._always, neighbour._chosen) if neighbour else self._opening()
+        is_alike = neighbour is not None and neighbour._problem.book is book
+        always, chosen = (neighbour._always, neighbour._chosen) if neighbour and is_alike else self._opening()
+        self._always: Mask = always
+        self._chosen: Mask = neighbour._chosen if neighbour else chosen
 
     def _opening(self) -> tuple[Mask, Mask]:
         problem = self._problem

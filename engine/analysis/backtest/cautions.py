@@ -5,14 +5,32 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ...data.market import CASH
-from ...errors import Notice
-from ...mandate import Mandate
+from ...errors import Fix, Notice
+from ...mandate import Book, Mandate
+from ...models.model import Model
 from ...wording import counted, listing
 from .results import Track
 from .timeline import Timeline
-from .walk import Ledger
+from .walk import Ledger, Terms
 
 _DUST = 1e-6
+
+
+def about_hindsight(terms: Terms) -> Iterator[Notice]:
+    if terms.estimator.has_opinions:
+        keys = [f"estimates.{each}" for each in ("returns", "volatilities", "views")]
+        keys += ["estimates.mean"] * (terms.estimator.mean == "market")
+        message = (
+            "Your own figures and views are today's, yet every refit uses them. This is not out of sample."
+        )
+        yield Notice(message, (Fix("Do without them", dict.fromkeys(keys)),))
+    if terms.mandate.locked:
+        yield Notice("What must not be sold keeps today's weight as a floor, at every date.")
+
+
+def about_rules(name: str, model: Model, book: Book) -> Iterator[Notice]:
+    if rules := model.unhonoured(book):
+        yield Notice(f"{name} runs without what it cannot keep: {listing((each.name for each in rules), 4)}.")
 
 
 def about_assets(timeline: Timeline) -> Iterator[Notice]:
@@ -73,8 +91,8 @@ def about_run(track: Track, ledger: Ledger, mandate: Mandate) -> Iterator[Notice
         )
     if unproved := sum(bool(each.optimality_gap) for each in results):
         yield Notice(
-            f"{track.name}: the search stopped short of the optimum {dates(unproved)}. A second "
-            "run may differ."
+            f"{track.name}: the search stopped short of the optimum {dates(unproved)}, so better "
+            "weights may exist."
         )
     if track.wealth.iloc[-1] <= 0:
         yield Notice(f"{track.name} lost everything on {(track.wealth <= 0).idxmax():%Y-%m-%d}.")

@@ -11,8 +11,10 @@ from ...cache import cached, kept, key_of
 from ...data.market import CASH
 from ...data.quality.finding import in_brief
 from ...errors import BallastError, Fix, InputError, Notice
-from ...mandate import open_book
+from ...estimates.estimator import Estimator
+from ...mandate import Mandate, open_book
 from ...models.comparison.equal_weight import EqualWeight
+from ...models.comparison.fixed_mix import FixedMix
 from ...models.model import Model
 from ...models.multi_period import MultiPeriod
 from ...study import Study, StudyLike, load_study
@@ -20,7 +22,7 @@ from ...walk_forward import YEARS, WalkForward
 from ...wording import duration
 from ..case import Case
 from ..metrics import measure, returns_of, trading_metrics
-from ..naming import NON_ROBUST, compared_name, distinct, own_name
+from ..naming import HELD_NOW, NON_ROBUST, compared_name, distinct, own_name
 from ..sharpe import compare_sharpe
 from . import cautions
 from .benchmark import benchmark_returns
@@ -32,6 +34,7 @@ from .walk import Ledger, Terms, Walk
 
 Progress = Callable[[int, int], None]
 """Told the refits done, and how many there are."""
+_HELD = "backtest.held_now"
 
 
 @dataclass(frozen=True)
@@ -63,13 +66,22 @@ class Trial:
     @classmethod
     def of(cls, case: Case) -> "Trial":
         study, settings = case.study, case.study.backtest
-        carries = bool(case.mandate.holdings) if settings.carry_holdings is None else settings.carry_holdings
-        terms = Terms(case.mandate, study.estimates, study.risk_free, study.time_limit, carries)
+        terms = Terms(case.mandate, study.estimates, study.risk_free, study.time_limit, _carries(case))
         book = open_book(case.mandate, case.market.assets, case.market.benchmark, study.risk_free)
         timeline = Timeline(case.market, settings, book.upper)
-        benchmark, about_benchmark = benchmark_returns(study, timeline, book.benchmark)
-        notices = (*in_brief(case.market.notices), *about_benchmark, *cautions.about_assets(timeline))
-        entrants = _entrants(study)
+        benchmark, about_benchmark = benchmark_returns(study, timeline, book.tracked)
+        entrants = _entrants(study, case.mandate)
+        notices = (
+            *cautions.about_hindsight(terms),
+            *in_brief(case.market.notices),
+            *about_benchmark,
+            *cautions.about_assets(timeline),
+            *(
+                each
+                for entrant in entrants[1:]
+                for each in cautions.about_rules(entrant.name, entrant.model, book)
+            ),
+        )
         for entrant in entrants if settings.follow_plan else ():
             _check_stages(entrant, settings, case.market.periods_per_year)
         return cls(timeline, terms, entrants, benchmark, notices)
@@ -138,8 +150,16 @@ class Trial:
         """Kept for each strategy, so that adding one, or a cancelled run, repeats none."""
         refits = len(self.timeline.trades)
         counts, total = iter(range(before + 1, before + refits + 1)), refits * len(self.entrants)
-        walk = Walk(self.timeline, self.terms, entrant.model)
-        parts = [*self._conditions, repr(self.terms.time_limit), entrant.model.model_dump_json()]
+        terms, is_yardstick = self.terms, entrant.field != "model"
+        if entrant.field == _HELD:  # What the client has need not keep the mandate.
+            free = Mandate(min_weight=-10, cash=True, floors={CASH: -100}, cost=terms.mandate.cost)
+            terms = replace(terms, mandate=free, estimator=Estimator())
+        walk = Walk(self.timeline, terms, entrant.model, is_yardstick)
+        parts = [
+            *self._conditions,
+            repr((terms.time_limit, is_yardstick, entrant.field == _HELD)),
+            entrant.model.model_dump_json(),
+        ]
         try:
             ledger = cached("walk", parts, lambda: walk.run(lambda: progress(next(counts), total)))
         except BallastError as error:
@@ -200,13 +220,24 @@ def backtest(study: StudyLike, progress: Progress | None = None) -> Backtest:
     return trial.noted(trial.run(progress or (lambda done, total: None)))
 
 
-def _entrants(study: Study) -> tuple[Entrant, ...]:
+def _carries(case: Case) -> bool:
+    stated, has_limit = case.study.backtest.carry_holdings, case.mandate.max_turnover is not None
+    if stated is False and has_limit:
+        field = "backtest.carry_holdings"
+        message = "A turnover limit needs each refit to start from the weights then held."
+        raise InputError(message, field, [Fix("Carry the holdings", {field: None})])
+    return bool(case.mandate.holdings or has_limit) if stated is None else stated
+
+
+def _entrants(study: Study, mandate: Mandate) -> tuple[Entrant, ...]:
     model, settings = study.model, study.backtest
     listed = [Entrant(own_name(model), model, "model")]
     if model.non_robust() != model and (
         settings.compare is None if settings.non_robust is None else settings.non_robust
     ):
         listed.append(Entrant(NON_ROBUST, model.non_robust(), "model"))
+    if mandate.holdings and (settings.compare is None if settings.held_now is None else settings.held_now):
+        listed.append(Entrant(HELD_NOW, FixedMix().anchored(mandate), _HELD))
     usual = () if model == EqualWeight() else (EqualWeight(),)
     for place, other in enumerate(usual if settings.compare is None else settings.compare):
         listed.append(Entrant(compared_name(other, model), other, f"backtest.compare.{place}"))
@@ -240,6 +271,10 @@ def _check_stages(entrant: Entrant, settings: WalkForward, periods_per_year: int
 
 def _about(entrant: Entrant, error: BallastError) -> BallastError:
     error = error.moved_to(entrant.field)
-    leaving = [Fix(f"Leave out {entrant.name}", {entrant.field: None})] if entrant.field != "model" else []
+    leaving = (
+        [Fix(f"Leave out {entrant.name}", {entrant.field: False if entrant.field == _HELD else None})]
+        if entrant.field != "model"
+        else []
+    )
     message = f"{entrant.name} could not be solved on any date. {error.message}"
     return error.retold(message, error.field, [*error.fixes, *leaving])

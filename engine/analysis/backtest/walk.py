@@ -15,6 +15,7 @@ from ...mandate import Book, Mandate, open_book
 from ...models.model import Inputs, Model
 from ...models.plan import Plan, settled
 from ...models.result import Result
+from ...solve.feasibility import require_feasible
 from .timeline import Timeline
 
 Outcome = Literal["nearest", "held"]
@@ -67,8 +68,10 @@ class _Course:
 
 
 class Walk:
-    def __init__(self, timeline: Timeline, terms: Terms, model: Model) -> None:
+    def __init__(self, timeline: Timeline, terms: Terms, model: Model, is_yardstick: bool = False) -> None:
+        """A yardstick is let off the rules that it cannot keep."""
         self._timeline, self._terms, self._model = timeline, terms, model.anchored(terms.mandate)
+        self._is_yardstick = is_yardstick
         self._values = np.append(np.zeros(timeline.returns.shape[1]), 1.0)
         self._ledger, self._has_bought = Ledger(), False
         self._universes: dict[bytes, tuple[Model, Book]] = {}
@@ -152,7 +155,9 @@ class Walk:
         if terms.carries_holdings and self._has_bought:
             costs = np.append(book.investable[:-1] * terms.mandate.cost, 0.0)
             book = replace(book, holdings=self._weights[np.append(eligible, True)], costs=costs)
-        return model, Inputs(estimates, book, terms.time_limit)
+        inputs = Inputs(estimates, book, terms.time_limit)
+        require_feasible(inputs.book)
+        return model, inputs
 
     def _estimates(self, row: int, eligible: Mask, book: Book) -> Estimates:
         if row not in self._shared:
@@ -160,8 +165,9 @@ class Walk:
             if len(past) < 2:
                 raise InputError("The assets have no dates in common in this window.", "data")
             self._shared.clear()
-            self._shared[row] = self._terms.estimator.of_history(
-                book.names[:-1], past, market.periods_per_year, market.benchmark
+            estimator = self._terms.estimator.without({*market.columns} - {*book.names})
+            self._shared[row] = estimator.of_history(
+                book.names[:-1], past, market.periods_per_year, market.benchmark, book.cash_rate
             )
         return self._shared[row]
 
@@ -175,8 +181,10 @@ class Walk:
                 raise InputError(
                     f"{market.benchmark if assets else 'Every asset'} lacks a full window.", "data"
                 )
-            mandate = self._terms.mandate.without(absent).model_copy(update={"holdings": {}})
+            mandate = self._terms.mandate.timeless().without(absent).model_copy(update={"holdings": {}})
             book = open_book(mandate, assets, market.benchmark, self._terms.risk_free)
+            if self._is_yardstick and (let_off := self._model.unhonoured(book)):
+                book = book.under([each for each in book.rules if each not in let_off])
             self._universes[key] = self._model.without(absent), book
         return self._universes[key]
 

@@ -54,8 +54,8 @@ def simulated(subjects: Subjects, settings: Stressing, random: np.random.Generat
     fans, drawdowns, metrics = {}, {}, {}
     for law in LAWS if rows is not None else ("estimated", "adversary"):
         for name, weights in subjects.weights.items():
-            if law == "bootstrap" and estimates.history is not None:
-                returns = (estimates.history @ weights[:-1] + weights[-1] * book.cash_rate / per_year)[rows]
+            if law == "bootstrap" and estimates.raw is not None:
+                returns = (estimates.raw @ weights[:-1] + weights[-1] * book.cash_rate / per_year)[rows]
             else:
                 returns = lognormal_returns(
                     *subjects.moments(name, *subjects.adversaries[name] * (law == "adversary")),

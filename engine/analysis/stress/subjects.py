@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...ambiguity.ellipsoid import Ellipsoid
-from ...ambiguity.region import AmbiguitySet
+from ...ambiguity.region import AmbiguitySet, Region
 from ...ambiguity.trusted import Trusted
 from ...arrays import Array, deviation
 from ...errors import InfeasibleError
@@ -39,7 +39,7 @@ class Subjects:
         names, rival = rivalry(model)
         results = {names[0]: case.solve(model)}
         with suppress(InfeasibleError):
-            results[names[1]] = case.solve(rival)
+            results |= {} if rival.unhonoured(book) else {names[1]: case.solve(rival)}
         weights = {name: book.lines(each.weights) for name, each in results.items()}
         weights |= {HELD_NOW: starting(book.holdings)} if book.holdings.any() else {}
         return cls(case, results, weights | ({BENCHMARK: book.benchmark} if book.is_relative else {}))
@@ -60,13 +60,25 @@ class Subjects:
         return own if isinstance(own, AmbiguitySet) and not isinstance(own, Trusted) else Ellipsoid()
 
     @cached_property
-    def adversaries(self) -> dict[str, tuple[Array, Array]]:
-        """The annual means and covariance that are worst for each. A bound leaves the rest as estimated."""
-        model, inputs, found = self.case.study.model, self.case.inputs, {}
+    def _regions(self) -> dict[str, Region]:
+        model, inputs = self.case.study.model, self.case.inputs
         loss = model.risk.loss(model.horizon_years, model.tails) if isinstance(model, WorstCase) else _LOSS
         whole = self.doubt.region(inputs.estimates, loss, inputs.time_limit)
+        return {
+            name: whole.given_signs(np.where(each[:-1] < 0, -1.0, 1.0)) for name, each in self.weights.items()
+        }
+
+    @cached_property
+    def lowest_means(self) -> dict[str, Array]:
+        """With all the doubt spent on returns."""
+        return {name: self._regions[name].means.worst(each[:-1]) for name, each in self.weights.items()}
+
+    @cached_property
+    def adversaries(self) -> dict[str, tuple[Array, Array]]:
+        """The annual means and covariance that are worst for each. A bound leaves the rest as estimated."""
+        inputs, found = self.case.inputs, {}
         for name, weights in self.weights.items():
-            region = whole.given_signs(np.where(weights[:-1] < 0, -1.0, 1.0))
+            region = self._regions[name]
             covariance = region.covariances.worst(weights[:-1])
             found[name] = (
                 region.risk_means.worst(weights[:-1]),

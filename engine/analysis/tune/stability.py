@@ -131,12 +131,14 @@ class Resampling:
 
     def _resampled(self, random: np.random.Generator) -> Estimates:
         truth, per_year = self.inputs.estimates, self.inputs.estimates.periods_per_year
-        if truth.history is None:
+        if truth.raw is None:
             shocks = random.standard_normal((min(truth.observations, _MOST_TYPED_ROWS), len(truth.names)))
             history = truth.mean / per_year + shocks @ symmetric_root(truth.covariance / per_year)
         else:
-            history = truth.history[resampled_rows(len(truth.history), len(truth.history), 1, random)[0]]
-        return self.estimator.of_history(truth.names, history, per_year, self.benchmark)
+            history = truth.raw[resampled_rows(len(truth.raw), len(truth.raw), 1, random)[0]]
+        return self.estimator.of_history(
+            truth.names, history, per_year, self.benchmark, self.inputs.book.cash_rate
+        )
 
     def _draw(self, model: Model, inputs: Inputs) -> _Draw:
         result, shortfall = model.decide(inputs)

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from time import monotonic
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -28,8 +28,7 @@ class Regret:
     regret: pd.DataFrame
     breach: pd.DataFrame
     """By how much the target or limit is broken. Zero where it is kept."""
-    is_in_return: bool
-    """Whether regret is worst-case return a year, or else the model's risk."""
+    measure: Literal["risk", "worst_return", "sharpe"]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -62,7 +61,7 @@ class Sweep:
         ]
         regret = self.regret and {
             "values": self.regret.regret.index.tolist(),
-            "measure": "worst_return" if self.regret.is_in_return else "risk",
+            "measure": self.regret.measure,
             **{
                 name: [list(plain(row).values()) for _, row in getattr(self.regret, name).iterrows()]
                 for name in ("regret", "breach")
@@ -131,7 +130,11 @@ class Sweeper:
         return Regret(
             pd.DataFrame(aims - best, planned, true),
             pd.DataFrame(breaches, planned, true),
-            judged[0][0].aims_at_return,
+            "sharpe"
+            if judged[0][0].sharpe is not None
+            else "worst_return"
+            if judged[0][0].aims_at_return
+            else "risk",
         )
 
     def _judged(self, value: float, results: list[Result]) -> list[Judgement | None]:

@@ -80,7 +80,9 @@ class Tuner:
     @cached_property
     def walks(self) -> Walks:
         study = self.case.study
-        alone = study.backtest.model_copy(update={"compare": (), "non_robust": False, "benchmark": None})
+        alone = study.backtest.model_copy(
+            update={"compare": (), "non_robust": False, "held_now": False, "benchmark": None}
+        )
         return Walks(
             Trial.open(study.model_copy(update={"backtest": alone})),
             study.model,

@@ -126,6 +126,29 @@ SAMPLES: Mapping[str, Sample] = MappingProxyType(
     }
 )
 
+_REGIONS = {
+    "United States": ("US Treasuries", "US TIPs", "MSCI US"),
+    "Japan": ("MSCI Japan",),
+    "Emerging markets and Asia": ("EM USD Bonds", "MSCI Asia Ex-Japan", "MSCI Em ex-Asia"),
+}
+
+
+def sample_groups(key: str | None) -> dict[str, dict[str, str]]:
+    """By class, sector and region, the group of each asset."""
+    if key is None:
+        return {}
+    assets = {name: each for name, each in SAMPLES[key].assets.items() if each.investable}
+    kinds = {name: str(each.asset_class) for name, each in assets.items()}
+    if key == "multi-asset":
+        regions = {name: region for region, names in _REGIONS.items() for name in names}
+        return {"class": kinds, "region": dict.fromkeys(assets, "Global") | regions}
+    sectors = kinds if key == "us-stocks" else {name: str(each.full_name) for name, each in assets.items()}
+    return {
+        "class": dict.fromkeys(assets, "Equity"),
+        "sector": sectors,
+        "region": dict.fromkeys(assets, "United States"),
+    }
+
 
 @cache
 def sample_panel(key: str) -> Panel:

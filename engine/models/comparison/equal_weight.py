@@ -15,5 +15,9 @@ class EqualWeight(Strategy):
         assets = inputs.book.investable[:-1]
         return self._within_mandate(assets / assets.sum(), inputs)
 
+    @property
+    def in_plain_words(self) -> str:
+        return "Every asset gets the same share, as nearly as the rules allow."
+
     def sentences(self, _: object) -> dict[str, str]:
         return {"kind": "The same weight in every asset. It estimates nothing, and is hard to beat."}

@@ -10,6 +10,7 @@ from ...arrays import Array
 from ...data.market import CASH
 from ...errors import Fix, InfeasibleError, InputError, suggest
 from ...mandate import Book, Mandate, scaled
+from ...mandate.book import FAMILIES
 from ...parameters import ByAsset, Control
 from ...wording import counted, stated_percent
 from ..model import Inputs
@@ -22,6 +23,7 @@ _ROUNDING = 0.001
 
 class FixedMix(Strategy):
     label = "Fixed mix"
+    honours = FAMILIES
     kind: Literal["fixed_mix"] = "fixed_mix"
     weights: Annotated[ByAsset, Control(percent=True)] = Field(
         {}, title="Weight", description="If none is given, today's holdings."
@@ -32,6 +34,9 @@ class FixedMix(Strategy):
         weights = self._stated(book) if self.weights else self._held(book)
         for line in np.flatnonzero((weights < book.lower - 1e-9) | (weights > book.upper + 1e-9)):
             raise _breach(book, int(line), float(weights[line]))
+        for rule in (each for each in book.further_rules if each.room(weights, book) < -1e-9):
+            message = f"The mix breaks a rule of the mandate: {rule.name}."
+            raise InfeasibleError(message, _FIELD, [Fix("Drop that rule", rule.removal)])
         return self._by_rule(weights, inputs)
 
     def anchored(self, mandate: Mandate) -> Self:
@@ -44,6 +49,10 @@ class FixedMix(Strategy):
         if not {*self.weights} & {*absent}:
             return self
         return self.model_copy(update={"weights": scaled(super().without(absent).weights) or {CASH: 1.0}})
+
+    @property
+    def in_plain_words(self) -> str:
+        return "The weights are set by hand, and restored when they drift."
 
     def sentences(self, _: object) -> dict[str, str]:
         return {

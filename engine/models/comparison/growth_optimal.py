@@ -15,9 +15,10 @@ from ...solve.convex import solve_convex
 from ...solve.deadline import Deadline, inaccurate
 from ...solve.rules import mandate_rules
 from ...wording import duration, stated_percent
+from ..honouring import invested, refuse_benchmark
 from ..model import Inputs
 from ..result import Result
-from .strategy import Strategy, as_estimated, invested
+from .strategy import Strategy, as_estimated
 
 
 class GrowthOptimal(Strategy):
@@ -37,7 +38,8 @@ class GrowthOptimal(Strategy):
     )
 
     def solve(self, inputs: Inputs) -> Result:
-        self._refuse_benchmark(inputs.book)
+        refuse_benchmark(inputs.book, self.label)
+        self.refuse_unhonoured(inputs.book)
         book, estimates = invested(inputs.book), inputs.estimates
         periods, means = estimates.periods_per_year, np.append(estimates.mean, book.cash_rate)
         if self.horizon_years * periods < 1:
@@ -70,6 +72,13 @@ class GrowthOptimal(Strategy):
 
     def costs_in_objective(self, result: Result) -> float:
         return result.trading_cost / self.horizon_years
+
+    @property
+    def in_plain_words(self) -> str:
+        return (
+            "We chose the mix with the best growth that it is all but sure to reach, if the "
+            "estimates are right."
+        )
 
     def sentences(self, _: object) -> dict[str, str]:
         sure = f"The best growth that is {stated_percent(1 - self.epsilon)} sure, whatever the distribution."

@@ -26,6 +26,7 @@ _PROVED = 1e-6
 
 class HistoricalVar(ScenarioStrategy):
     label = "Historical VaR"
+    honours = ScenarioStrategy.honours - {"tracking"}
     kind: Literal["historical_var"] = "historical_var"
     seconds: Annotated[Number, Control(step=1)] = Field(
         2, gt=0, le=LONGEST_TIME_LIMIT, title="Seconds of search", description="For each solve."

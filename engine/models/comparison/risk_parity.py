@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Array, correlations, varying, volatilities
 from ...errors import InfeasibleError, InputError
 from ...wording import listing
+from ..honouring import refuse_benchmark
 from ..model import Inputs
 from ..result import Result
 from .strategy import Strategy
@@ -16,10 +17,12 @@ _MOST_STEPS = 200
 
 class RiskParity(Strategy):
     label = "Risk parity"
+    honours = Strategy.honours - {"tracking"}
     kind: Literal["risk_parity"] = "risk_parity"
 
     def solve(self, inputs: Inputs) -> Result:
-        self._refuse_benchmark(inputs.book)
+        refuse_benchmark(inputs.book, self.label)
+        self.refuse_unhonoured(inputs.book)
         covariance, names = inputs.estimates.covariance, inputs.estimates.names
         if constant := [names[line] for line in np.flatnonzero(~varying(covariance))]:
             message = (
@@ -28,6 +31,10 @@ class RiskParity(Strategy):
             raise InputError(message, "model")
         shares = _balanced(correlations(covariance)) / volatilities(covariance)
         return self._within_mandate(shares / shares.sum(), inputs)
+
+    @property
+    def in_plain_words(self) -> str:
+        return "We chose the mix to whose ups and downs every asset adds the same."
 
     def sentences(self, _: object) -> dict[str, str]:
         return {"kind": "Every asset contributes the same to volatility."}

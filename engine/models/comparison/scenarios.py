@@ -20,9 +20,10 @@ from ...solve.convex import solve_convex
 from ...solve.deadline import Deadline, inaccurate
 from ...solve.rules import mandate_rules
 from ...wording import stated_percent
+from ..honouring import invested
 from ..model import Inputs, Judgement
 from ..result import Result
-from .strategy import Strategy, Target, as_estimated, invested, out_of_reach
+from .strategy import Strategy, Target, as_estimated, out_of_reach
 
 PERCENT = 100.0
 """Programs count in percent, which lifts a day's losses clear of the solvers' absolute tolerances."""
@@ -123,6 +124,12 @@ class ScenarioStrategy(Strategy):
     def is_quick(self, inputs: Inputs) -> bool:
         return inputs.estimates.observations * len(inputs.estimates.names) <= _QUICK_CELLS
 
+    @property
+    def in_plain_words(self) -> str:
+        return (
+            "We replayed every period of the past, and chose the mix that loses least in the worst of them."
+        )
+
     def sentences(self, _: object) -> dict[str, str]:
         return {"level": f"The average loss in the worst {stated_percent(1 - self.level)} of periods."}
 
@@ -180,6 +187,8 @@ class ScenarioStrategy(Strategy):
         )
 
     def _scenarios(self, inputs: Inputs, book: Book) -> Scenarios:
+        self.refuse_unhonoured(inputs.book)
+        inputs.estimates.refuse_weighting(self.label)
         history = inputs.estimates.history
         if history is None:
             fix = Fix("Use Markowitz", {"model": {"kind": "markowitz"}})

@@ -1,19 +1,23 @@
 """What the comparison strategies share."""
 
-from dataclasses import replace
 from math import floor
 from typing import Annotated, Any
 
+import cvxpy as cp
 import numpy as np
 from pydantic import Field
 from scipy.optimize import brentq
 
 from ...arrays import Array, deviation
-from ...errors import Fix, InputError, Notice
+from ...errors import Fix, Notice
 from ...mandate import Book
+from ...mandate.book import FAMILIES
 from ...parameters import Control, Number
 from ...solve.checks import checked_weights
+from ...solve.deadline import inaccurate
+from ...solve.feasibility import nearest
 from ...wording import listing, percent, stated_percent
+from ..honouring import invested
 from ..model import Inputs, Model, OutOfReachError
 from ..result import Result, measured
 
@@ -27,6 +31,8 @@ Target = Annotated[
 class Strategy(Model):
     """Unless it has a risk of its own, a strategy reports its annual volatility."""
 
+    honours = FAMILIES - {"selection"}
+
     def delivered_risk(self, returns: Array, periods_per_year: int) -> float:
         return float(returns.std(ddof=1) * periods_per_year**0.5)
 
@@ -37,7 +43,10 @@ class Strategy(Model):
 
     def _within_mandate(self, shares: Array, inputs: Inputs) -> Result:
         """`shares` of what is invested, or the nearest weights to them that the mandate allows."""
+        self.refuse_unhonoured(inputs.book)
         book = invested(inputs.book)
+        if book.further_rules:
+            return self._projected(np.append(shares * (1 - book.lower[-1]), book.lower[-1]), book, inputs)
         lower, upper, total = book.lower[:-1], book.upper[:-1], 1 - book.lower[-1]
         wanted = shares * total
         beyond = (wanted < lower - 1e-9) | (wanted > upper + 1e-9)
@@ -50,11 +59,13 @@ class Strategy(Model):
         )
         return self._by_rule(weights, inputs, notice)
 
-    def _refuse_benchmark(self, book: Book, subject: str | None = None) -> None:
-        if book.is_relative:
-            fix = Fix("Do without the benchmark", {"mandate.benchmark": None})
-            message = f"{subject or self.label} cannot be measured against a benchmark."
-            raise InputError(message, "mandate.benchmark", [fix])
+    def _projected(self, wanted: Array, book: Book, inputs: Inputs) -> Result:
+        if book.breach(wanted) <= 1e-9:
+            return self._by_rule(wanted, inputs)
+        if (found := nearest(book, lambda weights: cp.sum_squares((weights - wanted)[:-1]))) is None:
+            raise inaccurate()
+        notice = Notice(f"{self.label} would break the mandate. These are the nearest weights within it.")
+        return self._by_rule(checked_weights(found, book), inputs, notice)
 
 
 def as_estimated(weights: Array, inputs: Inputs, *notices: Notice, **figures: Any) -> Result:
@@ -67,16 +78,6 @@ def as_estimated(weights: Array, inputs: Inputs, *notices: Notice, **figures: An
         "worst_return": None,
     }
     return measured(weights, book, inputs.estimates, notices=notices, **(usual | figures))
-
-
-def invested(book: Book) -> Book:
-    """The mandate with no more cash than it forces. With no target, least risk would be cash alone."""
-    least, most = (
-        max(book.lower[-1], 1 - book.upper[:-1].sum()),
-        min(book.upper[-1], 1 - book.lower[:-1].sum()),
-    )
-    cash = float(np.clip(book.benchmark[-1], least, max(least, most)))
-    return replace(book, lower=np.append(book.lower[:-1], cash), upper=np.append(book.upper[:-1], cash))
 
 
 def _nearest(wanted: Array, lower: Array, upper: Array, total: float) -> Array:

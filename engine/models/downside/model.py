@@ -32,6 +32,7 @@ class Downside(MultiPeriod):
     """
 
     label = "Protect a floor on wealth"
+    honours = frozenset({"groups"})
     short_name = "Floor plan"
     paper = "Ling, Sun and Wang (2020)"
     example: ClassVar[dict[str, object]] = {
@@ -147,6 +148,7 @@ class Downside(MultiPeriod):
         return {f"Floor {stated_percent(each)}": self.model_copy(update={"target": each}) for each in floors}
 
     def check_size(self, inputs: Inputs) -> None:
+        self.refuse_unhonoured(inputs.book)
         self._size(inputs.estimates).check()
 
     def is_quick(self, inputs: Inputs) -> bool:

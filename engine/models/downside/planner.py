@@ -166,7 +166,7 @@ class Planner:
 
     def _drift(self, plan: DownsidePlan) -> list[Notice]:
         weights, slack = plan.weights.to_numpy(), 10 * TOLERANCE
-        if ((weights >= self._book.lower - slack) & (weights <= self._book.upper + slack)).all():
+        if max(map(self._book.breach, weights)) <= slack:
             return []
         return [
             Notice("Bought and held, no portfolio stays within the floors and caps. They hold today only.")

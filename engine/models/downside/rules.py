@@ -8,6 +8,7 @@ from ...data.market import CASH
 from ...errors import Fix, InputError, Notice
 from ...mandate import Book
 from ...solve.checks import checked_weights
+from ...solve.rules import group_rules
 from ..multi_period import require_long_only
 from ..plan import invested_today
 
@@ -33,10 +34,10 @@ def bounds(values: cp.Expression, book: Book) -> list[cp.Constraint]:
     """Floors and caps as shares of each row's total. The rows are stages, and cash is the last column."""
     floored, capped = np.flatnonzero(book.lower > 0), np.flatnonzero(book.upper < 1)
     if not len(floored) and not len(capped):
-        return []
+        return group_rules(values, book)
     # A variable for the totals keeps each bound to two entries of the matrix.
     totals = cp.Variable((values.shape[0], 1))
-    rules = [totals[:, 0] == cp.sum(values, axis=1)]
+    rules = [totals[:, 0] == cp.sum(values, axis=1), *group_rules(values, book)]
     rules += [values[:, floored] >= totals @ book.lower[None, floored]] if len(floored) else []
     return rules + ([values[:, capped] <= totals @ book.upper[None, capped]] if len(capped) else [])
 

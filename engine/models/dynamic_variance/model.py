@@ -65,6 +65,7 @@ class DynamicVariance(Settings):
         return sorted(found, key=lambda each: each.target)
 
     def check_size(self, inputs: Inputs) -> None:
+        self.refuse_unhonoured(inputs.book)
         Size.of(self, inputs).check()
 
     def is_quick(self, inputs: Inputs) -> bool:

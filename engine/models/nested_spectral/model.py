@@ -13,7 +13,7 @@ from ...estimates.moments import Estimates
 from ...risk.staircase import tabulated
 from ...scenarios.stages import periods_in_stage, stage_returns
 from ...wording import counted, duration, stated_percent
-from ..comparison.strategy import invested
+from ..honouring import invested
 from ..model import Inputs, Judgement
 from ..plan import invested_today
 from ..result import Result, measured
@@ -87,6 +87,7 @@ class NestedSpectral(Settings):
         )
 
     def check_size(self, inputs: Inputs) -> None:
+        self.refuse_unhonoured(inputs.book)
         refusals.check_size(self, inputs)
 
     def delivered_risk(self, returns: Array, periods_per_year: int) -> float:

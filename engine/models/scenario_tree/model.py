@@ -45,6 +45,7 @@ class ScenarioTree(Settings):
     """Minimises the worst expected disutility of final wealth, with a fresh adversary at every node."""
 
     label = "Reach a growth goal"
+    honours = frozenset({"groups"})
     short_name = "Growth goal"
     is_scored = True
     paper = "Shen and Zhang (2008)"
@@ -98,6 +99,7 @@ class ScenarioTree(Settings):
         return Game(tree, self._doubt(estimates), inputs.book, self.utility, self.target, years), notices
 
     def check_size(self, inputs: Inputs) -> None:
+        self.refuse_unhonoured(inputs.book)
         leaves, assets = self._leaves(), len(inputs.estimates.names)
         if not size.fits(leaves, assets):
             raise size.too_large(leaves, assets, can_thin=not self.scenarios)

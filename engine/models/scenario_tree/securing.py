@@ -35,14 +35,14 @@ def _kept(game: Game, calm: Array, least: Array, goal: float) -> Array | None:
     """Today's holdings and then the calmest, if trading them would cost something and gain nothing."""
     book, first = game.book, game.tree.at(1)
     held = starting(book.holdings)
-    if not book.costs.any() or (held < book.lower).any() or (held > book.upper).any():
+    if not book.costs.any() or book.breach(held) > 0:
         return None
     weights = np.vstack([held, calm[1:]])
     return weights if (game.growth(weights, is_worst=True) * least)[first].min() >= goal else None
 
 
 def _calmest(book: Book, covariance: Array, deadline: Deadline) -> Array:
-    if book.upper[-1] >= 1 and book.lower[:-1].max() <= 0:
+    if book.breach(np.eye(len(book.names))[-1]) <= 0:
         return np.append(np.zeros(len(covariance)), 1.0)
     weights = cp.Variable(len(book.names))
     problem = cp.Problem(cp.Minimize(cp.norm(root(covariance) @ weights[:-1])), mandate_rules(weights, book))

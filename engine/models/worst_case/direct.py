@@ -39,6 +39,8 @@ class DirectProgram:
     def for_game(cls, game: Game, neighbour: "DirectProgram | None" = None) -> "DirectProgram | None":
         """`None` if the game does not have the shape."""
         region = game.region
+        if game.book.max_gross is not None or game.book.max_tracking_error is not None:
+            return None
         means, risk_means, deviation = (
             region.means.form(),
             region.risk_means.form(),

@@ -15,6 +15,8 @@ class Score:
     weights: Array
     risk: float
     worst_return: float
+    gap: float | None = None
+    """Where rules choose among the assets: by how much the aim could be better."""
 
 
 @dataclass(frozen=True, eq=False)

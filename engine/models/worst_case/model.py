@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from math import ceil, floor
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -15,16 +14,20 @@ from ...arrays import Array
 from ...errors import BallastError, Fix, InfeasibleError, Notice
 from ...estimates.moments import Estimates
 from ...mandate import Book
+from ...mandate.book import FAMILIES
 from ...parameters import Alternative, Control, Number, OneOf
 from ...risk import AnyRisk
 from ...risk.cvar import ConditionalValueAtRisk
 from ...risk.measure import Tails
 from ...wording import duration, percent, stated_percent
+from ..honouring import gap_notices, invested, refuse_benchmark
 from ..model import Inputs, Judgement, Model
 from ..result import Adversary, Result, measured
 from .direct import DirectProgram
 from .game import Game, Score
+from .reach import limit_out_of_reach, target_out_of_reach
 from .search import Search
+from .sharpe import LEAST_EXCESS, Ratio
 
 _TAILS = {"any": "Assume nothing", "normal": "Normal"}
 _LARGEST_GOAL = 1e30
@@ -47,12 +50,14 @@ class WorstCase(Model):
     """Minimise the worst −T·mean + κ·√T·deviation over the set, or maximise the worst mean within a limit."""
 
     label = "Best in the worst case"
+    honours = FAMILIES
     one_of = OneOf(
         "Goal",
         (
             Alternative("Least risk"),
             Alternative("Risk limit", "max_risk", 0.2, keeps="objective"),
             Alternative("Return target", "min_return", 0.05, keeps="target"),
+            Alternative("Best Sharpe", "best_sharpe", True),
         ),
     )
 
@@ -72,6 +77,9 @@ class WorstCase(Model):
         title="Worst-case return at least",
         description="A year, whichever estimates in the set are true.",
     )
+    best_sharpe: Annotated[Literal[True] | None, Control(hidden=True)] = Field(
+        None, title="Best Sharpe ratio"
+    )
     risk: AnyRisk = Field(ConditionalValueAtRisk(), title="Risk measure")
     tails: Annotated[Tails, Control(options=_TAILS)] = Field(
         "any", title="Tails", description="Whether to guard against every distribution with these moments."
@@ -82,8 +90,8 @@ class WorstCase(Model):
 
     def solve(self, inputs: Inputs) -> Result:
         search = Search(self.game(inputs), inputs.time_limit)
-        score = self._meet_goal(search, inputs.time_limit)
-        result = self.describe(score, search.game, inputs.estimates)
+        score = self._meet_goal(search, inputs)
+        result = self._answer(score, search.game, inputs)
         notices = [
             *result.notices,
             *self.ambiguity.remarks(inputs.estimates),
@@ -95,7 +103,10 @@ class WorstCase(Model):
     def decide(self, inputs: Inputs) -> tuple[Result, str | None]:
         """Without the adversary, or a search for ways out."""
         search, shortfall = Search(self.game(inputs), inputs.time_limit), None
-        if (score := self._at_goal(search)) is None:
+        score = self._at_goal(search, inputs)
+        if score is None and self.best_sharpe:
+            score, shortfall = search.safest, "No portfolio is sure to beat cash, so this has the least risk."
+        elif score is None:
             score = search.safest if self.min_return is None else search.boldest
             figure = (
                 f"least risk is {percent(score.risk)}"
@@ -103,11 +114,16 @@ class WorstCase(Model):
                 else f"most return is {percent(score.worst_return)}"
             )
             shortfall = f"The goal is out of reach: the {figure}."
-        return self.describe(score, search.game, inputs.estimates), shortfall
+        return self._answer(score, search.game, inputs), shortfall
 
     def judge_each(self, results: Sequence[Result], inputs: Inputs) -> list[Judgement | None]:
         game = self.game(inputs)
         scores = (game.score(inputs.book.lines(each.weights)) for each in results)
+        if self.best_sharpe:
+            return [
+                Judgement(each.risk, each.worst_return, sharpe=self.worst_sharpe(each.weights, inputs))
+                for each in scores
+            ]
         return [Judgement.of(each.risk, each.worst_return, self.min_return, self.max_risk) for each in scores]
 
     def solve_each(self, variants: Sequence[Self], inputs: Inputs) -> Iterator[Result | BallastError]:
@@ -116,9 +132,7 @@ class WorstCase(Model):
         for variant in variants:
             try:
                 search = Search(variant.game(inputs), inputs.time_limit, search)
-                yield variant.describe(
-                    variant._meet_goal(search, inputs.time_limit), search.game, inputs.estimates
-                )
+                yield variant._answer(variant._meet_goal(search, inputs), search.game, inputs)
             except BallastError as error:
                 yield error
 
@@ -130,11 +144,34 @@ class WorstCase(Model):
         )
 
     @property
+    def in_plain_words(self) -> str:
+        aim = "earns most for its risk" if self.best_sharpe else "has the least risk"
+        if self.max_risk is not None:
+            aim = (
+                f"earns most while its risk over {duration(self.horizon_years)} stays within "
+                f"{stated_percent(self.max_risk)}"
+            )
+        elif self.min_return is not None:
+            aim = (
+                "has the least risk while its expected return stays above "
+                f"{stated_percent(self.min_return)} a year"
+            )
+        risk = "the loss in a very bad period" if self.risk.is_loss else "the size of the ups and downs"
+        case = (
+            "if the estimates are right"
+            if self == self.non_robust()
+            else "in the worst of many plausible markets, not only the likeliest"
+        )
+        return f"We chose the portfolio that {aim}, {case}. Risk here is {risk}."
+
+    @property
     def risk_is_loss(self) -> bool:
         return self.risk.is_loss
 
     def is_quick(self, inputs: Inputs) -> bool:
         size, game = len(inputs.book.names), self.game(inputs)
+        if inputs.book.is_selective:
+            return False
         if game.region.covariances.form() is None:
             return size <= _QUICK_SEMIDEFINITE
         return size <= _QUICK_DENSE or (
@@ -144,7 +181,8 @@ class WorstCase(Model):
     def frontier(self, inputs: Inputs, points: int, patience: float | None = None) -> list[Result]:
         search = Search(self.game(inputs), inputs.time_limit)
         return [
-            self.describe(each, search.game, inputs.estimates) for each in search.frontier(points, patience)
+            self.without_goal()._answer(each, search.game, inputs)
+            for each in search.frontier(points, patience)
         ]
 
     def non_robust(self) -> Self:
@@ -172,6 +210,20 @@ class WorstCase(Model):
         notices = [_BOUND] * is_bound + [_TOTAL_LOSS] * self.is_total_loss(result, book)
         return replace(result, notices=tuple(notices))
 
+    def worst_sharpe(self, weights: Array, inputs: Inputs) -> float | None:
+        """After costs. `None` for a portfolio with no risk."""
+        return Ratio(self.ambiguity, inputs, self.horizon_years).of(weights)
+
+    def _answer(self, score: Score, game: Game, inputs: Inputs) -> Result:
+        result = self.describe(score, game, inputs.estimates)
+        if self.best_sharpe:
+            result = replace(result, worst_sharpe=self.worst_sharpe(score.weights, inputs))
+        if score.gap is None:
+            return result
+        aim = "Sharpe ratio" if self.best_sharpe else "risk" if self.max_risk is None else "worst-case return"
+        notices = (*gap_notices(score.gap, aim, bool(self.best_sharpe)), *result.notices)
+        return replace(result, optimality_gap=score.gap, notices=notices)
+
     def is_total_loss(self, result: Result, book: Book) -> bool:
         """Whether the risk passes all that a long-only portfolio can lose, and so is no amount of money."""
         is_all = self.risk.is_loss and result.objective >= 1
@@ -186,49 +238,43 @@ class WorstCase(Model):
             "horizon_years": f"Risk is measured over {duration(self.horizon_years)}.",
             "max_risk": "The best worst-case return within this limit. If it binds, doubt adds caution.",
             "min_return": "The least risk that earns this. More doubt makes it bolder: it must aim higher.",
-            "choice": "" if has_goal else "With no goal, doubt moves the figures more than the weights.",
+            "choice": "The best worst-case Sharpe ratio, with no more cash than the mandate forces."
+            if self.best_sharpe
+            else "With no goal, doubt moves the figures more than the weights." * (not has_goal),
         }
 
-    def _at_goal(self, search: Search) -> Score | None:
+    def _at_goal(self, search: Search, inputs: Inputs) -> Score | None:
+        if self.best_sharpe:
+            return self._best_sharpe(inputs, search.game)
         if self.min_return is not None:
             return search.at_return(self.min_return)
         return search.safest if self.max_risk is None else search.at_risk(self.max_risk)
 
-    def _meet_goal(self, search: Search, time_limit: float) -> Score:
-        if found := self._at_goal(search):
+    def _best_sharpe(self, inputs: Inputs, game: Game) -> Score | None:
+        """`None` if no portfolio is sure to beat cash."""
+        refuse_benchmark(inputs.book, "The best Sharpe ratio")
+        ratio = Ratio(self.ambiguity, replace(inputs, book=invested(inputs.book)), self.horizon_years)
+        boldest = Search(ratio.game(1.0), inputs.time_limit).boldest
+        if boldest.worst_return < inputs.book.cash_rate + LEAST_EXCESS:
+            return None
+        best = ratio.best(boldest)
+        return replace(game.score(best.weights), gap=best.gap)
+
+    def _meet_goal(self, search: Search, inputs: Inputs) -> Score:
+        if found := self._at_goal(search, inputs):
             return found
+        if self.best_sharpe:
+            raise InfeasibleError(
+                f"No portfolio is sure to beat the risk-free rate of {stated_percent(inputs.book.cash_rate)} "
+                f"{self.ambiguity.phrase}. More risk would then flatter the Sharpe ratio, so none is best.",
+                "model.best_sharpe",
+                [Fix("Take the least risk", {"model.best_sharpe": None})],
+            )
         if self.max_risk is not None:
-            raise self._limit_out_of_reach(self.max_risk, search, time_limit)
-        raise self._target_out_of_reach(self.min_return or 0.0, search)
-
-    def _target_out_of_reach(self, target: float, search: Search) -> InfeasibleError:
-        most = floor(search.boldest.worst_return * 1000 + 1e-5) / 1000
-        safest = min(search.safest.worst_return, most)
-        beyond = " over the benchmark" if search.game.book.is_relative else ""
-        return InfeasibleError(
-            f"A worst-case return of {stated_percent(target)}{beyond} is out of reach "
-            f"{self.ambiguity.phrase}; the most is {percent(most)}. "
-            f"The safest portfolio earns {percent(safest)}.",
-            "model.min_return",
-            [
-                Fix(f"Aim for {percent(most)}", {"model.min_return": most}),
-                Fix("Take the least risk", {"model.min_return": None}),
-            ],
-        )
-
-    def _limit_out_of_reach(self, limit: float, search: Search, time_limit: float) -> InfeasibleError:
-        least = ceil(search.safest.risk * 1000 - 1e-5) / 1000
-        fixes = [Fix(f"Raise the limit to {percent(least)}", {"model.max_risk": least})]
-        game = search.game
-        with_cash = Search(replace(game, book=game.book.with_cash()), time_limit)
-        if not game.book.investable[-1] and with_cash.safest.risk <= limit:
-            fixes.append(Fix("Allow cash", {"mandate.cash": True}))
-        return InfeasibleError(
-            f"A limit of {stated_percent(limit)} on {self.risk.name} is out of reach "
-            f"{self.ambiguity.phrase}; the least is {percent(least)}.",
-            "model.max_risk",
-            fixes,
-        )
+            raise limit_out_of_reach(
+                self.ambiguity.phrase, self.risk.name, self.max_risk, search, inputs.time_limit
+            )
+        raise target_out_of_reach(self.ambiguity.phrase, self.min_return or 0.0, search)
 
     def _adversary(self, score: Score, game: Game, estimates: Estimates) -> Adversary:
         names, region, exposure = pd.Index(estimates.names), game.region, game.exposure(score.weights)

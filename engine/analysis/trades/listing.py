@@ -1,0 +1,263 @@
+"""The trades that take today's holdings to a study's portfolio."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Array, deviation
+from ...data.market import CASH
+from ...data.matching import Position
+from ...data.quotes import last_quotes
+from ...dealing import USUAL_VALUE
+from ...errors import Fix, InputError, Notice, suggest
+from ...models.result import Result
+from ...study import StudyLike, load_study
+from ...wording import listing, money, percent
+from ..case import Case
+from .rounding import Desk
+
+COLUMNS = (
+    "action",
+    "shares",
+    "price",
+    "amount",
+    "cost",
+    "held",
+    "after",
+    "weight_held",
+    "weight_after",
+    "weight_target",
+)
+_NOTABLE = 0.001
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Trades:
+    """Money is in the base currency, and weights are shares of the whole account."""
+
+    table: pd.DataFrame
+    """A row for each holding and each asset to be held, then cash. A sale is negative."""
+    value: float
+    currency: str | None
+    priced_on: pd.Timestamp | None
+    costs: float
+    cash_left: float
+    distance: float
+    """The share of the portfolio that rounding leaves elsewhere than the target."""
+    tracking_error: float
+    """Against the target, a year."""
+    notices: tuple[Notice, ...] = ()
+
+    @property
+    def orders(self) -> pd.DataFrame:
+        return self.table[self.table["action"].isin(["Buy", "Sell"])]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [notice.message for notice in self.notices]
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = self.table.astype(object).where(self.table.notna(), None).reset_index().to_dict("records")
+        figures = {key: value for key, value in vars(self).items() if key not in ("table", "notices")}
+        day = self.priced_on and f"{self.priced_on:%Y-%m-%d}"
+        return {"trades": rows, **figures, "priced_on": day, "warnings": self.warnings}
+
+
+class Dealer:
+    def __init__(self, case: Case, result: Result) -> None:
+        self._case, self._book, self._settings = case, case.inputs.book, case.study.trades
+        self._weights = self._book.lines(result.weights)
+        self._names, self._quotes = self._book.names[:-1], last_quotes(case.study.data, case.market.assets)
+        self._positions = case.holdings.positions
+        self._check_names()
+        prices = {} if self._settings.in_money else self._quotes.prices | self._settings.prices
+        self._prices = np.array([prices.get(name, np.nan) for name in self._names])
+
+    def trades(self) -> Trades:
+        desk = self._desk()
+        amounts = desk.trades()
+        table, cash = self._table(desk, amounts), desk.cash_after(amounts)
+        if cash < desk.cash_floor - 1e-6 * self._value:
+            message = (
+                "The trades cannot be paid for: too little may be sold to cover the debts and the costs."
+            )
+            raise InputError(message, "mandate.holdings")
+        after = np.append(desk.held + amounts, cash)
+        after /= after.sum()
+        return Trades(
+            table=table,
+            value=self._value,
+            currency=self._quotes.currency or self._case.holdings.currency,
+            priced_on=self._quotes.day if table["price"].notna().any() else None,
+            costs=float(table["cost"].sum()),
+            cash_left=cash,
+            distance=float(np.abs(after - self._weights).sum() / 2),
+            tracking_error=deviation(self._case.estimates.covariance, (after - self._weights)[:-1]),
+            notices=(*self._quotes.notices, *self._cautions(table, after)),
+        )
+
+    def _check_names(self) -> None:
+        for key in ("lots", "prices"):
+            given = getattr(self._settings, key)
+            if strangers := [name for name in given if name not in self._names]:
+                known = {name: each for name, each in given.items() if name in self._names}
+                message = (
+                    f'"{strangers[0]}" is in the {key} but not among the '
+                    f"assets.{suggest(strangers[0], self._names)}"
+                )
+                fix = Fix(f"Remove {listing(strangers, 3)}", {f"trades.{key}": known or None})
+                raise InputError(message, f"trades.{key}", [fix])
+
+    @cached_property
+    def _stated_value(self) -> float:
+        return self._settings.value or self._case.holdings.value or USUAL_VALUE
+
+    def _worth(self, position: Position) -> float:
+        """Shares that a file counts are valued at the price at which they would be traded."""
+        if (
+            position.action == "same"
+            and position.shares
+            and position.asset in self._names
+            and not self._settings.value
+        ):
+            price = self._prices[self._names.index(position.asset)]
+            if not np.isnan(price):
+                return float(position.shares * price)
+        return position.weight * self._stated_value
+
+    @cached_property
+    def _value(self) -> float:
+        unlisted = 1 - sum(each.weight for each in self._positions)
+        return sum(map(self._worth, self._positions)) + unlisted * self._stated_value
+
+    def _total(self, *actions: str) -> float:
+        return sum(self._worth(each) for each in self._positions if each.action in actions)
+
+    def _by_asset(self, action: str) -> Array:
+        found = dict.fromkeys(self._names, 0.0)
+        for each in (each for each in self._positions if each.action == action and each.asset != CASH):
+            found[str(each.asset)] += self._worth(each)
+        return np.array(list(found.values()))
+
+    @cached_property
+    def _outside_sales(self) -> float:
+        return sum(abs(self._worth(each)) for each in self._positions if each.action == "sell")
+
+    @cached_property
+    def _wealth(self) -> float:
+        """What is left to invest, once the trades are paid for."""
+        cost, held = self._book.cost, self._by_asset("same") + self._by_asset("proxy")
+        wealth = before = self._value - self._total("freeze") - cost * self._outside_sales
+        for _ in range(100):
+            wealth = before - cost * float(np.abs(self._weights[:-1] * wealth - held).sum())
+        if not wealth > 0:
+            raise InputError("The costs of these trades would take all that there is.", "mandate.cost")
+        return wealth
+
+    @cached_property
+    def _locked(self) -> Array:
+        return np.isin(self._names, self._case.mandate.locked).astype(float)
+
+    @cached_property
+    def _proxy_sales(self) -> Array:
+        """By asset. What it stands in for is sold only once the asset itself is gone."""
+        proxied = self._by_asset("proxy")
+        return np.clip(
+            proxied - np.maximum(self._weights[:-1], 0) * self._wealth, 0, np.maximum(proxied, 0)
+        ) * (1 - self._locked)
+
+    def _desk(self) -> Desk:
+        book, own, is_priced = self._book, self._by_asset("same"), ~np.isnan(self._prices)
+        held, target = own + self._by_asset("proxy") - self._proxy_sales, self._weights[:-1] * self._wealth
+        lots = np.array([self._settings.lots.get(name, self._settings.lot) for name in self._names])
+        unit = max(10.0 ** np.floor(np.log10(self._value) - 6), 0.01)
+        whole = np.where(is_priced, np.trunc(own / self._prices + np.sign(own) * 1e-6) * self._prices, own)
+        exits = (target <= held - own + 1e-9 * self._value) & (self._weights[:-1] >= 0) & (self._locked == 0)
+        exits &= (own >= 0) | (self._weights[:-1] == 0)
+        smallest = np.where(self._weights[:-1] < 0, -1e3 * self._value, -whole) * (1 - self._locked)
+        sold = self._outside_sales + self._proxy_sales.sum()
+        capped = np.flatnonzero(np.isfinite(book.upper[:-1]))
+        rows = [*np.eye(len(own))[capped], *(row[:-1] - row[-1] for row, _ in book.sums)]
+        sides = [*book.upper[capped], *(side - row[-1] for row, side in book.sums)]
+        return Desk(
+            held=held,
+            target=target,
+            step=np.where(is_priced, lots * self._prices, unit),
+            smallest=smallest,
+            exits=exits,
+            cash=self._value - self._total("freeze") - float(held.sum()) - book.cost * sold,
+            cash_target=self._weights[-1] * self._wealth,
+            cash_floor=min(self._weights[-1], max(book.lower[-1], 0)) * self._wealth,
+            cost=book.cost,
+            limits=np.reshape(rows, (len(rows), len(own))),
+            room=np.array(sides) * self._wealth,
+        )
+
+    def _table(self, desk: Desk, amounts: Array) -> pd.DataFrame:
+        own, proxied, rows = self._by_asset("same"), self._by_asset("proxy"), []
+        for line in np.flatnonzero((own != 0) | (amounts != 0) | (desk.target != 0)):
+            target = desk.target[line] - (desk.held[line] - own[line])
+            rows.append((self._names[line], "Hold", self._prices[line], amounts[line], own[line], target))
+        for each in (each for each in self._positions if each.action != "same"):
+            worth, share = self._worth(each), float(each.action == "sell")
+            if each.action == "proxy" and each.asset != CASH and worth > 0:
+                place = self._names.index(str(each.asset))
+                share = self._proxy_sales[place] / proxied[place] if proxied[place] > 0 else 0.0
+            rest = "Frozen" if each.action == "freeze" else "Hold"
+            rows.append((each.name, rest, np.nan, 0.0 - share * worth, worth, (1 - share) * worth))
+        table = pd.DataFrame(rows, columns=["name", "action", "price", "amount", "held", "target"]).set_index(
+            "name"
+        )
+        table = table.astype(dict.fromkeys(table.columns[1:], float))
+        table["action"] = np.where(
+            table["amount"] == 0, table["action"], np.where(table["amount"] > 0, "Buy", "Sell")
+        )
+        table["shares"] = (table["amount"] / table["price"]).round() + 0.0
+        table["cost"] = self._book.cost * table["amount"].abs()
+        sales_first = table["action"].map({"Sell": 0, "Buy": 1}).fillna(2)
+        return self._with_cash(table.iloc[np.lexsort((-table["held"], -table["amount"].abs(), sales_first))])
+
+    def _with_cash(self, table: pd.DataFrame) -> pd.DataFrame:
+        left = self._value - table["cost"].sum()
+        cash = {
+            "action": "",
+            "amount": 0.0 - table["amount"].sum() - table["cost"].sum(),
+            "held": self._value - table["held"].sum(),
+            "target": self._wealth + self._total("freeze") - table["target"].sum(),
+        }
+        table = pd.concat([table, pd.DataFrame([cash], [CASH])]).rename_axis("name")
+        table["after"] = table["held"] + table["amount"]
+        table["weight_held"], table["weight_after"] = table["held"] / self._value, table["after"] / left
+        table["weight_target"] = table["target"] / table["target"].sum()
+        return table[list(COLUMNS)]
+
+    def _cautions(self, table: pd.DataFrame, after: Array) -> list[Notice]:
+        settings, book, notices = self._settings, self._book, []
+        if settings.value is None and self._case.holdings.value is None:
+            notices.append(
+                Notice(f"No portfolio value is given, so the amounts are for {money(USUAL_VALUE, None)}.")
+            )
+        traded = table.index[table["action"].isin(["Buy", "Sell"]) & table["price"].isna()]
+        if len(traded) and not settings.in_money and not self._quotes.notices:
+            notices.append(
+                Notice(f"With no tradable price, trades in {listing(traded, 4)} are listed in money.")
+            )
+        # What is left of a holding that is sold is less than a share.
+        counted = np.where((self._weights == 0) & (np.abs(after) < _NOTABLE * 10), 0.0, after)
+        rules = [each for each in book.rules if not each.family or each in book.further_rules]
+        if broken := [each.name for each in rules if each.room(counted, book) < -_NOTABLE]:
+            notices.append(
+                Notice(f"In whole lots, the result misses by over {percent(_NOTABLE)}: {listing(broken, 4)}.")
+            )
+        return notices
+
+
+def trades(study: StudyLike) -> Trades:
+    """The orders that take today's holdings, or cash, to the study's portfolio. Raises as `optimize` does."""
+    case = Case.open(load_study(study))
+    result = case.solve(case.study.model)
+    found = Dealer(case, result).trades()
+    return replace(found, notices=(*found.notices, *result.notices))

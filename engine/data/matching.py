@@ -1,0 +1,102 @@
+"""What becomes of a holding that is not among the assets. None is ever dropped."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from ..errors import Fix, InputError, Notice, suggest
+from ..parameters import Number, Parameters, problem
+from ..wording import listing, percent
+from .market import CASH
+
+FIELD = "mandate.matches"
+_AGAIN = Fix("Match the holdings again", {FIELD: None})
+Action = Literal["same", "proxy", "freeze", "sell"]
+
+
+class Match(Parameters):
+    action: Action = Field(title="What to do with the holding")
+    asset: str | None = Field(None, title="Asset")
+    price: Number | None = Field(None, gt=0, le=1e12, title="Price of the holding")
+
+    @model_validator(mode="after")
+    def _check_asset(self) -> Self:
+        if self.action in ("same", "proxy") and self.asset is None:
+            raise problem("Choose the asset that stands for this holding.", "asset")
+        return self
+
+
+@dataclass(frozen=True)
+class Position:
+    """One holding, as the user named it."""
+
+    name: str
+    weight: float
+    """Of the whole account."""
+    action: Action | None
+    """`None` until the user has said."""
+    asset: str | None = None
+    shares: float | None = None
+
+
+@dataclass(frozen=True)
+class Holdings:
+    positions: tuple[Position, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    value: float | None = None
+    """Of the whole account in the base currency, where a file tells."""
+    currency: str | None = None
+
+    def share(self, action: Action) -> float:
+        return sum(each.weight for each in self.positions if each.action == action)
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """By asset, as shares of all that is not frozen. What is to be sold counts as cash."""
+        found: dict[str, float] = {}
+        for each in (each for each in self.positions if each.action != "freeze"):
+            asset = CASH if each.action == "sell" else each.asset or each.name
+            found[asset] = found.get(asset, 0.0) + each.weight / (1 - self.share("freeze"))
+        return found
+
+
+def position(name: str, weight: float, asset: str | None, matches: Mapping[str, Match]) -> Position:
+    """`asset` is the one that its name suggests, if any. The user's word goes first."""
+    if match := matches.get(name):
+        return Position(
+            name, weight, match.action, match.asset if match.action in ("same", "proxy") else None
+        )
+    return Position(name, weight, "same" if asset else None, asset)
+
+
+def settled(holdings: Holdings, assets: Sequence[str], where: str, more: Sequence[Fix]) -> tuple[Notice, ...]:
+    """Refuses a holding that has no place. Otherwise, what the user must know about those that have."""
+    positions = holdings.positions
+    for each in (each for each in positions if each.asset not in (None, CASH, *assets)):
+        message = f'{each.name} is matched to "{each.asset}", which is not among the assets.'
+        raise InputError(message + suggest(str(each.asset), assets), FIELD, [_AGAIN])
+    if strangers := [each for each in positions if each.action is None]:
+        share = percent(sum(each.weight for each in strangers))
+        names = [each.name for each in strangers]
+        message = f"{where} {listing(names)} ({share} of the portfolio), which the assets do not include."
+        doubts = "".join(f" {each.message}" for each in holdings.notices)
+        raise InputError(message + suggest(names[0], assets) + doubts, FIELD, more)
+    if holdings.share("freeze") >= 1 - 1e-9:
+        raise InputError("The frozen holdings leave nothing to invest.", FIELD, [_AGAIN])
+    return tuple(Notice(each) for each in _sentences(holdings) if each)
+
+
+def _sentences(holdings: Holdings) -> list[str]:
+    def named(action: Action) -> str:
+        form = "{0.name} as {0.asset}" if action == "proxy" else "{0.name}"
+        names = listing((form.format(each) for each in holdings.positions if each.action == action), 4)
+        return names and f"{names} ({percent(holdings.share(action))} of the portfolio)"
+
+    frozen, proxied, sold = named("freeze"), named("proxy"), named("sell")
+    return [
+        frozen and f"Frozen: {frozen}. Weights, limits and risk are those of the rest alone.",
+        proxied and f"Modelled by proxy: {proxied}. The risk of differing from the proxy is left out.",
+        sold and f"To be sold: {sold}. It counts as cash in today's holdings, and not as turnover.",
+    ]

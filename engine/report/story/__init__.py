@@ -1,0 +1,1 @@
+"""A proposal told to a client, for a screen or a page."""
