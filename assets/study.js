@@ -269,7 +269,11 @@
     },
     closeScenarios: (clicks) => void (clicks && set("scenario-editor", { opened: false })),
     pointClicked(click) {
-      const changes = click?.points[0].customdata?.[0];
+      const point = click?.points[0];
+      // Dash leaves a heatmap's own data out of the click.
+      const cells = () => window.dash_component_api.getLayout(window.dash_clientside.callback_context.triggered_id)
+        .props.figure.data[point.curveNumber].customdata;
+      const changes = (point && "z" in point ? cells()?.[point.y][point.x] : point?.customdata)?.[0];
       if (typeof changes === "string") edit(JSON.parse(changes), true);
     },
 

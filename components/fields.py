@@ -167,6 +167,8 @@ def segmented_field(setting: Setting, options: Sequence[dict[str, str]], chosen:
         value="" if chosen is None else options[chosen]["value"],
         fullWidth=True,
         size="xs",
+        className="segments-square"
+        * (len(options) == 4 and sum(len(each["label"]) for each in options) > 29),
         **{"aria-label": setting.label},
     )
     return framed(setting, segments)

@@ -34,7 +34,7 @@ class Stressing(Parameters):
         for name, move in self.shocks.items():
             if move < -1:
                 raise problem(
-                    f"{name} cannot lose more than 100%. In a study, −20% is written -0.2.", "shocks"
+                    f"{name} cannot lose more than 100%. (In a study file, −20% is -0.2.)", "shocks"
                 )
         return self
 

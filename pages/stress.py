@@ -14,6 +14,7 @@ from components.figures import stress as figures
 from components.figures.base import graph, message
 from components.jobs.work import finished, obtain, prepare
 from components.messages import notice_list
+from components.plan.settings import plan_offer
 from components.state import EXAMPLE, REVISION, STRESSED, STUDY, TAB, Draft, data_if_any, open_case
 from components.stress import settings, summary
 from components.tables import download_button
@@ -69,7 +70,7 @@ def _cards() -> list[Any]:
         divider("Crises"),
         table_card(
             "crises",
-            "Today's weights, bought and held",
+            "The proposed weights, bought and held",
             "Before costs. Recovery is from the end of the period until wealth is back where it began.",
         ),
         chart_card("crisis", "Through one crisis", 7, tools=choice),
@@ -123,7 +124,7 @@ def _build_controls(_: int, draft: Draft) -> tuple[Any, ...]:
         [*settings.shock_controls(draft, data), *settings.other_controls(draft, data, "error", "loss")],
         settings.other_controls(draft, data, "years", "paths", "seed"),
         settings.holdings_controls(draft, data),
-        Form.over(Study, draft, "", data).controls("model"),
+        [*Form.over(Study, draft, "", data).controls("model"), plan_offer(draft)],
     )
 
 
@@ -143,7 +144,7 @@ def _show_answer(shown: Draft, tab: str) -> tuple[Any, ...]:
     wrong = f"Simulated: 100 draws, with each asset's off by up to {stated_percent(given.error)}."
     return (
         stress_sentence(found),
-        f"Today's weights, before costs · {data_line(case.market)}",
+        f"The proposed weights, before costs · {data_line(case.market)}",
         summary.key_figures(found),
         notice_list([*found.notices, *case.notices], in_view=1),
         figures.ranking_figure(found),

@@ -26,6 +26,7 @@ from components.figures.base import asset_colours, message
 from components.jobs.bar import detail_input, latest_detail
 from components.jobs.work import finished, obtain, prepare
 from components.messages import notice_list
+from components.plan.settings import plan_offer
 from components.state import EXAMPLE, REVISION, STUDY, TAB, TUNED, Draft, data_if_any, open_case, script
 from components.tables import download_button, table
 from components.tune import settings, views
@@ -34,6 +35,7 @@ from engine import BallastError, Study
 from engine.analysis.case import Case
 from engine.analysis.tune.sweep import Sweep
 from engine.analysis.tune.tuner import Tuner
+from engine.models.multi_period import MultiPeriod
 from engine.report.source import data_line
 from engine.report.tuning import own_point, price_sentence, reach_sentence, regret_sentence
 from engine.wording import duration, figure_text, percent
@@ -59,6 +61,8 @@ _COLUMNS = {
     "concentration": "Herfindahl index",
     "return_given_up": "Return given up",
     "risk_avoided": "Risk avoided",
+    "volatility_added": "Volatility added",
+    "worst_return_gained": "Worst-case return saved",
 }
 
 
@@ -108,7 +112,7 @@ def _build_controls(_: int, draft: Draft) -> tuple[Any, ...]:
     data = data_if_any(draft)
     return (
         settings.sweep_controls(draft, data),
-        Form.over(Study, draft, "", data).controls("model"),
+        [*Form.over(Study, draft, "", data).controls("model"), plan_offer(draft)],
         settings.walk_controls(draft, data),
         [
             *settings.rare_controls(draft, data),
@@ -127,7 +131,7 @@ def _charts(case: Case, sweep: Sweep) -> tuple[Any, ...]:
         figures.weights_figure(sweep, asset_colours(case.market)),
         f"In-sample. Click any chart to take that value. {reach_sentence(sweep)}",
         figures.price_figure(sweep),
-        "In-sample. If the estimates are right, or as wrong as the value allows.",
+        "In-sample, against the portfolio with no doubt of any kind.",
         figures.return_figure(sweep),
         "In-sample." + " Beyond the benchmark's." * case.inputs.book.is_relative,
         figures.risk_figure(sweep),
@@ -177,14 +181,14 @@ def _show_sweep(shown: Draft | None, tab: str) -> tuple[Any, ...]:
     return (
         price_sentence(sweep),
         f"In-sample · {data_line(case.market)}",
-        _key_figures(sweep),
+        _key_figures(sweep, isinstance(case.study.model, MultiPeriod)),
         notice_list([*sweep.notices, *case.notices], in_view=1),
         *_charts(case, sweep),
         _table(sweep),
     )
 
 
-def _key_figures(sweep: Sweep) -> list[html.Div]:
+def _key_figures(sweep: Sweep, is_plan: bool) -> list[html.Div]:
     own, first = own_point(sweep), sweep.figures.dropna(subset="risk").iloc[0]
     here, there = (
         sweep.dial.named(float(str(each.name)))
@@ -195,8 +199,8 @@ def _key_figures(sweep: Sweep) -> list[html.Div]:
     shown: dict[str, tuple[str, str, Callable[[float], str]]] = {
         "expected_return": ("Return", "As estimated", percent),
         "risk": (
-            "The model's risk",
-            "In the worst case" if sweep.dial.is_doubt else "In-sample",
+            "The model's risk" if not is_plan else "The plan's objective",
+            "Lower is better" if is_plan else "In the worst case" if sweep.dial.is_doubt else "In-sample",
             lambda each: figure_text(each, sweep.risk_unit),
         ),
         "volatility": ("Volatility", "As estimated", percent),

@@ -21,9 +21,9 @@ _STRATEGY_COLOURS = {
     FIXED_MIX: GREY,
     EQUAL_WEIGHT: GREY,
     BENCHMARK: "#a866b0",
-    HELD_NOW: "#995533",
+    HELD_NOW: "#2a9d7c",
 }
-_OTHER_STRATEGIES = ("#2a9d7c", "#cc6677", "#66ccee", "#99bb55", "#6655bb", "#ddcc77", "#117799")
+_OTHER_STRATEGIES = ("#cc6677", "#66ccee", "#995533", "#99bb55", "#6655bb", "#ddcc77", "#117799")
 GAINS = [[0, "rgba(213,94,0,0.85)"], [0.5, "rgba(170,175,185,0.1)"], [1, "rgba(59,118,224,0.85)"]]
 DIVERGING = [[0, "rgba(59,118,224,1)"], [0.5, "rgba(170,175,185,0.12)"], [1, "rgba(213,94,0,1)"]]
 

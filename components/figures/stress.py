@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from engine.analysis.naming import BENCHMARK, HELD_NOW
 from engine.analysis.stress.battery import HISTORY, SUDDEN, Stress
 from engine.analysis.stress.crises import Crisis
 from engine.analysis.stress.moments import MOMENTS
@@ -28,9 +29,10 @@ from .sweep import value_axis
 from .tuning import boxes_figure
 from .weights import crowded_bars
 
-_MOST_TESTS, _MOST_BARS = 12, 9
+_MOST_TESTS, _MOST_BARS = 10, 9
 _YEARLY = "Mean loss in the worst 5% of years"
-_KINDS = {HISTORY: "history", SUDDEN: "at once"}
+_SYMBOLS = {HELD_NOW: "square-open", BENCHMARK: "circle-open"}
+_KINDS = {HISTORY: "in history", SUDDEN: "at once"}
 
 
 def _colours(found: Stress) -> dict[str, str]:
@@ -47,7 +49,7 @@ def ranking_figure(found: Stress) -> go.Figure:
             y=rows,
             name=name,
             mode="markers",
-            marker={"color": colours[name], "size": 9, "symbol": "diamond"},
+            marker={"color": colours[name], "size": 9, "symbol": _SYMBOLS.get(name, "diamond")},
             hovertemplate="%{x:.1%}",
         )
         for name in table.columns[1:]
@@ -63,13 +65,14 @@ def ranking_figure(found: Stress) -> go.Figure:
         hovertemplate="%{x:.1%}",
     )
     names = [
-        f"{short(test, 34)} ({escape(_KINDS.get(kind, kind))})  <b>{percent(loss)}</b>"
+        f"{short(test, 28)}  <b>{percent(loss)}</b><br><span "
+        f"style='font-size:10px'>{escape(_KINDS.get(kind, kind))}</span>"
         for (test, kind), loss in zip(table.index.tolist(), own, strict=True)
     ]
     axis = name_axis([""] * len(rows), autorange="reversed") | {"ticktext": names, "showgrid": False}
     return figure(
         [bar, *traces],
-        xaxis=percent_axis("Loss, as a share of wealth", zeroline=True),
+        xaxis=percent_axis("Loss of wealth", zeroline=True),
         yaxis=axis,
         hovermode="y unified",
     )
@@ -106,7 +109,11 @@ def crisis_figure(found: Stress, crisis: Crisis) -> go.Figure:
 def parts_figure(found: Stress, crisis: Crisis) -> go.Figure:
     parts = crisis.parts.dropna(axis=1)
     sizes = parts.iloc[:, 0].abs() + 0.2 * parts.abs().max(axis=1)
-    return crowded_bars(group_small(parts, _MOST_BARS, 1e-4, sizes), "Part of the loss", _colours(found))
+    table = group_small(parts, _MOST_BARS, 1e-4, sizes)
+    table = table.rename(
+        lambda name: name if name in parts.index else name.replace("long", "losses").replace("short", "gains")
+    )
+    return crowded_bars(table, "Part of the loss", _colours(found))
 
 
 def shock_figure(found: Stress) -> go.Figure:

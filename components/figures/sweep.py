@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from engine.analysis.tune.sweep import Sweep
-from engine.report.tuning import goal_name, regret_cells
+from engine.report.tuning import goal_name, is_about_target, regret_cells
 
 from .base import ACCENT, AMBER, GREY, figure, group_small, message, see_through
 from .weights import SIDE_LEGEND, stacked_areas
@@ -138,7 +138,7 @@ def price_figure(sweep: Sweep) -> go.Figure:
         ("return_given_up", "Return given up, if right", AMBER),
         ("risk_avoided", "Risk avoided, if wrong", ACCENT),
     )
-    if sweep.has_target and sweep.figures["worst_return_gained"].notna().any():
+    if is_about_target(sweep.figures, sweep):
         cost, gain = (
             ("volatility_added", "Volatility added, if right", AMBER),
             ("worst_return_gained", "Return saved, if wrong", ACCENT),

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from engine.analysis.tune.sizes import Sizes
 from engine.analysis.tune.stability import Stability
-from engine.analysis.tune.walks import WalkMap
+from engine.analysis.tune.walks import MOST_FALLBACKS, WalkMap
 from engine.data.market import CASH
 from engine.report.metrics import METRICS, shown
 
@@ -99,6 +99,7 @@ def _walk_lines(found: WalkMap) -> go.Figure:
             name=name,
             mode="lines" if dash == "dot" else "lines+markers",
             line={"color": colour, "dash": dash, "width": 1.2 if dash == "dot" else 2},
+            marker={"symbol": np.where(found.cells["fallbacks"] > MOST_FALLBACKS, "x", "circle"), "size": 7},
             customdata=[_choice(found, each) for each in found.cells.index],
             hovertemplate=f"%{{y:{form}}}",
         )
@@ -146,9 +147,12 @@ def _walk_map(found: WalkMap) -> go.Figure:
             go.Heatmap(
                 z=sizes * (1 if found.metric in ("sharpe", "cagr") else -1),
                 xaxis=f"x{place}",
-                text=[
-                    [shown(found.metric, None if np.isnan(each) else each) for each in row] for row in sizes
-                ],
+                text=np.char.add(
+                    np.where(found.cells["fallbacks"] > MOST_FALLBACKS, "✕ ", ""),
+                    [shown(found.metric, None if np.isnan(each) else each) for each in found.cells[part]],
+                )
+                .reshape(len(columns), -1)
+                .T,
                 texttemplate="%{text}" if len(columns) <= 8 else None,
                 textfont={"size": 10},
                 customdata=[[_choice(found, (column, row)) for column in columns] for row in rows],

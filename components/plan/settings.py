@@ -135,3 +135,12 @@ def adoption(draft: Draft) -> Any:
             "This plan is the study's strategy, on Portfolio and Backtest too.", className="caption"
         )
     return action_button("Use on Portfolio and Backtest", {_OWN: {"copy_of": _APART}}, fullWidth=True)
+
+
+def plan_offer(draft: Draft) -> Any:
+    """For the pages that work on the study's strategy, which the plan on Plan need not be."""
+    if value_at(draft, "plan.model") in (None, value_at(draft, "model")):
+        return None
+    return action_button(
+        "Use the plan from Plan instead", {"model": {"copy_of": "plan.model"}}, variant="subtle", mt=8
+    )

@@ -55,12 +55,12 @@ def key_figures(found: Stress) -> list[html.Div]:
 def crises_table(found: Stress) -> Any:
     rows = {
         each.name: {
-            "From": f"{each.start:%Y-%m-%d}",
-            "To": f"{each.end:%Y-%m-%d}",
-            "For the estimates": OVERLAPS[each.overlap],
             **{f"Loss: {name}": value for name, value in each.loss.items()},
             **{f"Drawdown: {name}": value for name, value in each.drawdown.items()},
             **{f"Recovery: {name}": recovery_text(value) for name, value in each.recovery_days.items()},
+            "From": f"{each.start:%Y-%m-%d}",
+            "To": f"{each.end:%Y-%m-%d}",
+            "For the estimates": OVERLAPS[each.overlap],
         }
         for each in found.crises
     }
@@ -77,7 +77,9 @@ def shock_tiles(found: Stress) -> html.Div:
             "Loss, by the worst-case covariance", f"Each portfolio's own, {found.doubt}", losses["worst"]
         ),
     ]
-    alike = html.P("They hardly differ, since this doubt lies mostly in the means.", className="caption")
+    alike = html.P(
+        "They hardly differ, since this set leaves the covariance little room.", className="caption"
+    )
     is_alike = np.allclose(losses["estimated"], losses["worst"], atol=1e-3)
     return html.Div([*tiles, *[alike] * is_alike], className="guarantees")
 

@@ -10,7 +10,7 @@ from engine.ambiguity.sizing import METHODS
 from engine.analysis.tune.sizes import Sizes
 from engine.analysis.tune.stability import Stability
 from engine.analysis.tune.tuner import Tuner
-from engine.analysis.tune.walks import WalkMap
+from engine.analysis.tune.walks import MOST_FALLBACKS, WalkMap
 from engine.models.model import Model
 from engine.report.metrics import METRICS
 from engine.report.tuning import sizing_sentence, stability_sentence, suggestion, walk_sentence
@@ -46,17 +46,20 @@ def _takes_ellipsoid(model: Model) -> bool:
 
 def sizing_cards(tuner: Tuner, found: Sizes) -> list[Any]:
     model = tuner.case.study.model
+    if not _takes_ellipsoid(model):
+        return [
+            html.P(
+                "The data can size only an ellipsoid, and this strategy takes none.",
+                className="caption span-12",
+            )
+        ]
     own = model.model_dump(mode="json", exclude_none=True).get("ambiguity")
 
     def use(name: str, ambiguity: dict[str, Any]) -> Any:
         label = {"aria-label": f"Use: {name}"}
         if ambiguity == own:
             return html.Span("In use", className="caption")
-        return (
-            action_button("Use", {"model.ambiguity": ambiguity}, size="compact-xs", **label)
-            if _takes_ellipsoid(model)
-            else None
-        )
+        return action_button("Use", {"model.ambiguity": ambiguity}, size="compact-xs", **label)
 
     rows = [
         html.Div(
@@ -65,11 +68,7 @@ def sizing_cards(tuner: Tuner, found: Sizes) -> list[Any]:
         )
         for each in found.options
     ]
-    about = (
-        "A backtest sizes it again at each date."
-        if _takes_ellipsoid(model)
-        else "This strategy takes no ellipsoid."
-    )
+    about = "A backtest sizes it again at each date."
     cards = [
         _lead(sizing_sentence(found)),
         card("sizes", "Ways to size δ", html.Div(rows, className="sizes"), caption=f"In-sample. {about}"),
@@ -94,11 +93,11 @@ def sizing_cards(tuner: Tuner, found: Sizes) -> list[Any]:
 
 def walk_cards(tuner: Tuner, found: WalkMap) -> list[Any]:
     take = action_button(f"Take {suggestion(found)}", found.changes(found.suggested), size="compact-xs")
-    fell = counted(int((found.cells["fallbacks"] > 0).sum()), "setting")
     notes = [
         f"Out of sample, after costs · {schedule_line(tuner.walks.trial)}.",
         "The suggestion is the best with its neighbours, so a plateau beats a peak.",
-        *[f"{fell} missed the goal or failed on some dates."] * bool(found.cells["fallbacks"].any()),
+        *["✕ missed its goal on over a quarter of the earlier dates, so any other goes first."]
+        * bool((found.cells["fallbacks"] > MOST_FALLBACKS).any()),
         *["A blank has no figure, as with cash alone."]
         * bool(found.cells[["earlier", "later"]].isna().any(axis=None)),
     ]

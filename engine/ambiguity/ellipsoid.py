@@ -29,7 +29,7 @@ class Ellipsoid(AmbiguitySet):
         "Size of the doubt",
         (
             Alternative("Set δ by hand", "delta", _USUAL_DELTA),
-            Alternative("Size it from data", "sizing", {"kind": "windows"}),
+            Alternative("Size it from data", "sizing", {"kind": "confidence", "covers": "portfolio"}),
         ),
     )
     kind: Literal["ellipsoid"] = "ellipsoid"

@@ -74,7 +74,7 @@ class FromEstimates(Sizing):
     ] = Field(
         "tighter", title="Centre", description="The heuristic takes the most central estimate as it is."
     )
-    quantile: Annotated[Number, Control(slider=(0, 1), step=0.05, percent=True, is_doubt=True)] = Field(
+    quantile: Annotated[Number, Control(slider=(0.25, 1), step=0.05, percent=True, is_doubt=True)] = Field(
         1, ge=0, le=1, title="Estimates inside", description="δ is this quantile of their distances."
     )
 

@@ -10,7 +10,7 @@ from ..validation import control_of
 from ..wording import stated_percent
 
 ROBUST, NON_ROBUST, EQUAL_WEIGHT, BENCHMARK = "Robust", "Non-robust", "Equal weight", "Benchmark"
-FIXED_MIX, HELD_NOW = "Fixed mix", "Held now"
+FIXED_MIX, HELD_NOW, PROPOSED = "Fixed mix", "Held now", "Proposed"
 
 
 def own_name(model: Model) -> str:

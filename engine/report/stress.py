@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.naming import HELD_NOW, NON_ROBUST
-from ..analysis.stress.battery import HISTORY, SUDDEN, Stress
+from ..analysis.stress.battery import AS_ESTIMATED, HISTORY, SUDDEN, Stress
 from ..analysis.stress.crises import Crisis
 from ..analysis.stress.simulated import LAWS
 from ..wording import counted, listing, percent, points
@@ -25,7 +25,10 @@ def stress_sentence(found: Stress) -> str:
     ranking = found.ranking
     (test, figure), losses = ranking.index[0], ranking.iloc[0].dropna()
     if losses.iloc[0] <= 0:
-        return "This portfolio loses nothing in any of these tests."
+        return (
+            f"This portfolio{', which is all in cash,' * found.is_all_cash} loses nothing in any of "
+            "these tests."
+        )
     verb = "loses" if figure in (HISTORY, SUDDEN) else "risks"
     others = listing(
         f"{percent(loss)} for {_SPOKEN.get(str(name), str(name).lower())}"
@@ -37,7 +40,7 @@ def stress_sentence(found: Stress) -> str:
     )
     if NON_ROBUST not in ranking.columns[1:]:
         return sentence
-    gaps = (ranking[NON_ROBUST] - ranking.iloc[:, 0]).dropna()
+    gaps = (ranking[NON_ROBUST] - ranking.iloc[:, 0]).drop(AS_ESTIMATED, level="test").dropna()
     forgone = found.expected_returns[NON_ROBUST] - found.expected_returns.iloc[0]
     price = f", for {points(forgone)} of estimated return a year" * bool(forgone > 5e-4)
     return (

@@ -25,7 +25,19 @@ def own_point(sweep: Sweep) -> pd.Series:
 
 
 def price_sentence(sweep: Sweep) -> str:
-    point = own_point(sweep)
+    point, dial = own_point(sweep), sweep.dial
+    sentence = _price_at(sweep, point) + " It holds only cash." * bool(point["cash"] > 1 - 1e-6)
+    if dial.value in sweep.failures:
+        return f"At your {dial.named(dial.value)}, there is no portfolio that meets the goal. {sentence}"
+    return sentence
+
+
+def is_about_target(figures: pd.DataFrame | pd.Series, sweep: Sweep) -> bool:
+    """Where a return target binds, doubt buys worst-case return, and pays in volatility."""
+    return sweep.has_target and bool(np.any(figures["worst_return_gained"] > _SHOWN))
+
+
+def _price_at(sweep: Sweep, point: pd.Series) -> str:
     start = f"At {sweep.dial.named(float(str(point.name)))}"
     if np.isnan(point["risk_avoided"]):
         risk = figure_text(point["risk"], sweep.risk_unit)
@@ -33,7 +45,7 @@ def price_sentence(sweep: Sweep) -> str:
             f"{start}, the portfolio expects {percent(point['expected_return'])} a year. "
             f"{sweep.risk_label}: {risk}."
         )
-    if sweep.has_target and not np.isnan(point["worst_return_gained"]):
+    if is_about_target(point, sweep):
         added = point["volatility_added"]
         cost = f"{'takes on' if added > 0 else 'sheds'} {points(added)} of volatility"
         gain = (
@@ -43,12 +55,13 @@ def price_sentence(sweep: Sweep) -> str:
     else:
         lost, avoided = point["return_given_up"], point["risk_avoided"]
         cost = f"{'gives up' if lost > -_SHOWN else 'gains'} {points(lost)} of return a year"
-        size = (
-            points(avoided)
-            if sweep.risk_unit.startswith("fraction")
-            else figure_text(abs(avoided), sweep.risk_unit)
+        is_fraction = sweep.risk_unit.startswith("fraction")
+        size = points(avoided) if is_fraction else figure_text(abs(avoided), sweep.risk_unit)
+        gain = (
+            f"{'avoids' if avoided > -1e-9 else 'adds'} {size} of "
+            f"{'risk' if is_fraction else 'expected disutility'}"
         )
-        gain = f"{'avoids' if avoided > -1e-9 else 'adds'} {size} of risk"
+        gain = "avoids a possible total loss" if is_fraction and avoided >= 1 else gain
     return (
         f"{start}, robustness {cost} if the estimates are right, and {gain} if they are as wrong as "
         "that allows."
@@ -100,8 +113,7 @@ def sizing_sentence(sizes: Sizes) -> str:
     large = " The first can put every target out of reach." * (sized.delta > 5)
     return (
         f"To hold {'all' if inside == count else f'{inside} of'} {counted(count, 'estimate')} of "
-        "every mean and "
-        f"covariance, δ must be {sized.delta:.3g}; one portfolio's mean alone calls for "
+        f"all that is in doubt, δ must be {sized.delta:.2f}; one portfolio's mean alone calls for "
         f"{sizes.options[0].delta:.2f}.{large}"
     )
 
@@ -124,7 +136,7 @@ def walk_sentence(found: WalkMap) -> str:
         f"with {figure(SUGGESTED)} against {against}."
     )
     if found.test is None:
-        return sentence
+        return sentence + " It holds only cash." * bool(found.later[SUGGESTED].pct_change().std() < 1e-9)
     luck = "more than luck explains" if found.test.is_significant else "within what luck explains"
     return f"{sentence} Its gap in Sharpe ratio to {rivals[rival_in(found.later)]} is {luck}."
 
@@ -163,14 +175,19 @@ def tuning_text(found: Tuning) -> str:
 
 
 def _sweep_table(sweep: Sweep) -> str:
-    rows = [[sweep.dial.symbol, "Return", "Risk", "Concentration", "Return given up", "Risk avoided"]]
+    prices = {"return_given_up": "Return given up", "risk_avoided": "Risk avoided"}
+    if is_about_target(sweep.figures, sweep):
+        prices = {"volatility_added": "Volatility added", "worst_return_gained": "Return saved"}
+    rows = [[sweep.dial.symbol, "Return", "Risk", "Concentration", *prices.values()]]
     for value, (_, point) in zip(sweep.figures.index, sweep.figures.iterrows(), strict=True):
         cells = {
             "expected_return": percent(point["expected_return"], 2),
             "risk": figure_text(point["risk"], sweep.risk_unit),
             "concentration": f"{point['concentration']:.2f}",
-            "return_given_up": percent(point["return_given_up"], 2),
-            "risk_avoided": figure_text(point["risk_avoided"], sweep.risk_unit),
+            **{
+                key: figure_text(point[key], sweep.risk_unit if key == "risk_avoided" else "fraction")
+                for key in prices
+            },
         }
         rows.append(
             [sweep.dial.text(value), *("–" if np.isnan(point[key]) else cell for key, cell in cells.items())]
@@ -187,7 +204,7 @@ def regret_cells(sweep: Sweep) -> list[list[str]]:
     def cell(regret: float, breach: float) -> str:
         if breach:
             return f"✕ {percent(breach, 1 + (breach < 1e-3))}"
-        return percent(regret, digits) if is_fraction else f"{regret:.2g}"
+        return percent(regret, digits) if is_fraction else f"{round(regret, 5) + 0.0:.2g}"
 
     pairs = zip(sweep.regret.regret.to_numpy(), sweep.regret.breach.to_numpy(), strict=True)
     return [list(map(cell, *rows)) for rows in pairs]

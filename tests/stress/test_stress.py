@@ -134,3 +134,10 @@ def test_moves_are_read_as_typed():
     assert read_moves("SPY −20%, BRK.B +5.5%") == pytest.approx({"SPY": -0.2, "BRK.B": 0.055})
     with pytest.raises(InputError, match="percent sign"):
         read_moves("SPY -0.2")
+
+
+def test_the_worst_covariance_never_softens_a_shock():
+    study = study_of(PAIR, {"holdings": {"A": 1}}, ambiguity={"kind": "correlation", "width": 0.3})
+    losses = stress(study | {"stress": QUICK | {"shocks": {"B": -0.2}}}).shock.losses
+    assert losses["Held now"].tolist() == pytest.approx([0.06, 0.09], abs=1e-5)
+    assert (losses.loc["worst"] >= losses.loc["estimated"]).all()

@@ -50,6 +50,14 @@ def test_a_plateau_beats_a_peak():
     scores = np.array([0, 1.0, 0, 0.7, 0.8, 0.7, 0])
     assert plateaus(scores, "sharpe").argmax() == 4
     assert plateaus(-scores, "volatility").argmin() == 4
+    assert plateaus(np.array([1.0, 0]), "sharpe").argmax() == 0
+    assert plateaus(np.array([1, 1, 1, 0.5, 1.3, 0.5]), "sharpe").argmax() < 3
+
+
+def test_a_target_that_is_seldom_met_is_not_suggested():
+    study = mapped(history(3, 144), parameter="min_return", low=0, high=0.9, metric="cagr")
+    found = walked(changed(study, {"model.max_risk": None, "model.min_return": 0.05}))
+    assert found.cells["earlier"].idxmax() != found.suggested == (0,)
 
 
 def test_too_short_a_history_is_refused_with_a_way_out():

@@ -9,11 +9,13 @@ import pandas as pd
 
 from ...cache import key_of
 from ...data.load import load_market
+from ...data.market import CASH
 from ...errors import BallastError, Notice
 from ...study import StudyLike, load_study
 from ...wording import duration
 from ..case import Case
 from ..errand import Errand, Progress
+from ..naming import NON_ROBUST
 from ..tune.sweep import plain
 from .crises import Crisis, History
 from .moments import MOMENTS, WrongMoments, on_other_trees, scaled_volatilities, sliding_correlations
@@ -23,6 +25,8 @@ from .simulated import LAWS, Simulated, simulated
 from .subjects import Subjects
 
 HISTORY, SUDDEN, RISK = "Loss then", "Loss at once", "95% CVaR"
+AS_ESTIMATED = "The estimates as they are"
+_BOLDER = Notice("With a return target that binds, doubt makes a portfolio bolder, so it may lose more here.")
 _TODAY_ONLY = Notice("These tests take the plan's first weights, and not its later trades, except on trees.")
 
 
@@ -55,6 +59,10 @@ class Stress:
         return [notice.message for notice in self.notices]
 
     @property
+    def is_all_cash(self) -> bool:
+        return bool(self.weights.iloc[:, 0].get(CASH, 0) == 1)
+
+    @property
     def ranking(self) -> pd.DataFrame:
         """By test and by what its figure is, from the one that hurts the study's own portfolio most."""
         yearly, worst = (
@@ -64,11 +72,11 @@ class Stress:
         rows: dict[tuple[str, str], Any] = {(each.name, HISTORY): each.loss for each in self.crises}
         rows |= {
             (self.shock.name, SUDDEN): self.shock.losses.max(),
-            ("Correlations at their upper bounds", yearly): self.correlations.loc[1.0],
+            ("Correlations at upper bounds", yearly): self.correlations.loc[1.0],
             ("Correlations all at one", yearly): self.correlations.loc[2.0],
             ("Volatilities doubled", yearly): self.volatilities.loc[2.0],
             ("The adversary's estimates", yearly): self.adversary,
-            ("The estimates as they are", yearly): self.volatilities.loc[1.0],
+            (AS_ESTIMATED, yearly): self.volatilities.loc[1.0],
         }
         rows |= {
             (f"Wrong {each}, worst of 100", f"{RISK}, {duration(self.moments_years)}"): worst.loc[each]
@@ -136,6 +144,8 @@ def _tested(case: Case, progress: Progress) -> Stress:
         if history
         else [Notice("Typed moments have no history, so there are no crises to replay.")]
     )
+    own, target = subjects.results[subjects.own], getattr(case.study.model, "min_return", None)
+    is_bolder = target is not None and own.worst_return is not None and own.worst_return < target + 1e-5
     randoms = [np.random.default_rng([settings.seed, purpose]) for purpose in range(3)]
     struck, wrong = shock(subjects, settings.shocks), WrongMoments(subjects, randoms[0])
     progress(2, 3)
@@ -154,7 +164,11 @@ def _tested(case: Case, progress: Progress) -> Stress:
         reverse=Reversal(subjects, settings.loss).reverse(),
         simulated=simulated(subjects, settings, randoms[2]),
         years=settings.years,
-        notices=(*[_TODAY_ONLY] * (subjects.results[subjects.own].plan is not None), *notices),
+        notices=(
+            *[_TODAY_ONLY] * (own.plan is not None),
+            *[_BOLDER] * (is_bolder and NON_ROBUST in subjects.weights),
+            *notices,
+        ),
     )
 
 

@@ -120,13 +120,15 @@ class History:
     def _own(self, start: date | None, end: date | None) -> list[Crisis | None]:
         if start is None and end is None:
             return []
+        first, last = self._closes[0], self._closes[-1]
         found = self._between(
-            YOUR_PERIOD, pd.Timestamp(start or self._closes[0]), pd.Timestamp(end or self._closes[-1])
+            YOUR_PERIOD, max(pd.Timestamp(start or first), first), min(pd.Timestamp(end or last), last)
         )
         if found is None:
             covered = self._closes[(np.flatnonzero(self._has_prices[:, 0])[[0, -1]] + [0, 1]).tolist()]
             message = (
-                f"Your period is left out: it must span two closes from {covered[0]:%Y-%m-%d} to "
+                "Your period is left out: it must take in two different closes of the data, from "
+                f"{covered[0]:%Y-%m-%d} to "
                 f"{covered[1]:%Y-%m-%d}, when all that the portfolio holds has prices."
             )
             self.notices.insert(

@@ -1,6 +1,6 @@
 """Reverse stress: the least doubt in the estimates at which a portfolio fails."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ _USUAL_LOSS, _FARTHEST = 0.2, 1000.0
 
 @dataclass(frozen=True, eq=False)
 class Reverse:
-    """δ is that of the ellipsoid around the study's estimates, whatever its model."""
+    """δ is that of the study's ellipsoid, or else of the joint one around its estimates."""
 
     loss: float
     measure: str
@@ -49,6 +49,11 @@ class Reversal:
     def __init__(self, subjects: Subjects, loss: float | None) -> None:
         model, self._inputs = subjects.case.study.model, subjects.case.inputs
         self._model = model if isinstance(model, WorstCase) and model.risk.is_loss else YARDSTICK
+        self._on = subjects.doubt.on if isinstance(subjects.doubt, Ellipsoid) else "joint"
+        if isinstance(subjects.doubt, Ellipsoid):  # So that δ is on the study's own scale.
+            self._inputs = replace(
+                self._inputs, estimates=subjects.doubt.sized(self._inputs.estimates).estimates
+            )
         self._weights = {name: each for name, each in subjects.weights.items() if name != BENCHMARK}
         self._loss = loss or (_USUAL_LOSS if self._model.max_risk is None else self._model.max_risk)
         book, stated = self._inputs.book, getattr(model, "min_return", None)
@@ -77,7 +82,7 @@ class Reversal:
         )
 
     def _at(self, delta: float) -> WorstCase:
-        return self._model.model_copy(update={"ambiguity": Ellipsoid(delta=float(delta))})
+        return self._model.model_copy(update={"ambiguity": Ellipsoid(delta=float(delta), on=self._on)})
 
     def _risk(self, name: str, delta: float) -> float:
         return self._at(delta).game(self._inputs).score(self._weights[name]).risk
@@ -103,7 +108,7 @@ class Reversal:
         if delta == 0:
             return f"It {failure} if the estimates are wrong at all, or even if they are right."
         if not np.isfinite(delta):
-            return f"With no risk to doubt, there is no δ at which it {failure}."
+            return f"There is no δ at which it {failure}."
         game, estimates = self._at(delta).game(self._inputs), self._inputs.estimates
         exposure = game.exposure(self._weights[name])
         falls = estimates.mean - (game.region.means if key == "target" else game.region.risk_means).worst(

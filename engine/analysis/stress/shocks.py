@@ -60,7 +60,15 @@ def shock(subjects: Subjects, stated: Mapping[str, float]) -> Shock:
         )
 
     estimated = passed(case.estimates.covariance)
-    worst = {name: passed(covariance) for name, (_, covariance) in subjects.adversaries.items()}
+    falling = -sizes @ slopes / max(np.abs(sizes).sum(), 1e-12)
+
+    def worst_for(name: str) -> Array:
+        """Of the estimate, and the worst covariances for the portfolio alone and with the shock."""
+        exposure = subjects.weights[name][:-1]
+        tried = subjects.adversaries[name][1], subjects.worst_covariance(exposure + falling)
+        return min((estimated, *map(passed, tried)), key=lambda moves: float(exposure @ moves))
+
+    worst = {name: worst_for(name) for name in subjects.weights}
     losses = {
         name: (0.0 - weights[:-1] @ estimated, 0.0 - weights[:-1] @ worst[name])
         for name, weights in subjects.weights.items()

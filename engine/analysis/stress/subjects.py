@@ -18,7 +18,7 @@ from ...models.result import Result
 from ...models.worst_case.model import WorstCase
 from ...risk.cvar import ConditionalValueAtRisk
 from ..case import Case
-from ..naming import BENCHMARK, HELD_NOW
+from ..naming import BENCHMARK, HELD_NOW, PROPOSED
 from ..review import rivalry
 
 YARDSTICK = WorstCase(risk=ConditionalValueAtRisk(level=0.95), tails="normal", horizon_years=1)
@@ -37,9 +37,9 @@ class Subjects:
     def of(cls, case: Case) -> Self:
         model, book = case.study.model, case.inputs.book
         names, rival = rivalry(model)
-        results = {names[0]: case.solve(model)}
+        results = {names[0] if rival != model else PROPOSED: case.solve(model)}
         with suppress(InfeasibleError):
-            results |= {} if rival.unhonoured(book) else {names[1]: case.solve(rival)}
+            results |= {} if rival == model or rival.unhonoured(book) else {names[1]: case.solve(rival)}
         weights = {name: book.lines(each.weights) for name, each in results.items()}
         weights |= {HELD_NOW: starting(book.holdings)} if book.holdings.any() else {}
         return cls(case, results, weights | ({BENCHMARK: book.benchmark} if book.is_relative else {}))
@@ -60,31 +60,31 @@ class Subjects:
         return own if isinstance(own, AmbiguitySet) and not isinstance(own, Trusted) else Ellipsoid()
 
     @cached_property
-    def _regions(self) -> dict[str, Region]:
+    def _whole_region(self) -> Region:
         model, inputs = self.case.study.model, self.case.inputs
         loss = model.risk.loss(model.horizon_years, model.tails) if isinstance(model, WorstCase) else _LOSS
-        whole = self.doubt.region(inputs.estimates, loss, inputs.time_limit)
-        return {
-            name: whole.given_signs(np.where(each[:-1] < 0, -1.0, 1.0)) for name, each in self.weights.items()
-        }
+        return self.doubt.region(inputs.estimates, loss, inputs.time_limit)
+
+    def _region(self, exposure: Array) -> Region:
+        return self._whole_region.given_signs(np.where(exposure < 0, -1.0, 1.0))
+
+    def worst_covariance(self, exposure: Array) -> Array:
+        """A bound leaves the rest as estimated."""
+        covariance = self._region(exposure).covariances.worst(exposure)
+        return np.where(np.isnan(covariance), self.case.estimates.covariance, covariance)
 
     @cached_property
     def lowest_means(self) -> dict[str, Array]:
         """With all the doubt spent on returns."""
-        return {name: self._regions[name].means.worst(each[:-1]) for name, each in self.weights.items()}
+        return {name: self._region(each[:-1]).means.worst(each[:-1]) for name, each in self.weights.items()}
 
     @cached_property
     def adversaries(self) -> dict[str, tuple[Array, Array]]:
-        """The annual means and covariance that are worst for each. A bound leaves the rest as estimated."""
-        inputs, found = self.case.inputs, {}
-        for name, weights in self.weights.items():
-            region = self._regions[name]
-            covariance = region.covariances.worst(weights[:-1])
-            found[name] = (
-                region.risk_means.worst(weights[:-1]),
-                np.where(np.isnan(covariance), inputs.estimates.covariance, covariance),
-            )
-        return found
+        """The annual means and covariance that are worst for each."""
+        return {
+            name: (self._region(each[:-1]).risk_means.worst(each[:-1]), self.worst_covariance(each[:-1]))
+            for name, each in self.weights.items()
+        }
 
     def moments(
         self, name: str, mean: Array | None = None, covariance: Array | None = None

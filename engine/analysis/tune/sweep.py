@@ -114,6 +114,8 @@ class Sweeper:
         values = [
             values[place] for place in np.unique(np.linspace(0, len(values) - 1, count).round().astype(int))
         ]
+        if (own := self._dial.value) in self._results and own not in values:
+            values[int(np.abs(np.array(values) - own).argmin())] = own
         planned_for = [self._results[each] for each in values]
         cells = zip(*(self._judged(true, planned_for) for true in values), strict=True)
         judged = [[each for each in row if each] for row in cells]

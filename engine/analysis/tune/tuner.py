@@ -6,7 +6,8 @@ from functools import cached_property, partial
 from typing import Any
 
 from ...cache import key_of
-from ...errors import BallastError, InputError, Notice, suggest
+from ...errors import BallastError, Fix, InputError, Notice, suggest
+from ...models.worst_case.model import WorstCase
 from ...parallel import cores
 from ...study import StudyLike, load_study
 from ..backtest.trial import Trial
@@ -22,6 +23,15 @@ PARTS = ("sweep", "sizing", "out_of_sample", "stability")
 _POINTS, _SLOW_POINTS, _REGRETS, _SLOW_REGRETS = 21, 7, 9, 4
 _WORTH_SHARING = 200
 """With fewer quick solves, another process would not pay for its start."""
+_NO_DOUBT = Notice(
+    "This study trusts its estimates, so there is no doubt to tune.",
+    (
+        Fix(
+            "Doubt all estimates",
+            {"model.ambiguity": {"kind": "ellipsoid", "delta": 1}, "tune.parameter": None},
+        ),
+    ),
+)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -118,7 +128,12 @@ class Tuner:
         sweeper = Sweeper(
             self.case.study.model, self.case.inputs, dial, self.case.study.tune.points or points
         )
-        return replace(sweeper.sweep(progress), regret=sweeper.regret(regrets), notices=tuple(self._dials[1]))
+        model = self.case.study.model
+        notices = (
+            *self._dials[1],
+            *[_NO_DOUBT] * (isinstance(model, WorstCase) and model == model.non_robust()),
+        )
+        return replace(sweeper.sweep(progress), regret=sweeper.regret(regrets), notices=notices)
 
     def _sized(self, _: Progress) -> Sizes:
         """Drawn for the study's portfolio, or for an equal mix if there is none with any risk."""

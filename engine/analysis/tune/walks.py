@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import uniform_filter
+from scipy.ndimage import correlate1d
 
 from ...arrays import Array
 from ...errors import BallastError, Fix, InputError, Notice
@@ -27,8 +27,9 @@ from .sweep import plain
 
 SUGGESTED, OWN = "Suggested", "Your setting"
 _FEWEST_RETURNS = 12
-Path = tuple[list[float], float] | BallastError
-"""Wealth, and the share of refits that fell back."""
+MOST_FALLBACKS = 0.25
+Path = tuple[list[float], dict[int, bool]] | BallastError
+"""Wealth, and by its row whether each refit fell back."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,7 +39,7 @@ class WalkMap:
     dials: tuple[Dial, ...]
     metric: Metric
     cells: pd.DataFrame
-    """By the dials' values: the metric `earlier` and `later`, its `plateau`, and `fallbacks`."""
+    """By the dials' values: the metric `earlier` and `later`, its `plateau`, and earlier `fallbacks`."""
     suggested: tuple[float, ...]
     split: pd.Timestamp
     later: pd.DataFrame
@@ -104,7 +105,10 @@ class Walks:
             cells["earlier"].to_numpy().reshape([*map(len, self._axes)]), self.tune.metric
         ).ravel()
         scores = _scores(cells["plateau"].to_numpy(), self.tune.metric)
-        suggested = max((key for key in grid if key in wealth), key=lambda key: scores[grid.index(key)])
+        keeps_goal = cells["fallbacks"].to_numpy() <= MOST_FALLBACKS
+        suggested = grid[
+            max(range(len(grid)), key=lambda at: (grid[at] in wealth, keeps_goal[at], scores[at]))
+        ]
         named = {SUGGESTED: suggested, OWN: OWN, NON_ROBUST: NON_ROBUST}
         later = pd.DataFrame(
             {name: _rebased(wealth[key][split:]) for name, key in named.items() if key in wealth}
@@ -173,7 +177,10 @@ class Walks:
         if wealth is None or isinstance(path, BallastError):
             return None, None, 1.0
         parts = wealth[: split + 1], _rebased(wealth[split:])
-        return (*(self._measured(each)[self.tune.metric] for each in parts), path[1])
+        return (
+            *(self._measured(each)[self.tune.metric] for each in parts),
+            float(np.mean([fell for row, fell in path[1].items() if row < split])),
+        )
 
     def _measured(self, wealth: pd.Series) -> dict[str, float | None]:
         return measure(wealth, self.trial.timeline.market.periods_per_year, self.trial.terms.risk_free)
@@ -194,10 +201,13 @@ def rival_in(later: pd.DataFrame) -> str:
 
 
 def plateaus(earlier: Array, metric: Metric) -> Array:
-    """Each cell's mean with its neighbours. One with no figure counts as the worst of those that have one."""
+    """Each cell's mean with its neighbours, at half weight. One with no figure counts as the worst."""
     known = earlier[np.isfinite(earlier)]
     worst = known[_scores(known, metric).argmin()] if len(known) else 0.0
-    return np.asarray(uniform_filter(np.where(np.isfinite(earlier), earlier, worst), 3, mode="mirror"))
+    sums, counts = np.where(np.isfinite(earlier), earlier, worst), np.ones(earlier.shape)
+    for axis in range(earlier.ndim):
+        sums, counts = (correlate1d(each, [1, 2, 1], axis, mode="constant") for each in (sums, counts))
+    return np.asarray(sums / counts)
 
 
 def _scores(values: Array, metric: Metric) -> Array:
@@ -212,7 +222,7 @@ def _walked(
     return [
         each
         if isinstance(each, BallastError)
-        else (each.wealth, float(np.mean([bool(refit.fallback) for refit in each.refits])))
+        else (each.wealth, {refit.row - timeline.trades[0]: bool(refit.fallback) for refit in each.refits})
         for each in ledgers
     ]
 
