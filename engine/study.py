@@ -11,6 +11,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from .data.scenario_files import with_scenarios
 from .data.source import DataSource
+from .data.uploads import store_upload
 from .dealing import Dealing
 from .errors import InputError
 from .estimates.estimator import Estimator
@@ -21,6 +22,7 @@ from .parameters import Control, Number, Parameters, problem
 from .planning import Planning
 from .presenting import Presenting
 from .solve.deadline import LONGEST_TIME_LIMIT
+from .store.archive import Archive, is_archive, unpack
 from .stressing import Stressing
 from .tuning import Tune
 from .validation import explain
@@ -74,14 +76,28 @@ StudyLike = Study | Mapping[str, Any] | str | PathLike[str]
 
 
 def load_study(source: StudyLike) -> Study:
-    """A study from the path of a JSON file, or from a dictionary. Raises `InputError`."""
+    """A study from the path of a JSON or `.ballast` file, or from a dictionary. Raises `InputError`."""
     if isinstance(source, Study):
         return source
     if isinstance(source, Mapping):
         return _validated(dict(source))
     path = Path(source)
-    study = _validated(with_scenarios(parse_json(_read(path)), path.parent))
+    if is_archive(content := _read(path)):
+        return study_in(unpack(content))
+    study = _validated(with_scenarios(parse_json(content), path.parent))
     return study.model_copy(update={"data": study.data.relative_to(path.parent)})
+
+
+def study_in(archive: Archive) -> Study:
+    """The study of an exported file, with its data put where the study will look for them."""
+    study = _validated(archive.settings)
+    if study.data.names_a_path:
+        raise InputError(
+            "An exported study holds its own data, but this one names a file by its path.", "data"
+        )
+    for content in archive.contents.values():
+        store_upload(content)
+    return study
 
 
 def parse_json(text: str | bytes) -> Any:

@@ -1,6 +1,13 @@
 """Numbers and lists as they read in a sentence."""
 
+import re
+import unicodedata
 from collections.abc import Iterable
+from datetime import date
+
+_LONGEST_STEM = 120
+"""In bytes, of which most file systems allow a name 255."""
+_DEVICES = re.compile(r"(con|prn|aux|nul|com[0-9¹²³]|lpt[0-9¹²³]) *(\..*)?", re.IGNORECASE)
 
 
 def percent(value: float, digits: int = 1) -> str:
@@ -33,6 +40,19 @@ def listing(names: Iterable[str], most: int = 8) -> str:
     if len(shown) > most:
         shown = [*shown[:most], f"{len(shown) - most} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def day_text(day: date) -> str:
+    return f"{day.day} {day:%b %Y}"
+
+
+def file_stem(name: str) -> str:
+    """A name for a file on any system, less its ending. Only what such a name cannot hold changes."""
+    spaced = " ".join(unicodedata.normalize("NFC", name).split())
+    safe = "".join("_" if each in '<>:"/\\|?*' or not each.isprintable() else each for each in spaced)
+    # A leading dot hides a file, and a leading dash makes it a flag.
+    stem = safe.lstrip(".-~ ").encode()[:_LONGEST_STEM].decode(errors="ignore").rstrip(". ")
+    return f"_{stem}" if _DEVICES.fullmatch(stem) else stem or "study"
 
 
 def duration(years: float) -> str:

@@ -30,6 +30,7 @@ from .panel import Panel
 from .quality.finding import MOST_LISTED, Finding, by_urgency, in_brief
 from .quality.moments import check_moments
 from .selection import Selection, select
+from .snapshot import applying, read_snapshot
 from .source import DataSource, TypedMoments
 from .typed import typed_moments
 from .window import FEWEST_RETURNS, common_window, whole_window
@@ -102,7 +103,6 @@ def _dated_market(panel: Panel, selection: Selection, rates: Rates | None, is_ra
     bridged = None if aligned.bridged is None else aligned.bridged.loc[returns.index].to_numpy()
     gaps = [] if bridged is None else np.flatnonzero(bridged).tolist()
     labels = [selection.assets, selection.benchmark, per_year, str(window.opening_date), gaps]
-    base = selection.source.currency
     return Market(
         assets=selection.assets,
         benchmark=selection.benchmark,
@@ -110,7 +110,7 @@ def _dated_market(panel: Panel, selection: Selection, rates: Rates | None, is_ra
         returns=returns,
         moments=None,
         opening_date=window.opening_date,
-        source=f"{panel.caption}, in {base}" if base else panel.caption,
+        source=_caption(panel, selection.source),
         available=selection.available,
         series=selection.series,
         notices=tuple(
@@ -120,6 +120,11 @@ def _dated_market(panel: Panel, selection: Selection, rates: Rates | None, is_ra
         rates=rates.origin if rates else None,
         bridged=bridged,
     )
+
+
+def _caption(panel: Panel, source: DataSource) -> str:
+    saved = f", as {read_snapshot(snapshot).when}" if (snapshot := applying(source)) else ""
+    return panel.caption + (f", in {source.currency}" if source.currency else "") + saved
 
 
 def _check_moments(returns: pd.DataFrame, per_year: int, selection: Selection) -> list[Notice]:

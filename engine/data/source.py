@@ -12,7 +12,7 @@ from ..parameters import Flag, Number, Parameters, Whole, problem
 from ..wording import counted, listing
 from .currencies.codes import Currency, whole
 from .currencies.pairs import PairName
-from .entries import Entry, File, Upload
+from .entries import HASH, Entry, File, Upload
 from .repairs import Day, Repair, between
 from .samples import SAMPLES
 
@@ -53,6 +53,8 @@ class TypedMoments(Parameters):
 class DataSource(Parameters):
     """One origin of data. `start` and `end` bound the dates of the returns, inclusive."""
 
+    snapshot: str | None = Field(None, title="Saved data")
+    """The hash of the data that the study was saved with, which stand in for today's."""
     sample: str | None = None
     tickers: tuple[str, ...] | None = None
     uploads: tuple[Upload, ...] | None = None
@@ -116,10 +118,20 @@ class DataSource(Parameters):
             raise problem(f"Choose at least one {str(info.field_name).removesuffix('s')}.")
         return given
 
+    @field_validator("snapshot")
+    @classmethod
+    def _check_snapshot(cls, given: str | None) -> str | None:
+        if given is not None and not HASH.fullmatch(given):
+            raise problem(
+                'Ballast writes "snapshot" when it saves a study. Leave it as it was, or remove it.'
+            )
+        return given
+
     @field_validator("sample")
     @classmethod
-    def _check_sample(cls, name: str | None) -> str | None:
-        if name is not None and name not in SAMPLES:
+    def _check_sample(cls, name: str | None, info: ValidationInfo) -> str | None:
+        # Saved data may hold a sample that is no longer bundled.
+        if name is not None and name not in SAMPLES and not info.data.get("snapshot"):
             hint = suggest(name, SAMPLES) or f" The samples are {listing(SAMPLES)}."
             raise problem(f'There is no sample "{name}".{hint}')
         return name

@@ -1,4 +1,7 @@
-"""Uploaded files, kept under the hash of their content."""
+"""Uploaded files and saved series, kept under the hash of their content.
+
+The folder is a working copy: whatever a saved study holds comes back from the database when it is asked for.
+"""
 
 import hashlib
 import uuid
@@ -18,20 +21,30 @@ def store_upload(content: bytes) -> str:
     check_size(len(content), FIELD)
     digest = hashlib.sha256(content).hexdigest()
     try:
-        _write(upload_path(digest), content)
+        write_whole(_place(digest), content)
     except OSError as error:
         raise InputError(f"The file could not be saved: {error.strerror}.", FIELD) from error
     return digest
 
 
 def upload_path(digest: str) -> Path:
-    if not HASH.fullmatch(digest):
-        raise InputError("That is not the hash of an upload.", FIELD)
-    return data_folder("uploads") / digest
+    """There is no such file if the content is not on this server."""
+    path = _place(digest)
+    if not path.exists():
+        _recover(digest)
+    return path
 
 
-def _write(path: Path, content: bytes) -> None:
-    # Renamed into place, so that a hash never names half a file.
+def content_of(digest: str) -> bytes | None:
+    """Checked against its hash. `None` if it is not on this server."""
+    with suppress(OSError):
+        if _matches(content := _place(digest).read_bytes(), digest):
+            return content
+    return _recover(digest)
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Renamed into place, so that the path never names half a file."""
     draft = path.with_name(f"{uuid.uuid4().hex}.part")
     try:
         draft.write_bytes(content)
@@ -39,3 +52,23 @@ def _write(path: Path, content: bytes) -> None:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _place(digest: str) -> Path:
+    if not HASH.fullmatch(digest):
+        raise InputError("That is not the hash of an upload.", FIELD)
+    return data_folder("uploads") / digest
+
+
+def _matches(content: bytes, digest: str) -> bool:
+    return hashlib.sha256(content).hexdigest() == digest
+
+
+def _recover(digest: str) -> bytes | None:
+    from ..store.contents import stored_content  # Imports SQLAlchemy, which is slow.
+
+    content = stored_content(digest)
+    if content is None or not _matches(content, digest):
+        return None
+    store_upload(content)
+    return content

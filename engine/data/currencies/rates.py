@@ -13,6 +13,7 @@ from ..files import rates_panel
 from ..panel import Panel
 from ..quality.jumps import check_jumps
 from ..repairs import repaired
+from ..snapshot import applying
 from ..source import DataSource
 from ..yahoo import yahoo_rates
 from .codes import USUAL, whole
@@ -41,13 +42,17 @@ def load_rates(source: DataSource, currencies: Collection[str]) -> Rates | None:
         return None
     if source.rates:
         return _rates(rates_panel(source), source, foreign)
-    # Every currency has a rate against the dollar there, but not against every other.
-    symbols = [f"{each}=X" for each in sorted({*foreign, source.currency} - {"USD"})]
+    symbols, snapshot = rate_symbols([*foreign, source.currency]), applying(source)
     try:
-        return _rates(yahoo_rates(symbols, source.cached_prices), source, foreign)
+        return _rates(yahoo_rates(symbols, source.cached_prices, snapshot), source, foreign)
     except InputError as error:
         message = f"{error.message} Rates can also come from a file."
         raise InputError(message, "data.currency", [*error.fixes, NO_CONVERSION]) from error
+
+
+def rate_symbols(currencies: Collection[str]) -> list[str]:
+    """On Yahoo, every currency has a rate against the dollar, but not against every other."""
+    return [f"{each}=X" for each in sorted(set(map(whole, currencies)) - {"USD"})]
 
 
 @lru_cache(maxsize=4)

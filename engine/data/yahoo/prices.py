@@ -13,7 +13,7 @@ from ...wording import counted, listing
 from ..panel import Asset, Panel
 from ..selection import BENCHMARK, NO_BENCHMARK, USE_SAMPLE, without_tickers
 from ..source import SYMBOL, DataSource
-from . import store
+from . import saved, store
 from .client import History, Match, OutageError, fetch_matches
 
 FIELD = "data.tickers"
@@ -43,8 +43,9 @@ def search(query: str, most: int = 8) -> tuple[Match, ...]:
 
 
 def price_age(source: DataSource, benchmark: str | None = None) -> PriceAge | None:
-    """`None` if no price of the source is cached. Makes no request."""
-    found = [history for symbol in _symbols(source, benchmark) if (history := store.stored(symbol))]
+    """Of the prices that are cached and not saved with the study, if any. Makes no request."""
+    symbols = saved.unsaved(_symbols(source, benchmark), source.snapshot)
+    found = [history for symbol in symbols if (history := store.stored(symbol))]
     return _age(found) if found else None
 
 
@@ -53,12 +54,12 @@ def refresh(source: DataSource, benchmark: str | None = None) -> None:
     try:
         store.fetch_again(_symbols(source, benchmark))
     except OutageError as outage:
-        raise _outage_error(outage, source, benchmark) from outage
+        raise _outage_error(outage, source.model_copy(update={"snapshot": None}), benchmark) from outage
 
 
 def yahoo_panel(source: DataSource, benchmark: str | None) -> Panel:
     try:
-        found = store.histories(_symbols(source, benchmark), accept_old=source.cached_prices)
+        found = saved.histories(_symbols(source, benchmark), source.cached_prices, source.snapshot)
     except OutageError as outage:
         raise _outage_error(outage, source, benchmark) from outage
     tickers = source.tickers or ()
@@ -66,30 +67,39 @@ def yahoo_panel(source: DataSource, benchmark: str | None) -> Panel:
         raise InputError(_unknown(tickers), FIELD, [USE_SAMPLE])
     if benchmark is not None and benchmark not in found:
         raise InputError(_unknown([benchmark]), BENCHMARK, [NO_BENCHMARK])
-    age = _age(list(found.values()))
-    return _panel(tuple(found.values()), tickers, source.assets, age.text if age.stale else None)
+    old = _staleness(found, source.snapshot)
+    return _panel(tuple(found.values()), tickers, source.assets, old, source.snapshot)
 
 
-def yahoo_rates(symbols: Sequence[str], accept_old: bool) -> Panel:
+def yahoo_rates(symbols: Sequence[str], accept_old: bool, snapshot: str | None = None) -> Panel:
     """Unlike a ticker, no rate can be done without."""
     try:
-        found = store.histories(symbols, accept_old)
+        found = saved.histories(symbols, accept_old, snapshot)
     except OutageError as outage:
-        kept = [history for symbol in symbols if (history := store.stored(symbol))]
-        if len(kept) < len(symbols):
+        needed = saved.unsaved(symbols, snapshot)
+        kept = [history for symbol in needed if (history := store.stored(symbol))]
+        if len(kept) < len(needed):
             raise InputError(f"{outage} No exchange rates are cached.") from outage
         fix = Fix("Use the cached rates", {"data.cached_prices": True})
         raise InputError(f"{outage} Cached rates were fetched {_age(kept).text}.", None, [fix]) from outage
     if unknown := [symbol for symbol in symbols if symbol not in found]:
         raise InputError(f"Yahoo Finance has no exchange rate {listing(unknown)}.")
-    age = _age(list(found.values()))
-    return _rates(tuple(found.values()), age.text if age.stale else None)
+    return _rates(tuple(found.values()), _staleness(found, snapshot), snapshot)
+
+
+def _staleness(found: dict[str, History], snapshot: str | None) -> str | None:
+    """When the cached prices were fetched, if that is too long ago. Saved ones are old on purpose."""
+    cached = [found[symbol] for symbol in saved.unsaved(list(found), snapshot)]
+    return age.text if cached and (age := _age(cached)).stale else None
 
 
 @lru_cache(maxsize=4)
-def _rates(histories: tuple[History, ...], old: str | None) -> Panel:
-    notices = (Notice(f"The exchange rates are cached ones, fetched {old}.", (_FETCH_NEW,)),) if old else ()
-    return Panel(_table(histories), {each.symbol: Asset() for each in histories}, "Yahoo Finance", notices)
+def _rates(histories: tuple[History, ...], old: str | None, snapshot: str | None) -> Panel:
+    assets = {each.symbol: Asset() for each in histories}
+    notices = saved.additions(list(assets), snapshot)
+    if old:
+        notices.append(Notice(f"The exchange rates are cached ones, fetched {old}.", (_FETCH_NEW,)))
+    return Panel(_table(histories), assets, "Yahoo Finance", tuple(notices))
 
 
 def _table(histories: Sequence[History]) -> pd.DataFrame:
@@ -98,10 +108,14 @@ def _table(histories: Sequence[History]) -> pd.DataFrame:
 
 @lru_cache(maxsize=4)
 def _panel(
-    histories: tuple[History, ...], tickers: tuple[str, ...], chosen: tuple[str, ...] | None, old: str | None
+    histories: tuple[History, ...],
+    tickers: tuple[str, ...],
+    chosen: tuple[str, ...] | None,
+    old: str | None,
+    snapshot: str | None,
 ) -> Panel:
     assets = {history.symbol: _asset(history, history.symbol in tickers) for history in histories}
-    notices = []
+    notices = saved.additions(list(assets), snapshot)
     if unknown := tuple(symbol for symbol in tickers if symbol not in assets):
         changes = without_tickers(DataSource(tickers=tickers, assets=chosen), unknown)
         fix = Fix(f"Remove {listing(unknown, 3)}", changes)
@@ -144,9 +158,12 @@ def _age(histories: Sequence[History]) -> PriceAge:
 
 
 def _outage_error(outage: OutageError, source: DataSource, benchmark: str | None) -> InputError:
-    symbols = _symbols(source, benchmark)
+    symbols = saved.unsaved(_symbols(source, benchmark), source.snapshot)
     missing = [symbol for symbol in symbols if store.stored(symbol) is None]
     age = price_age(source, benchmark)
+    if age is None and source.snapshot and not set(source.tickers or ()) <= set(missing):
+        fix = Fix(f"Go on without {listing(missing, 3)}", _without(missing, source, benchmark))
+        return InputError(f"{outage} The saved data have nothing for {listing(missing)}.", FIELD, [fix])
     if age is None or set(source.tickers or ()) <= set(missing):
         return InputError(f"{outage} No prices are cached for these tickers.", FIELD, [USE_SAMPLE])
     message, label = f"{outage} Cached prices were fetched {age.text}", "Use the cached prices"
@@ -154,7 +171,10 @@ def _outage_error(outage: OutageError, source: DataSource, benchmark: str | None
     if missing:
         message += f", but there are none for {listing(missing)}"
         label += f" without {listing(missing, 3)}"
-        changes |= without_tickers(source, missing)
-        if benchmark and benchmark.strip().upper() in missing:
-            changes[BENCHMARK] = None
+        changes |= _without(missing, source, benchmark)
     return InputError(f"{message}.", FIELD, [Fix(label, changes), USE_SAMPLE])
+
+
+def _without(missing: list[str], source: DataSource, benchmark: str | None) -> dict[str, object]:
+    is_missing = benchmark and benchmark.strip().upper() in missing
+    return without_tickers(source, missing) | ({BENCHMARK: None} if is_missing else {})
