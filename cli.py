@@ -18,6 +18,7 @@ from engine.report import text
 from engine.report.stress import stress_text
 from engine.report.trades import trades_text
 from engine.report.tuning import tuning_text
+from engine.saving.exporting import checked, export_study
 
 DEFAULT_PORT = 8050
 
@@ -73,11 +74,25 @@ def _parser() -> argparse.ArgumentParser:
     dealing = commands.add_parser("trades", help="list the trades to the portfolio", allow_abbrev=False)
     dealing.set_defaults(run=_trades)
     for command in (solving, tracing, walking, planning, tuning, stressing, dealing):
-        command.add_argument("study", metavar="STUDY", help="a study, as a JSON file")
+        command.add_argument("study", metavar="STUDY", help="a study, as a JSON or .ballast file")
     _add_inspect(commands.add_parser("inspect", help="show how a data file is read", allow_abbrev=False))
     for command in commands.choices.values():
         command.add_argument("--json", action="store_true", help="print JSON instead of a table")
+    _add_export(
+        commands.add_parser("export", help="write a study and its data as one file", allow_abbrev=False)
+    )
     return parser
+
+
+def _add_export(command: argparse.ArgumentParser) -> None:
+    command.add_argument("study", metavar="STUDY", help="a study, as a JSON or .ballast file")
+    command.add_argument("-o", "--output", metavar="FILE", required=True, help="the .ballast file to write")
+    command.set_defaults(run=_export)
+
+
+def _export(options: argparse.Namespace) -> None:
+    warnings = export_study(options.study, options.output)
+    _show(f"Wrote {options.output}", warnings)
 
 
 def _add_inspect(command: argparse.ArgumentParser) -> None:
@@ -99,7 +114,7 @@ def _serve(options: argparse.Namespace) -> None:
 
 
 def _optimize(options: argparse.Namespace) -> None:
-    result = optimize(options.study)
+    result = checked(optimize(options.study), options.study)
     _show(result.to_dict() if options.json else text.result_text(result), result.warnings)
 
 

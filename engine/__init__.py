@@ -14,6 +14,7 @@ from .data.scenario_files import read_scenarios
 from .errors import BallastError, InfeasibleError, InputError, SolverError
 from .models.plan import Plan
 from .models.result import Adversary, Result
+from .saving.exporting import export_study
 from .study import Study, load_study
 
 __all__ = [
@@ -34,6 +35,7 @@ __all__ = [
     "Trades",
     "Tuning",
     "backtest",
+    "export_study",
     "frontier",
     "inspect_file",
     "load_study",
