@@ -14,6 +14,7 @@
   const read = (id) => window.dash_component_api.getLayout(id)?.props.data;
   const set = (id, props) => window.dash_clientside.set_props(id, props);
   const skip = () => window.dash_clientside.no_update;
+  const announce = (name, detail) => document.dispatchEvent(new CustomEvent(name, { detail }));
   const isGroup = (value) => value !== null && typeof value === "object";
   const valueAt = (study, path) => path.split(".").reduce((part, step) => part?.[step], study);
 
@@ -56,6 +57,7 @@
     const after = Object.entries(changes).reduce(withChange, before);
     if (JSON.stringify(after) !== JSON.stringify(before)) {
       if (past.push(before) > MOST_UNDOS) past.shift();
+      if ("" in changes) announce("study-replaced", { before, after });
     } else if (!rebuild) return skip();
     show(after, rebuild);
     return skip();
@@ -211,10 +213,15 @@
     if (scenarios) set("scenario-request", { data: { ...JSON.parse(scenarios), at: Date.now() } });
   });
 
+  window.ballastDraft = { past, show }; // For studies.js.
   window.dash_clientside = window.dash_clientside || {};
   window.dash_clientside.ballast = {
     applyChanges: (changes) => void (changes && edit(changes, true)),
-    undo: () => void (past.length && show(past.pop(), true)),
+    undo() {
+      if (!past.length) return;
+      announce("study-undone", past.at(-1));
+      show(past.pop(), true);
+    },
     tabName: () => tab,
     scheduleTick(next, id) {
       clearTimeout(ticks[id.job]);

@@ -49,13 +49,15 @@ class Answering:
         )
         def follow(draft: Draft, tab: str, _: Any, shown: Draft | None, good: Draft) -> tuple[Any, Any, str]:
             earlier = no_update if shown else good
+            # A study that has just been opened has no earlier answer.
+            looks = "results stale" if shown or good else "results unanswered"
             try:
                 ready = is_ready(draft, tab)
             except BallastError as error:
                 dismiss(self.job, tab)
                 mark_problem(error)
                 stale = f"The figures below are stale: they are for the last {self.subject} that worked."
-                return earlier, error_banner(error, stale), "results stale"
+                return earlier, error_banner(error, stale if shown or good else ""), looks
             mark_problem(None)
             if not ready:
                 return earlier, None, "results stale"

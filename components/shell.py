@@ -11,6 +11,7 @@ from .asset_editor import asset_editor
 from .messages import action_button, icon
 from .scenario_editor import scenario_editor
 from .state import EXAMPLE, STUDY, script, stores
+from .studies.saving import save_button, saving_parts
 from .study_editor import study_editor
 
 logger = logging.getLogger(__name__)
@@ -42,6 +43,7 @@ def shell() -> dmc.MantineProvider:
         dash.page_container,
         asset_editor(),
         scenario_editor(),
+        *saving_parts(),
         failure,
     ]
     return dmc.MantineProvider(parts, theme=_THEME, defaultColorScheme="auto")
@@ -67,6 +69,8 @@ def _header() -> html.Header:
     )
     actions = [
         html.Span(id="study-name", className="study-name"),
+        html.Span(id="study-state", className="study-state"),
+        save_button(),
         dmc.Button("Undo", id="undo", variant="subtle", color="gray", size="xs", disabled=True),
         action_button("Reset to example", {"": EXAMPLE}, variant="subtle", color="gray"),
         *study_editor(),

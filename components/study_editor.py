@@ -8,9 +8,10 @@ from dash import Input, Output, State, callback, dcc, html, no_update
 
 from engine import BallastError
 from engine.study import parse_json
+from engine.wording import file_stem
 
 from .controls import with_kinds
-from .state import CHANGES, STUDY, Draft, open_case
+from .state import CHANGES, STUDY, Draft, open_case, value_at
 
 
 def study_editor() -> list[Any]:
@@ -27,7 +28,10 @@ def study_editor() -> list[Any]:
         dmc.Button("Download study", id="study-download", variant="default", size="xs"),
         dmc.Button("Apply", id="study-apply", size="xs"),
     ]
-    about = "The same file works with “ballast optimize”. Rates and weights are decimals here: 0.05 is 5%."
+    about = (
+        "The same file works with “ballast optimize”. Rates and weights are decimals here: 0.05 is 5%. "
+        "For a file that holds the data too, export the study on the Studies page."
+    )
     body = [
         html.P(about, className="caption"),
         text,
@@ -80,7 +84,9 @@ def _apply(_: int, text: str | None) -> tuple[Any, bool, str | None]:
     Output("study-file", "data"),
     Input("study-download", "n_clicks"),
     State("study-text", "value"),
+    State(STUDY, "data"),
     prevent_initial_call=True,
 )
-def _download(_: int, text: str) -> dict[str, str]:
-    return {"content": text, "filename": "study.json", "type": "application/json"}
+def _download(_: int, text: str, draft: Draft) -> dict[str, str]:
+    stem = file_stem(str(value_at(draft, "name") or ""))
+    return {"content": text, "filename": f"{stem}.json", "type": "application/json"}

@@ -146,7 +146,7 @@ def _load(draft: Draft, _: int, shown: Draft | None, solved: Draft) -> tuple[Any
         mark_problem(error)
         return (
             shown or solved,
-            error_banner(error, _STALE),
+            error_banner(error, _STALE if shown or solved else ""),
             "results stale",
             *_describe(draft, shown or solved),
         )

@@ -3,15 +3,16 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, clientside_callback, html, no_update
+from dash import Input, Output, State, callback, clientside_callback, html, no_update, set_props
 
 from engine import BallastError
 from engine.data import yahoo
+from engine.data.snapshot import USE_LATEST, applying, read_snapshot
 from engine.data.source import DataSource
 
 from ..fields import Setting, framed
 from ..messages import error_banner
-from ..state import STUDY, Draft, script, source_of
+from ..state import CHANGES, STUDY, Draft, script, source_of, value_at
 
 LABEL, KEY = "Tickers", "tickers"
 _SHORTEST_QUERY = 2
@@ -44,6 +45,8 @@ def panel() -> list[Any]:
 
 
 def price_age(source: DataSource | None) -> str:
+    if source and source.tickers and (snapshot := applying(source)):
+        return f"Prices as {read_snapshot(snapshot).when}."
     age = yahoo.price_age(source) if source else None
     return f"Prices fetched {age.text}." if age else ""
 
@@ -80,6 +83,8 @@ def _refresh(clicks: int, draft: Draft) -> tuple[Any, Any]:
         yahoo.refresh(source_of(draft))
     except BallastError as error:
         return html.P(error.message, className="field-error", role="alert"), no_update
+    if value_at(draft, "data.snapshot"):
+        set_props(CHANGES, {"data": USE_LATEST.changes})
     return None, clicks
 
 

@@ -1,0 +1,134 @@
+"""Two saved versions side by side: their figures, their weights, and the settings that differ."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+import pandas as pd
+import plotly.graph_objects as go
+from dash import html
+
+from engine import load_study
+from engine.saving.differences import Difference, differences
+from engine.saving.figures import Headline, headlines
+from engine.store import library
+from engine.store.records import Figures, Version
+from engine.wording import counted, figure_text, percent
+
+from ..cards import card, chart_card
+from ..figures.base import ACCENT, AMBER, group_small, message
+from ..figures.weights import bars
+from .listing import moment, plain_table, why_none
+
+SIDES = ("A", "B")
+_MOST_BARS, _MOST_DIFFERENCES = 14, 200
+
+
+def comparison_cards() -> list[Any]:
+    choices = [
+        dmc.Select(
+            id=f"compared-{side}",
+            data=[],
+            leftSection=html.Span(side, className=f"side side-{side}"),
+            placeholder="Another study or version, once you have saved one",
+            searchable=True,
+            allowDeselect=False,
+            size="xs",
+            className="span-6",
+            **{"aria-label": f"Study {side}"},
+        )
+        for side in SIDES
+    ]
+    tables = [
+        card("compared-figures", "Figures", html.Div(id="compared-figures")),
+        card("compared-settings", "Settings that differ", html.Div(id="compared-settings")),
+    ]
+    return [
+        html.H2("Compare", id="compare", className="divider span-12"),
+        *choices,
+        html.Div(tables, className="compared-tables span-6"),
+        chart_card("compared-weights", "Weights", span=6, height="tall"),
+    ]
+
+
+def key_of(version: Version) -> str:
+    return f"{version.study_id} {version.number}"
+
+
+def options(versions: Sequence[Version]) -> list[dict[str, str]]:
+    return [
+        {"value": key_of(each), "label": f"{each.name} · version {each.number} · {moment(each.saved_at)}"}
+        for each in versions
+    ]
+
+
+def comparison(keys: Sequence[str | None]) -> tuple[Any, ...]:
+    """The figures, the settings and the weights, each with its caption. One side may be empty."""
+    found = {
+        side: library.find(key.split()[0], int(key.split()[1]))
+        for side, key in zip(SIDES, keys, strict=True)
+        if key
+    }
+    figures = {side: version.figures for side, (version, _) in found.items() if version.figures}
+    lacking = [f"{side} has none. {why_none(each)}" for side, (each, _) in found.items() if not each.figures]
+    settings: tuple[Any, str] = None, "Save a change, or another study, to compare it with this one."
+    if len(found) == len(SIDES):
+        settings = _settings(differences(*(load_study(each) for _, each in found.values())))
+    return (
+        _figure_table(figures) if figures else None,
+        " ".join(["In-sample, as saved. Returns and volatility are annual.", *lacking]),
+        *settings,
+        *_weights(figures),
+    )
+
+
+def _figure_table(figures: dict[str, Figures]) -> html.Div:
+    by_label: dict[str, dict[str, Headline]] = {}
+    # The measures of risk go first, though each side may have its own.
+    ranked = [
+        (place > 0, side, row) for side, each in figures.items() for place, row in enumerate(headlines(each))
+    ]
+    for _, side, row in sorted(ranked, key=lambda each: each[0]):
+        by_label.setdefault(row.label, {})[side] = row
+    has_both = len(figures) == len(SIDES)
+    rows = [
+        [label, *(pair[side].text if side in pair else "–" for side in figures), *[_change(pair)] * has_both]
+        for label, pair in by_label.items()
+    ]
+    return plain_table(["Figure", *figures, *["B − A"] * has_both], rows, "figure-table")
+
+
+def _change(pair: dict[str, Headline]) -> str:
+    if len(pair) < len(SIDES):
+        return "–"
+    first, second = pair.values()
+    text = figure_text(second.value - first.value, first.unit).replace("%", " points")
+    return f"+{text}" if second.value > first.value and not text.startswith("0.00 ") else text
+
+
+def _settings(found: list[Difference]) -> tuple[html.Div | None, str]:
+    if not found:
+        return None, "None: the two have the same settings and data."
+    rows = [
+        [
+            [each.place[-1], html.Span(" · ".join(each.place[:-1]), className="caption")],
+            each.first,
+            each.second,
+        ]
+        for each in found[:_MOST_DIFFERENCES]
+    ]
+    cut = f", of which these are the first {_MOST_DIFFERENCES}" * (len(found) > _MOST_DIFFERENCES)
+    return plain_table(
+        ["Setting", *SIDES], rows, "setting-table"
+    ), f"{counted(len(found), 'difference')}{cut}."
+
+
+def _weights(figures: dict[str, Figures]) -> tuple[go.Figure, str]:
+    if not figures:
+        return message("There are no weights to show."), ""
+    table = pd.DataFrame({side: each.weights for side, each in figures.items()}).fillna(0).round(9)
+    chart = bars(group_small(table, _MOST_BARS), "Share of the portfolio", {"A": AMBER, "B": ACCENT})
+    if len(figures) < len(SIDES):
+        return chart, f"In-sample, as saved, for {next(iter(figures))}."
+    moved = (table["B"] - table["A"]).abs().sum() / 2
+    return chart, f"In-sample, as saved. From A to B, {percent(moved)} of the portfolio moves."
