@@ -20,6 +20,8 @@
   function tieTo(tie) {
     set("saved-as", { data: tie });
     for (const id of read("last-good-stores")) set(id, { data: {} });
+    const page = document.querySelector('.results[id$="-results"]')?.id.replace(/-results$/, "");
+    if (page) set(page === "data" ? "shown-data" : `${page}-shown`, { data: {} });
   }
 
   function open({ tie, goes }) {

@@ -16,12 +16,12 @@ from engine.store.records import Figures, Version
 from engine.wording import counted, figure_text, percent
 
 from ..cards import card, chart_card
-from ..figures.base import ACCENT, AMBER, group_small, message
+from ..figures.base import ACCENT, AMBER, message
 from ..figures.weights import bars
 from .listing import moment, plain_table, why_none
 
 SIDES = ("A", "B")
-_MOST_BARS, _MOST_DIFFERENCES = 14, 200
+_MOST_BARS, _MOST_DIFFERENCES = 12, 200
 
 
 def comparison_cards() -> list[Any]:
@@ -57,7 +57,7 @@ def key_of(version: Version) -> str:
 
 def options(versions: Sequence[Version]) -> list[dict[str, str]]:
     return [
-        {"value": key_of(each), "label": f"{each.name} · version {each.number} · {moment(each.saved_at)}"}
+        {"value": key_of(each), "label": f"Version {each.number} of {each.name} · {moment(each.saved_at)}"}
         for each in versions
     ]
 
@@ -102,8 +102,10 @@ def _change(pair: dict[str, Headline]) -> str:
     if len(pair) < len(SIDES):
         return "–"
     first, second = pair.values()
-    text = figure_text(second.value - first.value, first.unit).replace("%", " points")
-    return f"+{text}" if second.value > first.value and not text.startswith("0.00 ") else text
+    # Of the figures as they are shown, so that the row adds up.
+    digits = 4 if first.text.endswith("%") else 12
+    change = round(second.value, digits) - round(first.value, digits)
+    return "+" * (change > 0) + figure_text(change, first.unit).replace("%", " points")
 
 
 def _settings(found: list[Difference]) -> tuple[html.Div | None, str]:
@@ -127,8 +129,14 @@ def _weights(figures: dict[str, Figures]) -> tuple[go.Figure, str]:
     if not figures:
         return message("There are no weights to show."), ""
     table = pd.DataFrame({side: each.weights for side, each in figures.items()}).fillna(0).round(9)
-    chart = bars(group_small(table, _MOST_BARS), "Share of the portfolio", {"A": AMBER, "B": ACCENT})
-    if len(figures) < len(SIDES):
-        return chart, f"In-sample, as saved, for {next(iter(figures))}."
-    moved = (table["B"] - table["A"]).abs().sum() / 2
-    return chart, f"In-sample, as saved. From A to B, {percent(moved)} of the portfolio moves."
+    held = table[table.any(axis=1)]
+    sizes, caption, first = held.abs().max(axis=1), f"In-sample, as saved, for {held.columns[0]}.", "largest"
+    if len(figures) == len(SIDES):
+        changes = (held["B"] - held["A"]).abs()
+        caption = f"In-sample, as saved. From A to B, {percent(changes.sum() / 2)} of the portfolio moves."
+        if len(held) > _MOST_BARS and changes.any():
+            sizes, first = changes, "that change most"
+    # With many holdings, one bar for the rest would dwarf those that are named.
+    shown = held.loc[sizes.nlargest(_MOST_BARS).index]
+    caption += f" Of {len(held):,} holdings, these are the {len(shown)} {first}." * (len(shown) < len(held))
+    return bars(shown, "Share of the portfolio", {"A": AMBER, "B": ACCENT}), caption

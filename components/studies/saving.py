@@ -117,9 +117,7 @@ def _save(_: int, __: int, ___: int, name: str | None, draft: Draft, tie: Tie) -
         return no_update, note("save-note", "Not saved.", [str(error)], is_error=True), False, None
     version = saved.version
     unsolved = [f"It has no figures, since it cannot be solved. {version.failure}"] * bool(version.failure)
-    done = note(
-        "save-note", f"Saved “{version.name}” as version {version.number}.", [*saved.warnings, *unsolved]
-    )
+    done = note("save-note", f"Saved as version {version.number}.", [*saved.warnings, *unsolved])
     return {"tie": tie_of(saved), "sent": draft, "before": tie.get("origin")}, done, False, None
 
 
