@@ -3,9 +3,9 @@
 from ..errors import InputError
 from .files import files_panel
 from .panel import Panel
-from .samples import SAMPLES, sample_panel
+from .samples import SAMPLES, sample_groups, sample_panel
 from .selection import USE_SAMPLE
-from .snapshot import applying, saved_sample_panel
+from .snapshot import applying, read_snapshot, saved_sample_panel
 from .source import DataSource
 from .yahoo import yahoo_panel
 
@@ -17,6 +17,13 @@ def load_panel(source: DataSource, benchmark: str | None = None) -> Panel:
     if source.tickers is not None:
         return yahoo_panel(source, benchmark)
     return files_panel(source)
+
+
+def groups_of(source: DataSource) -> dict[str, dict[str, str]]:
+    """Those of its sample, as saved if it is: limits by group make them part of the numbers."""
+    if source.sample and (snapshot := applying(source)) and (saved := read_snapshot(snapshot).sample):
+        return saved.groups
+    return sample_groups(source.sample)
 
 
 def _sample(name: str, source: DataSource) -> Panel:

@@ -19,6 +19,7 @@ from ..wording import day_text
 from .entries import HASH
 from .frequency import day_numbers
 from .panel import Asset, Panel
+from .samples import sample_groups
 from .source import DataSource
 from .uploads import content_of, store_upload
 
@@ -48,6 +49,8 @@ class SavedSample(_Record):
     index_name: str | None = None
     series: dict[str, str]
     assets: dict[str, dict[str, Any]]
+    groups: dict[str, dict[str, str]]
+    """By class, sector and region, the group of each asset."""
 
 
 class Snapshot(_Record):
@@ -124,6 +127,7 @@ def keep_sample(name: str, panel: Panel) -> SavedSample:
         index_name=panel.table.index.name and str(panel.table.index.name),
         series={str(column): keep_series(series) for column, series in panel.table.items()},
         assets={column: asdict(asset) for column, asset in panel.assets.items()},
+        groups=sample_groups(name),
     )
 
 

@@ -112,7 +112,7 @@ def _only_in(names: tuple[str, ...], others: tuple[str, ...]) -> str:
 
 
 def _sample(name: str | None) -> str:
-    return SAMPLES[name].label if name in SAMPLES else name or _NOT_SET
+    return SAMPLES[name].label if name and name in SAMPLES else name or _NOT_SET
 
 
 def _kind(group: Parameters) -> str:
@@ -120,7 +120,7 @@ def _kind(group: Parameters) -> str:
 
 
 def _text(value: Any, control: Control) -> str:
-    if value is None or value in ((), {}):
+    if value is None or value in ((), {}, ""):
         return control.empty or ("Usual" if control.start is not None else _NOT_SET)
     if isinstance(value, Parameters):
         return _group_text(value)

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from textwrap import shorten
 
 from ..errors import BallastError, InputError
 from ..store import library
@@ -12,7 +13,7 @@ from .differences import differences
 from .figures import discrepancy, solved
 from .freezing import Frozen, contents_of, freeze
 
-_MOST_TOLD = 2
+_MOST_TOLD, _LONGEST_TOLD = 2, 100
 
 
 @dataclass(frozen=True)
@@ -130,6 +131,6 @@ def _changes(earlier: Settings, later: Settings) -> str:
         found = differences(load_study(earlier), load_study(later))
     except BallastError:
         return "Saved again"
-    told = [each.text for each in found[:_MOST_TOLD]]
+    told = [shorten(each.text, _LONGEST_TOLD, placeholder="…") for each in found[:_MOST_TOLD]]
     rest = [f"and {len(found) - _MOST_TOLD:,} more"] * (len(found) > _MOST_TOLD)
     return "; ".join([*told, *rest]) or "No setting changed"

@@ -15,7 +15,7 @@ def test_a_study_is_saved_compared_and_opened_by_its_link(open_tab):
     tab.box("Name").fill(NAME)
     tab.box("Name").press("Enter")
     expect(state).to_have_text("Version 1")
-    tab.settle().type("Largest weight", "40")
+    tab.settle().box("Largest weight").fill("40")
     expect(state).to_have_text("Unsaved changes")
     tab.page.locator("#save").click()
     expect(state).to_have_text("Version 2")

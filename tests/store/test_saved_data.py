@@ -96,14 +96,16 @@ def test_a_sample_may_change_or_go_in_a_later_release(forget, monkeypatch):
     forget()
     assert market_of(INDUSTRIES).fingerprint != before.fingerprint
     monkeypatch.setattr("engine.data.source.SAMPLES", {})
+    monkeypatch.setattr(origins, "sample_groups", lambda _: {})
     assert market_of(settings).returns.equals(before.returns)
+    assert origins.groups_of(load_study(settings).data)["sector"]["Enrgy"] == "Energy"
     assert origins.load_panel(load_study(settings).data).assets == panel.assets
 
 
 def test_uploads_and_prices_named_under_any_key_are_kept(forget):
     logo = store_upload(b"a logo")
     load_market(DataSource(tickers=["GLD"]))
-    saved = save(PAIR | {"name": f"logo {logo}", "mandate": {"caps": {"GLD": 0.1}}})
+    saved = save(PAIR | {"present": {"logo": logo}, "mandate": {"caps": {"GLD": 0.1}}})
     forget()
     assert upload_path(logo).read_bytes() == b"a logo"
     assert list(snapshot_of(load_study(saved.settings).data).yahoo) == ["AAPL", "GLD", "KO"]
