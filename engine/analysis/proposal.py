@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
+from ..arrays import Array
 from ..cache import key_of
+from ..data.market import CASH
 from ..errors import BallastError, Fix, InputError, Notice
 from ..models.multi_period import MultiPeriod
 from ..models.plan import starting
@@ -30,6 +32,8 @@ _FLATTERED = Notice(
     "Give your own under Estimates on Portfolio.",
     (Fix("Shrink the returns", {"estimates.mean": "bayes_stein"}),),
 )
+_DUST = 1e-12
+"""Holdings that add up to one can leave this much in cash."""
 _SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
@@ -51,19 +55,46 @@ class Proposal:
     notices: tuple[Notice, ...]
 
     @property
+    def all_notices(self) -> tuple[Notice, ...]:
+        """With those of the backtest, each once."""
+        absent = [Notice(f"There is no backtest. {self.no_backtest}")] * bool(self.no_backtest)
+        found = (*self.notices, *(self.backtest.notices if self.backtest else absent))
+        return tuple({each.message: each for each in found}.values())
+
+    @property
+    def is_flattered(self) -> bool:
+        return _is_flattered(self.case)
+
+    @property
+    def ranked_weights(self) -> pd.DataFrame:
+        """The largest first, and cash last."""
+        ranked = self.weights.sort_values(list(self.weights.columns), ascending=False, kind="stable")
+        return ranked.iloc[np.argsort(ranked.index == CASH, kind="stable")]
+
+    @property
+    def frozen(self) -> float:
+        """The money in holdings that stay as they are, outside every figure but the trade list's."""
+        table = self.trades.table
+        return float(table.loc[table["action"] == "Frozen", "held"].sum())
+
+    @property
+    def budget(self) -> float:
+        """The money to be placed, before costs."""
+        return self.trades.value - self.frozen
+
+    @property
     def invested(self) -> pd.Series:
         """The money in each portfolio: the proposed one has paid for its trades."""
-        table = self.trades.table
-        free = self.trades.value - table.loc[table["action"] == "Frozen", "held"].sum()
-        return pd.Series({PROPOSED: free - self.trades.costs, CURRENT: free})[self.weights.columns]
+        amounts = pd.Series({PROPOSED: self.budget - self.trades.costs, CURRENT: self.budget})
+        return amounts[self.weights.columns]
 
-    def projection(self, name: str, is_cautious: bool) -> pd.DataFrame:
+    def projection(self, name: str, is_cautious: bool, years: Array | None = None) -> pd.DataFrame:
         """Quantiles of money by years from now, with the mix kept and returns lognormal."""
         prefix, per_year = "cautious_" * is_cautious, self.case.estimates.periods_per_year
         mean, volatility = (self.moments[name][prefix + each] for each in ("return", "volatility"))
         growth = max(1 + mean / per_year, 1e-9)
         variance = per_year * np.log1p(volatility**2 / per_year / growth**2)
-        years = np.linspace(0, self.case.study.present.years, _FAN_POINTS)
+        years = np.linspace(0, self.case.study.present.years, _FAN_POINTS) if years is None else years
         centre = (per_year * np.log(growth) - variance / 2) * years
         logs = centre[:, None] + np.outer(np.sqrt(variance * years), ndtri(_SHARES))
         return pd.DataFrame(self.invested[name] * np.exp(logs), pd.Index(years, name="years"), _SHARES)
@@ -91,17 +122,18 @@ def propose(case: Case, progress: Progress = lambda *_: None) -> Proposal:
         backtest = _walked(study, progress) if "history" in study.present.sections else None
     except BallastError as error:
         reason = error.message
+    weights = subjects.table.mask(subjects.table.abs() < _DUST, 0.0)
     return Proposal(
         case=case,
         result=result,
-        weights=subjects.table[subjects.table.any(axis=1)],
+        weights=weights[weights.any(axis=1)],
         moments=pd.DataFrame({name: _moments(subjects, name) for name in lines}),
         trades=trades,
         crises=tuple(history.crises(case.study.stress.start, case.study.stress.end) if history else ()),
         backtest=backtest,
         rebalance=study.backtest.rebalance,
         no_backtest=reason,
-        notices=(*trades.notices, *result.notices, *[_FLATTERED] * case.study.estimates.trusts_averages),
+        notices=(*trades.notices, *result.notices, *[_FLATTERED] * _is_flattered(case)),
     )
 
 
@@ -118,6 +150,11 @@ def _prepared(case: Case, progress: Progress) -> bool:
         with suppress(InputError):  # The story says why there is no history.
             _walked(_for_history(case), progress)
     return True
+
+
+def _is_flattered(case: Case) -> bool:
+    """Whether the outlook projects the very averages that the portfolio was chosen on."""
+    return case.study.estimates.trusts_averages and case.market.returns is not None
 
 
 def _for_history(case: Case) -> Study:

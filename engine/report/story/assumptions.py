@@ -9,8 +9,8 @@ from .parts import Section
 
 _MOST_NOTES = 4
 _MEANS = {
-    "sample": "Expected returns start from the averages of the past.",
-    "bayes_stein": "Expected returns start from the averages of the past, drawn toward one another.",
+    "sample": "Expected returns start from {}.",
+    "bayes_stein": "Expected returns start from {}, drawn toward one another.",
     "market": "Expected returns start from those that the market's weights imply.",
 }
 
@@ -29,7 +29,7 @@ def assumptions(found: Proposal) -> Section:
         "The method": study.model.in_plain_words
         + " The choice of assets is not proved the best." * bool(found.result.optimality_gap),
         "Caution": _caution(found),
-        "The data": f"{data_line(case.market)}. {_estimates(study.estimates)}",
+        "The data": f"{data_line(case.market)}. {_estimates(study.estimates, case.market.returns is None)}",
         "The rules": f"{f'The portfolio keeps to: {rules}. ' * bool(rules)}{shorts} {rates}",
         "Worth knowing": _notes([each.message for each in (*case.holdings.notices, *case.data_notices)]),
     }
@@ -57,10 +57,12 @@ def _caution(found: Proposal) -> str:
     )
 
 
-def _estimates(estimator: Estimator) -> str:
+def _estimates(estimator: Estimator, is_stated: bool) -> str:
     own = {*estimator.returns, *estimator.volatilities}
     parts = [
-        _MEANS[estimator.mean],
+        _MEANS[estimator.mean].format(
+            "the figures that we state" if is_stated else "the averages of the past"
+        ),
         estimator.half_life_years
         and f"A return counts half as much for every {duration(estimator.half_life_years)} of its age.",
         own and f"Our own figures stand in for those of {counted(len(own), 'asset')}.",

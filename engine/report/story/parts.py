@@ -1,18 +1,42 @@
 """What a story is made of. All its text is plain: whoever draws it must not read any as markup."""
 
+import re
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal
 
 import pandas as pd
 
+from ...analysis.stress.crises import YOUR_PERIOD
 from ...presenting import Presenting, Topic
 from ...wording import money, percent
 
 Unit = Literal["percent", "money", "count"]
+FAN = ("Worst 1 in 20", "Worst 1 in 4", "Middle", "Best 1 in 4", "Best 1 in 20")
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
 
 def shown(value: float, unit: Unit, currency: str | None) -> str:
     return percent(value) if unit == "percent" else money(value, currency if unit == "money" else None)
+
+
+def rounded(amount: float) -> float:
+    """A projection deserves three figures."""
+    return float(f"{amount:.3g}")
+
+
+def long_date(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
+
+
+def crisis_name(name: str) -> str:
+    """The Stress page speaks to the manager, and the story to the client."""
+    return "The chosen period" if name == YOUR_PERIOD else name.replace("Your worst", "The proposal's worst")
+
+
+def printable(text: str) -> str:
+    """On one line, with a space for each character that a file cannot hold."""
+    return _UNPRINTABLE.sub(" ", text)
 
 
 @dataclass(frozen=True)

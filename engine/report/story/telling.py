@@ -10,10 +10,11 @@ from ...presenting import TOPICS, Topic
 from ...wording import counted, duration, listing, money, percent
 from ..source import data_line
 from .assumptions import assumptions
-from .parts import Chart, Fact, Section, Story, Unit
+from .parts import FAN, Chart, Fact, Section, Story, Unit, crisis_name, long_date, rounded
 
-_MOST_BARS = 12
-_FAN = ("Worst 1 in 20", "Worst 1 in 4", "Middle", "Best 1 in 4", "Best 1 in 20")
+_MOST_BARS, _MOST_FOR_OTHERS = 12, 3
+_ONE_IN_TWENTY = 1.6449
+"""Deviations below the mean, under a normal law."""
 _RIVALS = {CURRENT: "today's mix", "Equal weight": "an equal mix"}
 _TRADING = {"monthly": "each month", "quarterly": "each quarter", "yearly": "each year", "never": "once"}
 
@@ -43,43 +44,65 @@ def _fact(label: str, note: str, values: pd.Series, unit: Unit = "percent") -> F
     return Fact(label, note, float(values.iloc[0]), unit, rival)
 
 
-def _largest(table: pd.DataFrame) -> pd.DataFrame:
-    """By the first column's size, with the small ones added up and cash last."""
+def _bars(title: str, unit: Unit, table: pd.DataFrame) -> Chart:
+    """The largest, then the rest added up, then cash. A sum that would dwarf the others is only counted."""
     assets = table.drop(CASH, errors="ignore")
-    kept = assets.abs().max(axis=1).nlargest(_MOST_BARS + (len(assets) == _MOST_BARS + 1)).index
-    rest = assets.drop(kept)
-    parts = [assets.loc[kept].sort_values(list(table.columns), ascending=False, kind="stable")]
-    parts += [rest.sum().to_frame(f"{len(rest)} others").T] * bool(len(rest))
-    return pd.concat([*parts, table.loc[table.index == CASH]])
+    sizes = assets.abs().max(axis=1).nlargest(_MOST_BARS + (len(assets) == _MOST_BARS + 1))
+    rest = assets.drop(sizes.index)
+    parts = [assets.loc[sizes.index].sort_values(list(table.columns), ascending=False, kind="stable")]
+    if rest.sum().abs().max() > _MOST_FOR_OTHERS * sizes.max():
+        title = f"{title}: the {len(sizes)} largest of {len(assets):,}"
+    elif len(rest):
+        is_netted = ((rest > 0).any() & (rest < 0).any()).any()
+        parts.append(rest.sum().to_frame(f"{len(rest)} others{', net' if is_netted else ''}").T)
+    return Chart("bars", title, unit, pd.concat([*parts, table.loc[table.index == CASH]]))
 
 
 def _proposal(found: Proposal) -> Section:
     weights, moments = found.weights, found.moments.T
-    assets, cash = weights.drop(CASH, errors="ignore"), weights[PROPOSED].get(CASH, 0.0)
-    held = assets[PROPOSED][assets[PROPOSED] != 0].sort_values(ascending=False, kind="stable")
-    largest = listing(map(str, held.index[:3]))
-    spread = (
-        f"in {largest}" if len(held) <= 3 else f"across {counted(len(held), 'holding')}, led by {largest}"
-    )
-    reserve = f", and {'keep' if cash > 0 else 'borrow'} {percent(abs(cash), 0)} in cash" * bool(
-        abs(cash) >= 0.005
-    )
-    amount = money(
-        found.invested.iloc[-1] + found.trades.costs * (CURRENT not in weights), found.trades.currency
-    )
+    assets = weights.drop(CASH, errors="ignore")
+    frozen = money(found.frozen, found.trades.currency)
+    apart = f" Frozen holdings of {frozen} stay as they are, and are left out."
     return Section(
         topic="proposal",
         title=TOPICS["proposal"],
-        lead=f"Invest {amount} {spread}{reserve}." if len(held) else f"Keep {amount} in cash.",
-        basis="Estimates from past data, which the portfolio was also chosen on. They are no forecast.",
+        lead=_advice(found),
+        basis=f"Estimates{_origin(found)}, which the portfolio was also chosen on. They are no forecast."
+        + apart * bool(found.frozen),
         facts=(
             _fact("Return, on cautious assumptions", "A year", moments["cautious_return"]),
             _fact("Return, if the estimates hold", "A year", moments["return"]),
             _fact("Ups and downs", "Volatility, a year", moments["volatility"]),
             _fact("Holdings", "Besides cash", (assets != 0).sum(), "count"),
         ),
-        chart=Chart("bars", "Share of the portfolio", "percent", _largest(weights)),
+        chart=_bars("Share of the portfolio", "percent", weights),
     )
+
+
+def _origin(found: Proposal) -> str:
+    if found.case.market.returns is None:
+        return " as we state them"
+    return " from past data" + " and our own views" * found.case.study.estimates.has_opinions
+
+
+def _advice(found: Proposal) -> str:
+    weights, amount = found.ranked_weights[PROPOSED], money(found.budget, found.trades.currency)
+    assets, cash = weights.drop(CASH, errors="ignore"), weights.get(CASH, 0.0)
+    bought, short = assets[assets > 0], assets[assets < 0]
+    largest = listing(map(str, bought.index[:3]))
+    if bought.empty:
+        spread = f"Keep {amount} in cash"
+    elif len(bought) <= 3:
+        spread = f"Invest {amount} in {largest}"
+    else:
+        is_tied = bought.iloc[0] - bought.iloc[3] < 5e-5
+        led = f"with at most {percent(bought.iloc[0])} in any one" if is_tied else f"led by {largest}"
+        spread = f"Invest {amount} across {counted(len(bought), 'holding')}, {led}"
+    shorts = listing(map(str, short.index)) if len(short) <= 2 else counted(len(short), "asset")
+    more = [f"sell {shorts} short, for {percent(-short.sum(), 0)} of that amount"] * len(short[:1])
+    if len(bought) and abs(cash) >= 0.005:
+        more.append(f"keep {percent(cash, 0)} in cash" if cash > 0 else f"borrow {percent(-cash, 0)} more")
+    return f"{', '.join([spread, *more[:-1]])}{f', and {more[-1]}' if more else ''}."
 
 
 def _changes(found: Proposal) -> Section:
@@ -91,11 +114,7 @@ def _changes(found: Proposal) -> Section:
         for verb, total, count in sides
         if count
     )
-    priced = (
-        f"At the prices of {trades.priced_on.day} {trades.priced_on:%B %Y}"
-        if trades.priced_on
-        else "In money"
-    )
+    priced = f"At the prices of {long_date(trades.priced_on)}" if trades.priced_on else "In money"
     return Section(
         topic="changes",
         title=TOPICS["changes"],
@@ -107,27 +126,22 @@ def _changes(found: Proposal) -> Section:
             Fact("Trading costs", "Estimated", trades.costs, "money"),
             Fact("Cash afterwards", "After those costs", trades.cash_left, "money"),
         ),
-        chart=Chart("bars", "Purchases and sales", "money", _largest(amounts.to_frame("Trade")))
-        if doing
-        else None,
+        chart=_bars("Purchases and sales", "money", amounts.to_frame("Trade")) if doing else None,
     )
 
 
 def _outlook(found: Proposal) -> Section:
     span, currency = duration(found.case.study.present.years), found.trades.currency
     cautious = {name: found.projection(name, is_cautious=True) for name in found.weights.columns}
-    ends = pd.DataFrame({name: each.iloc[-1] for name, each in cautious.items()}).T.map(_rounded)
+    ends = pd.DataFrame({name: each.iloc[-1] for name, each in cautious.items()}).T.map(rounded)
     hoped = pd.Series(
-        {name: _rounded(found.projection(name, is_cautious=False)[0.5].iloc[-1]) for name in cautious}
+        {name: rounded(found.projection(name, is_cautious=False)[0.5].iloc[-1]) for name in cautious}
     )
-    fan = cautious[PROPOSED].set_axis(_FAN, axis=1)
+    fan = cautious[PROPOSED].set_axis(FAN, axis=1)
     fan = fan.assign(**{"Current, middle": cautious[CURRENT][0.5]}) if CURRENT in cautious else fan
     middle, low = (money(ends[share][PROPOSED], currency) for share in (0.5, 0.05))
     later = " A plan's later trades are left out." * (found.result.plan is not None)
-    later += (
-        " It starts from past returns, which flatter a portfolio chosen on them."
-        * found.case.study.estimates.trusts_averages
-    )
+    later += " It starts from past returns, which flatter a portfolio chosen on them." * found.is_flattered
     return Section(
         topic="outlook",
         title=TOPICS["outlook"],
@@ -149,65 +163,69 @@ def _outlook(found: Proposal) -> Section:
     )
 
 
-def _rounded(amount: float) -> float:
-    """A projection deserves three figures."""
-    return float(f"{amount:.3g}")
-
-
 def _risks(found: Proposal) -> Section:
     currency, moments = found.trades.currency, found.moments.T
-    # One year in twenty, under a normal law.
-    bad_year = (1.6449 * moments["cautious_volatility"] - moments["cautious_return"]).clip(
-        upper=1
-    ) * found.invested
-    year = _fact("Loss in a bad year", "Cautious, 1 in 20", bad_year.clip(lower=0).map(_rounded), "money")
+    share = (_ONE_IN_TWENTY * moments["cautious_volatility"] - moments["cautious_return"]).clip(0, 1)
+    year = _fact("Loss in a bad year", "Cautious, 1 in 20", (share * found.invested).map(rounded), "money")
     crises = [each for each in found.crises if not each.name.startswith("Your worst")] or list(found.crises)
     worst = max(found.crises, key=lambda each: each.loss.iloc[0], default=None)
     if worst is None or worst.loss.iloc[0] <= 0:
-        lead = f"One year in twenty, it may lose {money(year.value, currency)} or more."
         return Section(
             topic="risks",
             title=TOPICS["risks"],
-            lead=lead,
-            basis="Hypothetical: a projection.",
+            lead=f"One year in twenty, it may lose {money(year.value, currency)} or more."
+            if year.value
+            else "On cautious assumptions, even the worst year in twenty brings no loss. A rarer one may.",
+            basis="Hypothetical: a projection, before fees and tax. Real markets have worse extremes.",
             facts=(year,),
         )
-    losses, when = worst.loss * found.invested, f"{worst.start:%B %Y} to {worst.end:%B %Y}"
-    table = pd.DataFrame({each.name: 0 - each.loss for each in (*crises, worst)}).T
+    deepest = percent(worst.loss.iloc[0], 0 if worst.loss.iloc[0] >= 0.1 else 1)
+    losses, when = worst.loss * found.invested, _period(worst.start, worst.end)
+    table = pd.DataFrame({crisis_name(each.name): 0 - each.loss for each in (*crises, worst)}).T
     return Section(
         topic="risks",
         title=TOPICS["risks"],
         lead=(
             f"Bought and held from {when}, it would have lost "
-            f"{money(_rounded(losses.iloc[0]), currency)}, or {percent(worst.loss.iloc[0], 0)} of its value."
+            f"{money(rounded(losses.iloc[0]), currency)}, or {deepest} of its value."
         ),
         basis=(
-            "Hypothetical: today's mix, replayed through the past. The next crisis will differ, and "
-            "may be worse."
+            "Hypothetical: these weights, bought at the start of each period and held. The next crisis will "
+            "differ, and may be worse."
         ),
         facts=(
-            _fact("Worst loss of these", when, losses.map(_rounded), "money"),
+            _fact("Worst loss of these", when, losses.map(rounded), "money"),
             _fact("Deepest fall on the way", when, worst.drawdown),
             year,
         ),
-        chart=Chart(
-            "bars",
-            "Gain or loss in past crises",
-            "percent",
-            table.rename(index=lambda name: name.replace("Your", "Its")),
-        ),
+        chart=Chart("bars", "Gain or loss in past crises", "percent", table),
     )
+
+
+def _period(start: pd.Timestamp, end: pd.Timestamp) -> str:
+    """Months alone would blur a short one."""
+    if (end - start).days < 180:
+        return f"{long_date(start)} to {long_date(end)}"
+    return f"{start:%B %Y} to {end:%B %Y}"
+
+
+def _no_history(found: Proposal) -> Section:
+    """The reason in full is for the manager, among the warnings: it speaks of settings and symbols."""
+    reason = (
+        "The estimates were stated, so there are no past prices to replay."
+        if found.case.market.returns is None
+        else "The method could not be replayed on these data with these settings."
+    )
+    return Section(topic="history", title=TOPICS["history"], lead=f"There is no record to show. {reason}")
 
 
 def _history(found: Proposal) -> Section:
     if found.backtest is None:
-        return Section(
-            topic="history", title=TOPICS["history"], lead=f"There is no record to show. {found.no_backtest}"
-        )
-    tracks, start = found.backtest.strategies, found.invested.iloc[-1]
+        return _no_history(found)
+    tracks, start = found.backtest.strategies, found.budget
     wealth = pd.DataFrame({each.name: each.wealth for each in tracks}) * start
     metrics = pd.DataFrame({each.name: each.metrics for each in tracks}, dtype=float).T
-    ends, currency = wealth.iloc[-1].map(_rounded), found.trades.currency
+    ends, currency = wealth.iloc[-1].map(rounded), found.trades.currency
     rival = _RIVALS.get(other := tracks[min(len(tracks) - 1, 1)].name, other)
     against = f", against {money(ends.iloc[1], currency)} for {rival}" if len(tracks) > 1 else ""
     knew = (
@@ -215,6 +233,8 @@ def _history(found: Proposal) -> Section:
         if found.case.study.estimates.has_opinions
         else "from earlier data alone"
     )
+    missed = len(tracks[0].fallbacks)
+    lapses = f" On {counted(missed, 'date')} the method could not meet its goal." * bool(missed)
     return Section(
         topic="history",
         title=TOPICS["history"],
@@ -224,8 +244,8 @@ def _history(found: Proposal) -> Section:
         ),
         basis=(
             f"Hypothetical: no money was invested. Weights were chosen {_TRADING[found.rebalance]} "
-            f"{knew}, after trading "
-            "costs and before fees and tax. The assets and the settings were picked with hindsight."
+            f"{knew}, after trading costs and before fees and tax. The assets and the settings were picked "
+            f"with hindsight.{lapses}"
         ),
         facts=(
             _fact("Final value", f"{wealth.index[-1]:%B %Y}", ends, "money"),
