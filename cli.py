@@ -15,6 +15,7 @@ from engine import BallastError, backtest, frontier, inspect_file, optimize, sim
 from engine.analysis.tune.tuner import PARTS
 from engine.data.reader import ReadOptions
 from engine.report import text
+from engine.report.documents import report
 from engine.report.stress import stress_text
 from engine.report.trades import trades_text
 from engine.report.tuning import tuning_text
@@ -75,6 +76,7 @@ def _parser() -> argparse.ArgumentParser:
     dealing.set_defaults(run=_trades)
     for command in (solving, tracing, walking, planning, tuning, stressing, dealing):
         command.add_argument("study", metavar="STUDY", help="a study, as a JSON or .ballast file")
+    _add_report(commands.add_parser("report", help="write a PDF or a workbook", allow_abbrev=False))
     _add_inspect(commands.add_parser("inspect", help="show how a data file is read", allow_abbrev=False))
     for command in commands.choices.values():
         command.add_argument("--json", action="store_true", help="print JSON instead of a table")
@@ -93,6 +95,13 @@ def _add_export(command: argparse.ArgumentParser) -> None:
 def _export(options: argparse.Namespace) -> None:
     warnings = export_study(options.study, options.output)
     _show(f"Wrote {options.output}", warnings)
+
+
+def _add_report(command: argparse.ArgumentParser) -> None:
+    command.add_argument("study", metavar="STUDY", help="a study, as a JSON or .ballast file")
+    command.add_argument("-o", "--output", metavar="FILE", required=True, help="ends in .pdf or .xlsx")
+    command.add_argument("--logo", metavar="FILE", help="a PNG, JPEG, WebP or GIF image")
+    command.set_defaults(run=_report)
 
 
 def _add_inspect(command: argparse.ArgumentParser) -> None:
@@ -160,6 +169,12 @@ def _stress(options: argparse.Namespace) -> None:
 def _trades(options: argparse.Namespace) -> None:
     found = trades(options.study)
     _show(found.to_dict() if options.json else trades_text(found), found.warnings)
+
+
+def _report(options: argparse.Namespace) -> None:
+    warnings = report(options.study, options.output, options.logo)
+    written = {"file": options.output, "warnings": warnings}
+    _show(written if options.json else f"Wrote {options.output}", warnings)
 
 
 def _simulate(options: argparse.Namespace) -> None:

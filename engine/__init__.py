@@ -14,6 +14,7 @@ from .data.scenario_files import read_scenarios
 from .errors import BallastError, InfeasibleError, InputError, SolverError
 from .models.plan import Plan
 from .models.result import Adversary, Result
+from .report.documents import report
 from .saving.exporting import export_study
 from .study import Study, load_study
 
@@ -41,6 +42,7 @@ __all__ = [
     "load_study",
     "optimize",
     "read_scenarios",
+    "report",
     "simulate",
     "stress",
     "trades",

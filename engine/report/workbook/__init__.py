@@ -1,0 +1,1 @@
+"""The proposal as an Excel workbook."""
