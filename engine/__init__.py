@@ -9,6 +9,7 @@ from .analysis.plans.outlook import Outlook
 from .analysis.stress.battery import Stress, stress
 from .analysis.trades.listing import Trades, trades
 from .analysis.tune.tuner import Tuning, tune
+from .data.group_files import read_groups
 from .data.inspection import Inspection, inspect_file
 from .data.scenario_files import read_scenarios
 from .errors import BallastError, InfeasibleError, InputError, SolverError
@@ -41,6 +42,7 @@ __all__ = [
     "inspect_file",
     "load_study",
     "optimize",
+    "read_groups",
     "read_scenarios",
     "report",
     "simulate",

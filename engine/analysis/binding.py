@@ -38,6 +38,6 @@ def _standings(case: Case) -> list[Standing]:
             with suppress(BallastError):
                 others = book.under([each for each in book.rules if each is not rule])
                 freed = replace(model.solve(replace(inputs, book=others)), adversary=None, plan=None)
-                binds = abs(book.lines(freed.weights) - weights).max() > _MOVED
+                binds = bool(abs(book.lines(freed.weights) - weights).max() > _MOVED)
         found.append(Standing(rule, rule.level(weights, book), binds, freed if binds else None))
     return sorted(found, key=lambda each: not each.binds)

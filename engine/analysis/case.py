@@ -9,8 +9,8 @@ from ..cache import cached
 from ..data.holdings import Holdings, load_holdings
 from ..data.load import load_market
 from ..data.market import CASH, Market
+from ..data.origins import groups_of
 from ..data.quality.finding import in_brief
-from ..data.samples import sample_groups
 from ..errors import InputError, Notice
 from ..estimates.moments import Estimates
 from ..mandate import Mandate, open_book
@@ -47,7 +47,7 @@ class Case:
         frozen = {each.name for each in holdings.positions if each.action == "freeze"}
         locked = tuple(assets.get(name) or name for name in mandate.locked if name not in frozen)
         resolved = {"holdings": holdings.weights, "locked": locked, "matches": {}}
-        return mandate.model_copy(update=resolved).grouped(sample_groups(self.study.data.sample))
+        return mandate.model_copy(update=resolved).grouped(groups_of(self.study.data))
 
     @cached_property
     def inputs(self) -> Inputs:

@@ -16,14 +16,16 @@ from ..models.comparison.equal_weight import EqualWeight
 from ..models.comparison.markowitz import Markowitz
 from ..models.comparison.min_variance import MinVariance
 from ..models.comparison.strategy import as_estimated
-from ..models.model import Model
+from ..models.model import Inputs, Model
+from ..models.plan import starting
 from ..models.result import Result
 from ..models.worst_case.game import Game
 from ..models.worst_case.model import WorstCase
 from ..risk.volatility import Volatility
 from .attribution import RiskSplit, risk_contributions, split_risk
+from .binding import standings
 from .case import Case
-from .naming import BENCHMARK, EQUAL_WEIGHT, NON_ROBUST, ROBUST, own_name
+from .naming import BENCHMARK, EQUAL_WEIGHT, HELD_NOW, NON_ROBUST, ROBUST, own_name
 from .wealth import wealth
 
 MEAN_VARIANCE = "Mean–variance"
@@ -49,6 +51,8 @@ class Review:
     split: RiskSplit | None
     contributions: pd.Series
     """To the worst-case risk if there is a `split`, or else to volatility."""
+    held: Scored | None
+    """Today's holdings, if there are any."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,9 +68,9 @@ class Frontiers:
 class _Scorer:
     """For a model with no set. Its game is that of plain volatility."""
 
-    def __init__(self, case: Case) -> None:
-        self.inputs = case.inputs
-        self.game = WorstCase(risk=Volatility()).game(case.inputs)
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs = inputs
+        self.game = WorstCase(risk=Volatility()).game(inputs)
 
     def __call__(self, weights: Array, solved: Result | None = None) -> Scored:
         """`solved` saves scoring again what has just been solved."""
@@ -81,9 +85,9 @@ class _Scorer:
 
 
 class _WorstCaseScorer(_Scorer):
-    def __init__(self, case: Case, model: WorstCase) -> None:
-        self._model, self.inputs = model, case.inputs
-        self.game, self._trusting = model.game(case.inputs), model.non_robust().game(case.inputs)
+    def __init__(self, inputs: Inputs, model: WorstCase) -> None:
+        self._model, self.inputs = model, inputs
+        self.game, self._trusting = model.game(inputs), model.non_robust().game(inputs)
 
     def __call__(self, weights: Array, solved: Result | None = None) -> Scored:
         return Scored(self._under(self._trusting, weights), solved or self._under(self.game, weights))
@@ -92,9 +96,19 @@ class _WorstCaseScorer(_Scorer):
         return self._model.describe(game.score(weights), game, self.inputs.estimates)
 
 
-def _scorer(case: Case) -> _Scorer:
-    model = case.study.model
-    return _WorstCaseScorer(case, model) if isinstance(model, WorstCase) else _Scorer(case)
+def _scorer(case: Case, inputs: Inputs | None = None) -> _Scorer:
+    model, inputs = case.study.model, inputs or case.inputs
+    return _WorstCaseScorer(inputs, model) if isinstance(model, WorstCase) else _Scorer(inputs)
+
+
+def _held(case: Case) -> Scored | None:
+    """On a book of their own, since they need not keep the mandate."""
+    book = case.inputs.book
+    if not book.holdings.any():
+        return None
+    weights = starting(book.holdings)
+    own = replace(book.with_cash(), lower=weights, upper=weights, holdings=weights)
+    return _scorer(case, replace(case.inputs, book=own))(weights)
 
 
 def rivalry(model: Model) -> tuple[tuple[str, str], Model]:
@@ -108,14 +122,14 @@ def review(case: Case) -> Review:
     model = case.study.model
     result, (names, other) = case.solve(model), rivalry(model)
 
-    def compare() -> tuple[Scored, Scored | None, RiskSplit | None, pd.Series]:
+    def compare() -> tuple[Scored, Scored | None, RiskSplit | None, pd.Series, Scored | None]:
         scorer, weights = _scorer(case), case.inputs.book.lines(result.weights)
         try:
             rival = None if other.unhonoured(case.inputs.book) else scorer.of(case.solve(other))
         except InfeasibleError:
             rival = None
         split = split_risk(model, case.inputs, scorer.game, weights) if isinstance(model, WorstCase) else None
-        return scorer.of_own(result), rival, split, risk_contributions(scorer.game, weights)
+        return scorer.of_own(result), rival, split, risk_contributions(scorer.game, weights), _held(case)
 
     return Review(result, names, *case.keep("review", model, compare))
 
@@ -148,6 +162,7 @@ def prepare(case: Case, points: int, patience: float, progress: Callable[[int, i
         progress(1, 2)
         with suppress(BallastError):  # The page says why, where the frontier would be.
             frontiers(case, points, patience)
+        standings(case)
         return True
 
     return case.keep(PREPARED, case.study.model, both)
@@ -171,6 +186,8 @@ def wealth_paths(case: Case, found: Review) -> pd.DataFrame | None:
     portfolios = {found.names[0]: book.lines(found.result.weights)}
     if found.rival:
         portfolios[found.names[1]] = book.lines(found.rival.worst.weights)
+    if found.held:
+        portfolios[HELD_NOW] = starting(book.holdings)
     portfolios.setdefault(EQUAL_WEIGHT, (np.arange(len(book.names)) < count) / count)
     if book.is_relative:
         portfolios[BENCHMARK] = book.benchmark

@@ -1,6 +1,7 @@
 """Today's holdings: typed, or from a file of weights, values or share counts."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import pandas as pd
@@ -31,7 +32,7 @@ def load_holdings(
     matches = matches or {}
     found = listed_holdings(source, assets, typed or {}, matches)
     strangers = [each.name for each in found.positions if each.action is None]
-    fixes = _ways_out(strangers, source, assets, matches)
+    fixes = _ways_out(strangers, source, assets, matches, can_freeze=len(strangers) < len(found.positions))
     if typed or not source.holdings:
         return replace(found, notices=(*found.notices, *settled(found, assets, "The holdings have", fixes)))
     where = f"{source.holdings.title} holds"
@@ -81,13 +82,7 @@ def adding(names: Sequence[str], source: DataSource, assets: Sequence[str]) -> l
         tickers = list(dict.fromkeys([*source.tickers, *new]))
         changes = {"data.tickers": tickers, "data.assets": source.assets and [*source.assets, *new]}
     else:
-        known = (
-            source.moments.assets
-            if source.moments
-            else [name for name, asset in load_panel(source).assets.items() if asset.investable]
-            if names
-            else []
-        )
+        known = _available(source) if names else []
         spelt = same_names(names, known)
         spelt |= same_listings([name for name in names if spelt[name] not in known], known, on_yahoo=False)
         new = [
@@ -99,14 +94,26 @@ def adding(names: Sequence[str], source: DataSource, assets: Sequence[str]) -> l
     return [Fix(f"Add {listing(new, 3)}", changes)] if new else []
 
 
+def _available(source: DataSource) -> Sequence[str]:
+    if source.moments:
+        return source.moments.assets
+    with suppress(InputError):
+        return [name for name, asset in load_panel(source).assets.items() if asset.investable]
+    return ()
+
+
 def _ways_out(
-    names: list[str], source: DataSource, assets: Sequence[str], matches: Mapping[str, Match]
+    names: list[str],
+    source: DataSource,
+    assets: Sequence[str],
+    matches: Mapping[str, Match],
+    can_freeze: bool,
 ) -> list[Fix]:
     given = {name: each.model_dump(exclude_none=True) for name, each in matches.items()}
     them = "it" if len(names) == 1 else "them"
     others = (
         Fix(f"{action.capitalize()} {them}", {FIELD: given | {name: {"action": action} for name in names}})
-        for action in ("sell", "freeze")
+        for action in ("sell", *["freeze"] * can_freeze)
     )
     return [*adding(names, source, assets), *others]
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from typing import Annotated, Any, Literal, Self, get_args
+from unicodedata import normalize
 
 from pydantic import Field, field_validator, model_validator
 
@@ -104,9 +105,25 @@ class Mandate(Parameters):
         return self.benchmark if isinstance(self.benchmark, str) else None
 
     def grouped(self, usual: Mapping[str, Mapping[str, str]]) -> Self:
-        """With the groups that the data know, where the study gives none."""
-        groups = {each: {**usual.get(each, {}), **self.groups.get(each, {})} for each in SCHEMES}
-        return self.model_copy(update={"groups": {each: found for each, found in groups.items() if found}})
+        """With the groups that the data know, where the study gives none, and each spelt in one way."""
+        spelt: dict[str, str] = {}
+
+        def one(name: str) -> str:
+            return spelt.setdefault(" ".join(normalize("NFKC", name).casefold().split()).rstrip("."), name)
+
+        limits = {
+            key: {
+                scheme: {one(name): limit for name, limit in given.items()}
+                for scheme, given in getattr(self, key).items()
+            }
+            for key in ("group_floors", "group_caps")
+        }
+        groups = {
+            scheme: {name: one(group) for name, group in found.items()}
+            for scheme in SCHEMES
+            if (found := {**usual.get(scheme, {}), **self.groups.get(scheme, {})})
+        }
+        return self.model_copy(update={"groups": groups, **limits})
 
     def timeless(self) -> Self:
         """For other dates than today's: what must not be sold keeps today's weight as its floor."""

@@ -92,9 +92,10 @@ class Restriction:
 
     def solve(self, deadline: Deadline) -> Answer:
         solution = self._solver(deadline).solve()
-        if solution.status not in (*_SOLVED, *_INFEASIBLE):
-            # Shorter steps get through where the chosen lines only just miss, or only just meet, a limit.
-            solution = self._solver(deadline, max_step_fraction=0.8).solve()
+        # Shorter steps get through where the chosen lines only just miss, or only just meet, a limit.
+        for step in (0.8, 0.5):
+            if solution.status not in (*_SOLVED, *_INFEASIBLE):
+                solution = self._solver(deadline, max_step_fraction=step).solve()
         duals = np.array(solution.z)
         if solution.status in _INFEASIBLE:
             return Answer(None, self._prices(duals / np.abs(duals).max()))

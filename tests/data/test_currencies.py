@@ -183,4 +183,4 @@ def test_holdings_from_a_file_are_charged_like_typed_ones():
 def test_a_holding_outside_the_assets_is_never_dropped():
     with pytest.raises(InputError, match=r"Gold \(25.0% of the portfolio\)") as caught:
         _ = held("Symbol,Market value\nPounds,300\nGold,100\n").mandate
-    assert caught.value.fixes[0].changes["mandate.holdings"] == {"Pounds": 0.75, "Cash": 0.25}
+    assert [fix.label for fix in caught.value.fixes[-3:-1]] == ["Sell it", "Freeze it"]

@@ -100,7 +100,7 @@ def test_one_listing_under_two_names(one, other):
         (["BRK.A"], ["BRK"], {}),
     ],
 )
-def test_other_listings_are_not_matched_and_not_all_made_cash(names, assets, origin):
+def test_other_listings_are_not_matched(names, assets, origin):
     with pytest.raises(InputError, match="do not include") as caught:
         matched(names, assets, **origin)
-    assert [fix.label for fix in caught.value.fixes] == ["Do without the holdings"]
+    assert [fix.label.split()[0] for fix in caught.value.fixes] == ["Sell", "Do"]

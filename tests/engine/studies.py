@@ -62,7 +62,9 @@ def changed(study, changes):
         section = study
         for parent in parents:
             section = section[int(parent)] if isinstance(section, list) else section.setdefault(parent, {})
-        if value is None:
+        if isinstance(section, list):
+            section[int(key) : int(key) + 1] = [] if value is None else [value]
+        elif value is None:
             section.pop(key, None)
         else:
             section[key] = value

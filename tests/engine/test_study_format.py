@@ -33,7 +33,7 @@ def test_what_is_left_out_has_its_usual_value():
     study = load_study({"data": STOCKS}).to_dict()
     assert (study["version"], study["risk_free"], study["time_limit"]) == (1, 0, 60)
     rules = {"min_weight": 0, "cash": False, "floors": {}, "caps": {}, "holdings": {}, "cost": 0}
-    assert study["mandate"] == rules
+    assert {key: value for key, value in study["mandate"].items() if key in rules or value} == rules
     assert study["model"] == {
         "kind": "worst_case",
         "ambiguity": {"kind": "none"},

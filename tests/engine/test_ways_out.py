@@ -43,7 +43,7 @@ def assert_fixes_work(study, error):
         ({"caps": {"S0003": 0.1}}, InputError, 'Did you mean "S003"?'),
         ({"floors": {"X": 0.1, "Y": 0.1, "S001": 0.1}}, InputError, '"X" is in the floors'),
         ({"floors": {"Cash": 0.1}}, InputError, '"Cash" is in the floors'),
-        ({"holdings": {"X": 0.5, "S001": 0.5}}, InputError, '"X" is in the holdings'),
+        ({"holdings": {"X": 0.5, "S001": 0.5}}, InputError, "The holdings have X (50.0% of the portfolio)"),
         ({"holdings": {"S000": 60, "S001": 40}}, InputError, "holdings add up to 10,000%"),
         ({"benchmark": {"S000": 0.5, "S001": 0.4}}, InputError, "add up to 90%"),
         ({"benchmark": {"X": 1}}, InputError, '"X" is in the benchmark'),

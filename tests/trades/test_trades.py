@@ -1,0 +1,131 @@
+"""Trade lists: whole lots, paid for, with every holding accounted for."""
+
+import json
+from itertools import product
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import cli
+from engine import InputError, optimize, trades
+from engine.data.uploads import store_upload
+from tests.engine.studies import changed, history, refusal, study_of, uploaded
+
+LAST = pd.Series({"A": 37.3, "B": 412.0, "C": 9.15, "D": 1260.0})
+_GROWTH = (1 + history(4)).cumprod()
+PRICES = _GROWTH / _GROWTH.iloc[-1] * LAST
+
+
+def toward(weights, value=100_000, lot=1, **mandate):
+    study = study_of(uploaded(PRICES, "prices"), mandate, kind="fixed_mix", weights=weights)
+    return study | {"trades": {"value": value, "lot": lot}}
+
+
+def from_file(text, weights, **mandate):
+    holdings = {"hash": store_upload(text.encode()), "name": "held.csv"}
+    return changed(toward(weights, **mandate), {"data.holdings": holdings, "trades.value": None})
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_trades_are_whole_lots_and_never_cost_more_than_there_is(seed):
+    random = np.random.default_rng(seed)
+    held, target = (
+        random.dirichlet(np.ones(5)) * (random.random(5) < 0.7) + [1e-3, 0, 0, 0, 0] for _ in range(2)
+    )
+    held, target = (
+        dict(zip([*"ABCD", "Cash"], (each / each.sum()).tolist(), strict=True)) for each in (held, target)
+    )
+    value, lot, cost = (
+        10 ** random.uniform(3, 8),
+        int(random.choice([1, 10, 100])),
+        float(random.choice([0, 0.01])),
+    )
+    found = trades(toward(target, value, lot, holdings=held, cost=cost, cash=True))
+    table = found.table.drop("Cash")
+    spent = table["shares"] @ LAST[table.index] + cost * table["shares"].abs() @ LAST[table.index]
+    assert found.cash_left == pytest.approx(held["Cash"] * value - spent, abs=1e-9 * value)
+    assert found.cash_left >= 0
+    assert (table["after"] >= -1e-6 * LAST[table.index]).all()
+    assert all(row["shares"] % lot == 0 or target[name] == 0 for name, row in table.iterrows())
+    assert found.table["after"].sum() == pytest.approx(value - found.costs)
+    assert found.distance <= 2 * lot * LAST.sum() / value
+
+
+def test_a_first_purchase_is_as_near_as_any_that_can_be_paid_for():
+    target = {"A": 0.3, "B": 0.3, "C": 0.1, "D": 0.3}
+    found, wanted = trades(toward(target, 20_000)), 20_000 * pd.Series(target)
+
+    def miss(shares):
+        cash = 20_000 - shares @ LAST
+        return np.inf if cash < 0 else float(((shares * LAST - wanted) ** 2).sum() + cash**2)
+
+    least = min(miss(np.floor(wanted / LAST) + np.array(each)) for each in product((0, 1), repeat=4))
+    assert miss(found.table["shares"][LAST.index]) == pytest.approx(least)
+
+
+def test_shares_in_a_file_are_sold_to_the_last_and_the_locked_are_not():
+    study = from_file(
+        "Ticker,Shares\nA,1013\nB,50\nC,700", {"B": 0.4, "D": 0.6}, locked=["B"], cost=0.01, lot=10
+    )
+    found = trades(study)
+    assert found.value == pytest.approx(1013 * 37.3 + 50 * 412 + 700 * 9.15)
+    assert found.table["shares"][["A", "C", "B"]].tolist() == [-1013, -700, 10]
+    whole = found.value
+    kept = {"B": 50 * 412 / whole + 1e-9, "D": 1 - 50 * 412 / whole - 1e-9}
+    assert trades(changed(study, {"model.weights": kept, "trades.lot": 1})).table["shares"]["B"] == 0
+
+
+def test_a_holding_outside_the_assets_is_never_dropped():
+    text = "Name,Market value\nA,30000\nAlpha B,10000\nFund,20000\nFarm,25000\nBond,15000"
+    study = from_file(text, {"A": 0.2, "B": 0.2, "C": 0.2, "D": 0.4})
+    error = refusal(study, InputError)
+    assert "Alpha B, Fund, Farm and Bond (70.0% of the portfolio)" in error.message
+    assert [trades(changed(study, fix.changes)).value for fix in error.fixes[:2]] == [100_000] * 2
+    study["mandate"]["matches"] = {
+        "Alpha B": {"action": "same", "asset": "B"},
+        "Fund": {"action": "proxy", "asset": "C"},
+        "Farm": {"action": "freeze"},
+        "Bond": {"action": "sell"},
+    }
+    table = trades(study).table
+    assert table["held"].sum() == pytest.approx(100_000)
+    assert table["amount"][["Fund", "Farm", "Bond", "C"]].tolist() == pytest.approx([-5000, 0, -15_000, 0])
+    assert (table["action"]["Farm"], table["held"]["B"]) == ("Frozen", 10_000)
+    assert table["after"][["A", "B", "D"]].tolist() == pytest.approx([15_000, 15_000, 30_000], abs=1260)
+    assert sum("Frozen: Farm (25.0%" in each for each in optimize(study).warnings) == 1
+
+
+def test_shares_outside_the_assets_need_a_price_or_to_be_added():
+    study = changed(from_file("Ticker,Shares\nA,100\nD,2\nZ,10", {"A": 1}), {"data.assets": ["A", "B"]})
+    error = refusal(study, InputError)
+    assert "shares of D and Z" in error.message
+    study = changed(
+        study, {**error.fixes[0].changes, "mandate.matches": {"Z": {"action": "sell", "price": 50}}}
+    )
+    assert trades(study).value == pytest.approx(3730 + 2520 + 500)
+
+
+def test_short_positions_are_opened_and_covered():
+    found = trades(toward({"A": 1.3, "C": -0.3}, holdings={"A": 1.2, "B": -0.2}, min_weight=-0.5, cost=0.002))
+    assert found.table["weight_after"][["A", "B", "C"]].tolist() == pytest.approx([1.3, 0, -0.3], abs=0.005)
+    assert found.cash_left >= 0
+
+
+def test_without_prices_trades_are_in_money():
+    study = toward({"A": 0.5, "B": 0.5}, holdings={"A": 1}, cost=0.01) | {"data": uploaded(history(2))}
+    found = trades(study)
+    assert found.table["shares"].isna().all()
+    assert found.table["amount"][["A", "B"]].tolist() == pytest.approx([-50_500, 49_500], abs=0.2)
+    assert 0 <= found.cash_left < 1
+    assert "listed in money" in found.warnings[0]
+
+
+def test_prices_are_in_the_base_currency_and_the_command_prints_them(tmp_path, capsys):
+    rates = pd.DataFrame({"GBPUSD": 1.25 + 0 * PRICES["A"]})
+    data = {"data.currency": "USD", "data.currencies": {"A": "GBp"} | dict.fromkeys("BCD", "USD")}
+    study = changed(toward({"A": 1}, 1000), data | {"data.rates": uploaded(rates, "prices")["uploads"]})
+    (tmp_path / "study.json").write_text(json.dumps(study))
+    assert cli.main(["trades", str(tmp_path / "study.json"), "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert (printed["currency"], printed["trades"][0]["shares"]) == ("USD", int(1000 / (0.373 * 1.25)))
