@@ -11,7 +11,7 @@ from waitress.server import create_server
 
 from components.shell import report_failure, shell
 from engine import InputError
-from pages import backtest, plan, portfolio, stress, studies, tune, universe
+from pages import backtest, plan, portfolio, present, stress, studies, tune, universe
 
 _ICON = '<link rel="icon" href="/assets/mark.svg">'
 _LOOPBACK = ("127.0.0.1", "localhost", "::1")
@@ -37,7 +37,7 @@ def create_app() -> dash.Dash:
         on_error=report_failure,
     )
     app.index_string = app.index_string.replace("<body>", '<body lang="en">').replace("{%favicon%}", _ICON)
-    for order, page in enumerate((universe, portfolio, plan, tune, backtest, stress, studies)):
+    for order, page in enumerate((universe, portfolio, plan, tune, backtest, stress, present, studies)):
         title = f"{page.NAME} · Ballast"
         dash.register_page(
             page.__name__, page.PATH, name=page.NAME, order=order, title=title, layout=page.layout
@@ -55,7 +55,7 @@ def serve(host: str, port: int) -> None:
             f"Cannot serve on {host}, port {port}: {reason}. Try another --port or --host."
         ) from None
     # So that these pages open on a finished example, and the first job starts at once.
-    for page in (plan, backtest, stress, tune):
+    for page in (plan, backtest, stress, tune, present):
         page.prepare_example()
     # A page asks for several charts at once, so a short queue is normal.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)

@@ -11,6 +11,7 @@
     typedPercent: (value) => (typeof value === "number" ? `${formatted(value, { maximumFractionDigits: 2 })}%` : (value ?? "")),
     decimal: (value) => formatted(value, digits(2)),
     fine: (value) => formatted(value, { style: "percent", ...digits(2) }),
+    change: (value) => formatted(typeof value === "number" ? 100 * value : value, { signDisplay: "exceptZero", ...digits(2) }),
     probability: (value) => (value < 0.001 ? "< 0.001" : formatted(value, digits(3))),
     byRow: ({ value, data }) => (value === null ? "–" : window.dashAgGridFunctions[data.format](value)),
     precise: (value) => formatted(value, { maximumSignificantDigits: 7 }),

@@ -127,13 +127,14 @@
   /* Typing counts on leaving the field or on Enter, and for a number also after a pause. It is applied here,
      at once: through a callback it could land after the click that left the field, or never. */
   const asNumber = (text, id) => {
-    const bare = text.replace("%", "").trim();
+    const bare = text.replace(/[%\u202f]/g, "").trim();
     return bare === "" && id.optional ? null : number(bare, id.scale);
   };
   const TYPED = {
     number: asNumber,
     beside: asNumber,
     text: (text) => text.trim() || null,
+    prose: (text) => text,
     list: (text, id) => text.split(/[\s,;%]+/).filter(Boolean).map((entry) => number(entry, id.scale)),
   };
   let typing = null;
@@ -200,8 +201,8 @@
   }
 
   document.addEventListener("click", (event) => {
-    const button = event.target.closest("[data-changes], [data-editor], [data-scenarios], [data-ticker]");
-    const { changes, editor, scenarios, ticker } = button?.dataset ?? {};
+    const button = event.target.closest("[data-changes], [data-editor], [data-scenarios], [data-sheet], [data-ticker]");
+    const { changes, editor, scenarios, sheet, ticker } = button?.dataset ?? {};
     if (event.target.matches(".field-switch .field-label")) event.target.parentElement.querySelector("input").click();
     if (ticker) useTickers([...(read("study").data?.tickers ?? []), ticker]);
     if (changes) {
@@ -210,6 +211,7 @@
       edit(wanted, true);
     }
     if (editor) set("asset-editor-request", { data: { ...JSON.parse(editor), at: Date.now() } });
+    if (sheet) set("sheet-request", { data: { name: sheet, at: Date.now() } });
     if (scenarios) set("scenario-request", { data: { ...JSON.parse(scenarios), at: Date.now() } });
   });
 
@@ -236,6 +238,9 @@
       ),
 
     switchChanged: (checked, id) => edit({ [id.path]: checked }),
+    severalChanged: (values, id) => edit({ [id.path]: values }),
+    colourChanged: (colour, id) => (/^#[0-9a-f]{6}$/i.test(colour) ? edit({ [id.path]: colour }) : skip()),
+    cautionMoved: (value, paths) => edit(Object.fromEntries(paths.map((path) => [path, path === paths.at(-1) ? value : null]))),
     choiceChanged(value) {
       if (!value) return skip();
       const choice = JSON.parse(value);

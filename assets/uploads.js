@@ -8,7 +8,7 @@ for (const name of ["change", "drop"]) {
       if (!large) return;
       event.preventDefault();
       event.stopPropagation();
-      const children = `${large.name}: The file is over the limit of ${mostBytes / 1e6} MB. Keep fewer assets or dates.`;
+      const children = `${large.name}: The file is over the limit of ${mostBytes / 1e6} MB.${upload === "logo" ? "" : " Keep fewer assets or dates."}`;
       window.dash_clientside.set_props({ upload, part: "outcome" }, { children });
       if (name === "change") event.target.value = "";
     },

@@ -6,6 +6,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import Output, html
 
+from engine.analysis.naming import HELD_NOW
+
 from .figures.base import graph
 
 
@@ -53,8 +55,10 @@ def opening_outputs(name: str) -> list[Output]:
     return [Output(name + part, "children") for part in ("", "-source", "-figures", "-notices")]
 
 
-def tile(label: str, note: str, value: str, rival: str = "", theirs: str = "") -> html.Div:
-    """One figure, beside the same figure of the rival."""
+def tile(
+    label: str, note: str, value: str, rival: str = "", theirs: str = "", held: str | None = None
+) -> html.Div:
+    """One figure, beside the same figure of the rival and of any holdings."""
     is_number = value[-1:] in "%0123456789"
     parts: list[Any] = [
         html.Div(label, className="figure-label"),
@@ -62,6 +66,7 @@ def tile(label: str, note: str, value: str, rival: str = "", theirs: str = "") -
         html.Div(value, className="figure-value" if is_number else "figure-value figure-words"),
         html.Div([f"{rival} ", html.Strong(theirs)], className="figure-rival"),
     ]
+    parts += [html.Div([f"{HELD_NOW} ", html.Strong(held)], className="figure-rival")] * bool(held)
     return html.Div(parts, className="figure")
 
 

@@ -79,7 +79,7 @@ def number_field(setting: Setting, aside: Any = None) -> html.Div:
 
 
 def _number_input(setting: Setting, role: str) -> dmc.NumberInput:
-    value = setting.shown(setting.value)
+    value, is_large = setting.shown(setting.value), setting.control.step >= 10_000
     return dmc.NumberInput(
         id=setting.identity(role),
         value=value if type(value) in (int, float) else "",
@@ -89,7 +89,8 @@ def _number_input(setting: Setting, role: str) -> dmc.NumberInput:
         hideControls=True,
         debounce=True,
         size="xs",
-        className="number",
+        className="number number-wide" if is_large else "number",
+        thousandSeparator="\u202f" * is_large,
         **{"aria-label": setting.label},
     )
 
@@ -179,10 +180,15 @@ def _any(role: str) -> dict[str, Any]:
 
 
 # An output on the input itself keeps Dash from firing the callback when the input is first drawn.
-for _role, _property in (("switch", "checked"), ("choice", "value")):
+for _role, _property in (
+    ("switch", "checked"),
+    ("choice", "value"),
+    ("several", "value"),
+    ("colour", "value"),
+):
     clientside_callback(
         script(f"{_role}Changed"),
-        Output(_any(_role), "name" if _role != "switch" else "description"),
+        Output(_any(_role), "name" if _role in ("choice", "colour") else "description"),
         Input(_any(_role), _property),
         State(_any(_role), "id"),
         prevent_initial_call=True,

@@ -8,6 +8,7 @@ import dash_mantine_components as dmc
 from dash import html
 
 from engine import BallastError
+from engine.data.matching import FIELD
 from engine.errors import Notice
 
 
@@ -28,6 +29,10 @@ def error_banner(error: BallastError, consequence: str = "") -> html.Div:
         action_button(fix.label, fix.changes, variant="default" if place else "filled")
         for place, fix in enumerate(error.fixes)
     ]
+    if error.field == FIELD:
+        buttons.append(
+            dmc.Button("Choose for each…", size="xs", variant="default", **{"data-sheet": "holdings"})
+        )
     return html.Div([text, *buttons], className="message message-error", role="alert")
 
 

@@ -10,6 +10,7 @@ from . import hints  # noqa: F401 - it registers its callback
 from .asset_editor import asset_editor
 from .messages import action_button, icon
 from .scenario_editor import scenario_editor
+from .sheets.editor import sheet_editor
 from .state import EXAMPLE, STUDY, script, stores
 from .studies.saving import save_button, saving_parts
 from .study_editor import study_editor
@@ -44,6 +45,7 @@ def shell() -> dmc.MantineProvider:
         asset_editor(),
         scenario_editor(),
         *saving_parts(),
+        sheet_editor(),
         failure,
     ]
     return dmc.MantineProvider(parts, theme=_THEME, defaultColorScheme="auto")

@@ -21,6 +21,7 @@ Draft = dict[str, Any]
 STUDY, SOLVED = "study", "solved-study"
 TESTED, PLANNED, TUNED, STRESSED = "tested-study", "planned-study", "tuned-study", "stressed-study"
 """The last drafts that finished on Backtest, Plan, Tune and Stress."""
+PRESENTED = "presented-study"
 TAB = "tab"
 """A random name for this browser tab, by which the server knows its jobs."""
 REVISION = "revision"
@@ -43,6 +44,7 @@ EXAMPLE: Draft = {
         "max_risk": 0.15,
     },
     "plan": {"model": Downside.example},
+    "trades": {"value": 1_000_000},
     "stress": {"shocks": {"SP500": -0.2}, "loss": 0.25},
     "backtest": {"window_years": 3, "rebalance": "monthly"},
 }
@@ -53,7 +55,7 @@ def stores() -> list[dcc.Store]:
     return [
         *(
             dcc.Store(each, storage_type="session", data=EXAMPLE)
-            for each in (STUDY, SOLVED, TESTED, PLANNED, TUNED, STRESSED)
+            for each in (STUDY, SOLVED, TESTED, PLANNED, TUNED, STRESSED, PRESENTED)
         ),
         dcc.Store(TAB),
         dcc.Store(REVISION, data=0),

@@ -30,7 +30,12 @@ def key_figures(case: Case, found: Review) -> list[html.Div]:
 
     def compared(label: str, note: str, show: Callable[[Result], str]) -> html.Div:
         return tile(
-            label, note, show(result), found.names[1], show(found.rival.estimated) if found.rival else "none"
+            label,
+            note,
+            show(result),
+            found.names[1],
+            show(found.rival.estimated) if found.rival else "none",
+            show(found.held.estimated) if found.held else None,
         )
 
     def ratio(each: Result) -> str:

@@ -9,7 +9,7 @@ from engine.analysis.case import Case
 from engine.analysis.review import Review, Scored
 from engine.data.market import CASH
 from engine.models.worst_case.model import WorstCase
-from engine.wording import duration, percent, points
+from engine.wording import duration, percent, points, signed
 
 from .cards import tile
 
@@ -26,6 +26,8 @@ def _model(case: Case) -> WorstCase:
 def headline(case: Case, found: Review) -> str:
     model, result = _model(case), found.result
     opening = model.ambiguity.phrase[0].upper() + model.ambiguity.phrase[1:]
+    if result.worst_sharpe is not None:
+        return _sharpe_headline(case, found, opening)
     if model == model.non_robust():
         return f"If the estimates are right, {_promise(case, result)}, and it {_expectation(result)}."
     has_room = model.max_risk is not None and model.max_risk > result.objective + 1e-4
@@ -45,6 +47,22 @@ def headline(case: Case, found: Review) -> str:
     if _is_total_loss(case, result) and _is_total_loss(case, rival) and model.min_return is None:
         return f"{opening}, {_promise(case, result)}, and nor can the non-robust one."
     return f"{opening}, {_promise(case, result)}, {_rival(case, rival)}; {_price(case, result, rival)}."
+
+
+def _sharpe_headline(case: Case, found: Review, opening: str) -> str:
+    model, ratio = _model(case), signed(found.result.worst_sharpe)
+    if model == model.non_robust():
+        return (
+            f"If the estimates are right, this portfolio has the best Sharpe ratio, {ratio}, and "
+            f"{_expectation(found.result)}."
+        )
+    sentence = f"{opening}, this portfolio's Sharpe ratio is at least {ratio}"
+    if found.rival is None:
+        return f"{sentence}."
+    if (found.result.weights - found.rival.worst.weights).abs().max() < _SAME_WEIGHTS:
+        return f"{sentence}; this doubt lowers the ratio, but barely moves the weights."
+    theirs = model.worst_sharpe(case.inputs.book.lines(found.rival.worst.weights), case.inputs)
+    return f"{sentence}, where the non-robust one's could be {signed(theirs)}."
 
 
 def _is_total_loss(case: Case, result: Result) -> bool:
@@ -100,7 +118,12 @@ def key_figures(case: Case, found: Review) -> list[html.Div]:
 
     def compared(label: str, note: str, show: Callable[[Scored], str]) -> html.Div:
         return tile(
-            label, note, show(found.own), found.names[1], show(found.rival) if found.rival else "none"
+            label,
+            note,
+            show(found.own),
+            found.names[1],
+            show(found.rival) if found.rival else "none",
+            show(found.held) if found.held else None,
         )
 
     name = _model(case).risk.name

@@ -16,9 +16,13 @@ from components.figures.base import graph, message
 from components.figures.frontier import Axes, frontier_figure
 from components.figures.weights import composition_figure, weights_figure
 from components.jobs.bar import attend, dismiss, hide, job_bar, job_inputs
+from components.mandate_tables import comparison_table, rules_view
 from components.messages import notice_list
 from components.result_tables import frontier_table, holdings_table
-from components.state import REVISION, SOLVED, STUDY, Draft, data_if_any, open_case, script
+from components.sheets.groups import GROUP_LIMITS, GROUPS
+from components.sheets.holdings import HOLDINGS_SHEET
+from components.sheets.views import VIEWS
+from components.state import REVISION, SOLVED, STUDY, Draft, data_if_any, open_case, script, value_at
 from components.tables import download_button, table
 from components.wealth import in_sample_view, walk_forward_view
 from components.worst_case import worst_case_cards, worst_case_outputs, worst_case_view
@@ -34,6 +38,7 @@ from engine.wording import counted
 NAME, PATH = "Portfolio", "/"
 _PAGE = Answering("solve", SOLVED, "settings")
 _SHOWN, _JOB = _PAGE.shown, _PAGE.job
+_FOLDED = {"limit": "More limits", "estimate": "Estimates and views", "more": "More settings"}
 _POINTS = 30
 _PATIENCE = 3.0
 """Seconds after which a slow frontier is drawn with the points that it has."""
@@ -43,8 +48,9 @@ def layout(**_: str) -> html.Div:
     controls = [
         section("Model", html.Div(id="model-controls")),
         section("Mandate", html.Div(id="mandate-controls")),
-        html.Details(
-            [html.Summary("More settings"), html.Div(id="more-controls")], className="panel-section"
+        *(
+            html.Details([html.Summary(title), html.Div(id=f"{name}-controls")], className="panel-section")
+            for name, title in _FOLDED.items()
         ),
     ]
     return two_columns(
@@ -59,6 +65,8 @@ def _cards() -> list[Any]:
     return [
         card("frontier", "Frontier", graph("frontier", "Efficient frontiers", "fold"), tools=axes, span=7),
         card("weights", "Weights", graph("weights", "Robust and non-robust weights", "fold"), span=5),
+        html.Div(id="current", className="contents"),
+        card("rules", "What the mandate costs", html.Div(id="rules-table"), tools=download_button("rules")),
         card("composition", "Weights along the frontier", graph("composition", "Stacked weights", "medium")),
         card("wealth", "Wealth and drawdown", *wealth, tools=[sample, download_button("history")]),
         html.Div(
@@ -73,21 +81,31 @@ def _cards() -> list[Any]:
 @callback(
     Output("model-controls", "children"),
     Output("mandate-controls", "children"),
-    Output("more-controls", "children"),
+    *(Output(f"{name}-controls", "children") for name in _FOLDED),
     Input(REVISION, "data"),
     State(STUDY, "data"),
 )
 def _build_controls(_: int, draft: Draft) -> tuple[list[Any], ...]:
     data = data_if_any(draft)
     rare = Form.over(Study, draft, "", data, folded=True)
-    more = [
-        *rare.controls("model"),
-        *Form.over(Estimator, draft, "estimates", data, folded=True).controls(),
-        *Form.over(Mandate, draft, "mandate", data, folded=True).controls(),
-        *rare.controls("name", "risk_free", "time_limit"),
+    estimates = [
+        *Form.over(Estimator, draft, "estimates", data, folded=True).controls(
+            but="risk_aversion" * (value_at(draft, "estimates.mean") != "market")
+        ),
+        *Form.over(Estimator, draft, "estimates", data).by_asset("Your own figures…"),
+        VIEWS.button(),
     ]
-    model, mandate = Form.over(Study, draft, "", data), Form.over(Mandate, draft, "mandate", data)
-    return model.controls("model"), mandate.controls(), more
+    return (
+        Form.over(Study, draft, "", data).controls("model"),
+        [*Form.over(Mandate, draft, "mandate", data).controls(), HOLDINGS_SHEET.button()],
+        [
+            GROUP_LIMITS.button(),
+            GROUPS.button(),
+            *Form.over(Mandate, draft, "mandate", data, folded=True).controls(),
+        ],
+        estimates,
+        [*rare.controls("model"), *rare.controls("name", "risk_free", "time_limit")],
+    )
 
 
 def _is_ready(draft: Draft, tab: str) -> bool:
@@ -168,6 +186,25 @@ def _show_frontier(solved: Draft, axes: str) -> tuple[Any, ...]:
         table("frontier", frontier_table(curves)),
         "In-sample. Figures, then weights.",
     )
+
+
+@callback(
+    Output("current", "children"),
+    Output("rules-table", "children"),
+    Output("rules-caption", "children"),
+    Input(_SHOWN, "data"),
+)
+def _show_mandate(solved: Draft) -> tuple[Any, ...]:
+    case, found = _reviewed(solved)
+    caption = "In-sample. Returns and volatility are annual. The trade list is on Present."
+    current = found.held and card(
+        "current",
+        "Current and proposed",
+        comparison_table(case, found),
+        tools=download_button("current"),
+        caption=caption,
+    )
+    return current, *rules_view(case, found.result)
 
 
 @callback(Output("holdings-table", "children"), Output("holdings-caption", "children"), Input(_SHOWN, "data"))

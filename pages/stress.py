@@ -15,6 +15,7 @@ from components.figures.base import graph, message
 from components.jobs.work import finished, obtain, prepare
 from components.messages import notice_list
 from components.plan.settings import plan_offer
+from components.sheets.holdings import HOLDINGS_SHEET
 from components.state import EXAMPLE, REVISION, STRESSED, STUDY, TAB, Draft, data_if_any, open_case
 from components.stress import settings, summary
 from components.tables import download_button
@@ -123,7 +124,7 @@ def _build_controls(_: int, draft: Draft) -> tuple[Any, ...]:
         settings.period_controls(draft),
         [*settings.shock_controls(draft, data), *settings.other_controls(draft, data, "error", "loss")],
         settings.other_controls(draft, data, "years", "paths", "seed"),
-        settings.holdings_controls(draft, data),
+        HOLDINGS_SHEET.button(),
         [*Form.over(Study, draft, "", data).controls("model"), plan_offer(draft)],
     )
 

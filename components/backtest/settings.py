@@ -30,14 +30,18 @@ def _switch(draft: Draft, key: str, usual: bool) -> html.Div:
     )
 
 
+def _has_holdings(draft: Draft) -> bool:
+    return bool(value_at(draft, "mandate.holdings") or value_at(draft, "data.holdings"))
+
+
 def schedule_controls(draft: Draft, data: Case | None) -> list[Any]:
     start = Setting("backtest.start", "From", value_at(draft, "backtest.start"), control=fields.DATE)
-    has_holdings = bool(value_at(draft, "mandate.holdings") or value_at(draft, "data.holdings"))
+    carries = _has_holdings(draft) or value_at(draft, "mandate.max_turnover") is not None
     return [
         fields.framed(start, beside=html.Div(fields.text_input(start), className="date")),
         *Form.over(WalkForward, draft, "backtest", data).controls("window_years", "rebalance"),
         *Form.over(Mandate, draft, "mandate", data, folded=True).controls("cost"),
-        _switch(draft, "carry_holdings", has_holdings),
+        _switch(draft, "carry_holdings", carries),
         *([_switch(draft, "follow_plan", False)] if _has_plan(draft) else []),
     ]
 
@@ -53,10 +57,13 @@ def comparison_controls(draft: Draft, data: Case | None) -> list[Any]:
     given = value_at(draft, _COMPARE)
     listed = given if isinstance(given, list) else _USUAL
     # While the list is left out, the non-robust portfolio is in. An edit of the list must not drop it.
-    kept = {f"{_NON_ROBUST}?": True, f"{_COMPARE}?": _USUAL} if given is None else {}
+    kept = (
+        {f"{_NON_ROBUST}?": True, "backtest.held_now?": True, f"{_COMPARE}?": _USUAL} if given is None else {}
+    )
     form = Form.over(Study, draft, "", data)
     return [
         *([_switch(draft, "non_robust", given is None)] if _is_robust(draft) else []),
+        *[_switch(draft, "held_now", given is None)] * _has_holdings(draft),
         *(_compared(form, listed, place, kept) for place in range(len(listed))),
         *([_adding(draft, kept)] if len(listed) < MOST_COMPARED else []),
         _benchmark(draft, data),

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 
 from engine import Result
 from engine.analysis.case import Case
+from engine.analysis.naming import HELD_NOW
 from engine.analysis.review import Frontiers, Review, Scored
 from engine.arrays import Array
 from engine.models.worst_case.model import WorstCase
@@ -52,11 +53,13 @@ class Axes:
 
 def frontier_figure(case: Case, found: Review, curves: Frontiers, axes: Axes) -> tuple[go.Figure, int]:
     """The chart, and how many single assets lie outside its first view."""
-    colours = strategy_colours(found.names)
+    colours = strategy_colours([*found.names, HELD_NOW])
     traces = [
         *_reference_lines(found, curves, axes),
         *([_own_line(case, curves, axes)] if curves.own else []),
     ]
+    if found.held:
+        traces.append(_marker(found.held, HELD_NOW, colours, "square", axes).update(mode="markers"))
     if found.rival:
         traces.append(_marker(found.rival, found.names[1], colours, "diamond", axes))
     traces.append(_marker(found.own, found.names[0], colours, "circle", axes))
@@ -81,7 +84,8 @@ def choice_of(case: Case, point: Result) -> str:
     """The changes that choose a point, in the study's own kind of goal, rounded so as to stay in reach."""
     if getattr(case.study.model, "max_risk", None) is not None:
         return json.dumps({"model.max_risk": ceil(point.objective * 1e4 - 1e-4) / 1e4})
-    return json.dumps({"model.min_return": floor(point.target * 1e4 + 1e-4) / 1e4})
+    dropped = {"model.best_sharpe": None} if getattr(case.study.model, "best_sharpe", None) else {}
+    return json.dumps({"model.min_return": floor(point.target * 1e4 + 1e-4) / 1e4, **dropped})
 
 
 def _as_promised(results: list[Result]) -> Array:

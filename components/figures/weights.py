@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from engine.analysis.case import Case
+from engine.analysis.naming import HELD_NOW
 from engine.analysis.review import Frontiers, Review
 from engine.data.market import CASH
 from engine.wording import percent
@@ -43,12 +44,15 @@ def weights_figure(found: Review) -> go.Figure:
     weights = {found.names[0]: found.result.weights}
     if found.rival:
         weights[found.names[1]] = found.rival.worst.weights
+    if found.held:
+        weights[HELD_NOW] = found.held.worst.weights
     table = pd.DataFrame(weights).fillna(0).round(9).sort_values(list(weights), ascending=False)
     # A few more rows are better than an "Other" that outweighs those named.
     grouped = group_small(table, _MOST_BARS + 6 * (table.any(axis=1).sum() <= _MOST_BARS + 6))
     named = table.index.intersection(grouped.index, sort=False).drop(CASH, errors="ignore")
     order = [*named, *grouped.index.difference(named, sort=False)]
-    return bars(grouped.loc[order], "Share of the portfolio", strategy_colours(found.names))
+    draw = crowded_bars if len(weights) > 2 and grouped.size > _MOST_LABELS else bars
+    return draw(grouped.loc[order], "Share of the portfolio", strategy_colours(list(weights)))
 
 
 def bars(table: pd.DataFrame, title: str, colours: dict[str, str]) -> go.Figure:

@@ -7,7 +7,6 @@ from dash import Input, Output, State, callback, html, set_props
 
 from engine import BallastError
 from engine.analysis.case import Case
-from engine.mandate import Mandate
 from engine.stressing import Stressing
 from engine.wording import stated_percent
 
@@ -50,10 +49,6 @@ def shock_controls(draft: Draft, data: Case | None) -> list[Any]:
 
 def other_controls(draft: Draft, data: Case | None, *names: str) -> list[Any]:
     return Form.over(Stressing, draft, "stress", data).controls(*names)
-
-
-def holdings_controls(draft: Draft, data: Case | None) -> list[Any]:
-    return Form.over(Mandate, draft, "mandate", data).by_asset("Set today's holdings…")
 
 
 @callback(

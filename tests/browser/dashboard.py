@@ -52,7 +52,7 @@ class Dashboard:
 
     def _drawn(self):
         expect(self.page.locator("h1")).not_to_contain_text("…")
-        self.page.wait_for_selector(".results .js-plotly-plot")
+        self.page.wait_for_selector(".results .js-plotly-plot", state="attached")
         return self.settle()
 
     def settle(self):
@@ -79,7 +79,8 @@ class Dashboard:
         return self.settle()
 
     def press(self, name):
-        self.page.get_by_role("button", name=name).first.click()
+        dialog = self.page.get_by_role("dialog")
+        (dialog if dialog.count() else self.page).get_by_role("button", name=name).first.click()
         return self.settle()
 
     def pick(self, text):
@@ -103,8 +104,16 @@ class Dashboard:
 
     def type_in_cell(self, grid, row, column, text):
         self.page.locator(f'#{grid} [row-index="{row}"] [col-id="{column}"]').click()
-        self.page.locator(f"#{grid} .ag-cell input").fill(text)
+        self.page.locator(f"#{grid} .ag-cell input:not([type=checkbox])").fill(text)
         self.page.keyboard.press("Enter")
+        return self.settle()
+
+    def choose_in_cell(self, grid, row, column, option):
+        cell = self.page.locator(f'#{grid} [row-index="{row}"] [col-id="{column}"]')
+        cell.click()
+        if not self.page.locator(".ag-select-list").is_visible():
+            cell.locator(".ag-picker-field-wrapper").click()
+        self.page.locator(".ag-select-list").get_by_text(option, exact=True).click()
         return self.settle()
 
     def upload(self, name, content, role="uploads"):

@@ -1,0 +1,45 @@
+/* Moves through the story. The place is kept on the page's root, so it outlasts slides that are drawn again. */
+(() => {
+  const root = document.documentElement;
+  const STEPS = { ArrowRight: 1, ArrowDown: 1, PageDown: 1, " ": 1, ArrowLeft: -1, ArrowUp: -1, PageUp: -1, Home: -99, End: 99 };
+  const place = () => Number(root.dataset.slide ?? 0);
+
+  function show(wanted = place()) {
+    const count = document.querySelectorAll(".slide").length;
+    if (count) root.dataset.slide = Math.min(Math.max(wanted, 0), count - 1);
+  }
+
+  function present(isOn) {
+    root.toggleAttribute("data-presenting", isOn);
+    // What lies behind the story must not take the keyboard.
+    for (const part of document.querySelectorAll(".header, .panel, .banner, .opening, #trades-card")) part.inert = isOn;
+    // Where the browser refuses, the story still fills the window.
+    if (isOn) root.requestFullscreen?.().catch(() => {});
+    else if (document.fullscreenElement) document.exitFullscreen();
+    document.getElementById("deck")?.focus({ preventScroll: true });
+  }
+
+  document.addEventListener("click", (event) => {
+    const { slideStep, slideTo, present: switched } = event.target.closest("[data-slide-step], [data-slide-to], [data-present]")?.dataset ?? {};
+    if (slideStep) show(place() + Number(slideStep));
+    if (slideTo) show(Number(slideTo));
+    if (switched === "on") show(0);
+    if (switched) present(switched === "on");
+    // After a drag, the arrows go back to the slides.
+    if (event.target.closest(".caution")) document.getElementById("deck").focus({ preventScroll: true });
+  });
+
+  document.addEventListener("keydown", (event) => {
+    const isPresenting = root.hasAttribute("data-presenting");
+    if (event.key === "Escape" && isPresenting) return present(false);
+    if (!(event.key in STEPS) || !(isPresenting || event.target.closest?.("#deck"))) return;
+    const isTaken = event.target.matches("[role=slider]") ? !/^(Page| )/.test(event.key) : event.key === " " && event.target.matches("button");
+    if (isTaken || event.altKey || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    show(place() + STEPS[event.key]);
+  });
+
+  document.addEventListener("fullscreenchange", () => document.fullscreenElement || present(false));
+  addEventListener("popstate", () => root.hasAttribute("data-presenting") && present(false));
+  window.ballastDeck = { show };
+})();

@@ -1,0 +1,1 @@
+"""Grids in which settings that are tables are edited."""
