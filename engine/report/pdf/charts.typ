@@ -43,12 +43,11 @@
 
 #let plot(chart, room) = {
   let margin = calc.max(..chart.y_ticks.map(tick => measure(tick.last()).width)) + 7pt
-  let (width, height) = (room.width - margin - 14pt, 190pt)
+  let (width, height) = (room.width - margin - 14pt, room.height - if chart.x_title == "" { 15pt } else { 27pt })
   let at((x, y)) = (margin + x * width, (1 - y) * height)
   let path(points) = (curve.move(at(points.first())), ..points.slice(1).map(each => curve.line(at(each))))
   set text(fill: muted)
-  v(6pt)
-  block(width: 100%, height: height + if chart.x_title == "" { 15pt } else { 27pt }, above: 0pt, {
+  block(width: room.width, height: room.height, {
     for band in chart.bands { place(curve(fill: rgb(band.colour), ..path(band.points), curve.close())) }
     for (y, label) in chart.y_ticks {
       place(line(start: at((0, y)), end: at((1, y)), stroke: hairline))
@@ -66,9 +65,19 @@
   })
 }
 
+#let least-height = 155pt
+
+// For a plot it leaves room, which `stretched` must fill next.
 #let chart(given, tag) = block(breakable: false, width: 100%, above: 18pt, {
   block(below: 8pt, caption(given.title) + h(1fr) + tag)
   set text(size: 8.5pt)
   if given.legend.len() > 0 { block(above: 0pt, below: 8pt, legend(given.legend)) }
-  layout(room => if given.kind == "bars" { bars(given, room) } else { plot(given, room) })
+  if given.kind == "bars" { layout(room => bars(given, room)) }
+  if given.kind != "bars" { block(height: least-height, above: 14pt) }
 })
+
+// A plot takes that room, and all that would otherwise stay blank on its page.
+#let stretched(given) = block(height: 1fr, width: 100%, above: 0pt, layout(room => {
+  set text(size: 8.5pt)
+  place(top, dy: -least-height, plot(given, (width: room.width, height: least-height + room.height)))
+}))

@@ -1,7 +1,7 @@
 // The proposal: a cover, the commentary, the story's sections and the disclaimer.
 
 #import "parts.typ": *
-#import "charts.typ": chart
+#import "charts.typ": chart, stretched
 
 #let margin = 56pt
 #let joined(..parts) = parts.pos().filter(each => each != "").join(" · ", default: "")
@@ -101,6 +101,7 @@
 }
 
 #let details(section) = {
+  if section.chart != none and section.chart.kind != "bars" { stretched(section.chart) }
   for (title, words) in section.passages {
     block(above: 9pt, inset: (top: 9pt), stroke: (top: hairline), breakable: words.len() > 1500, grid(
       columns: (95pt, 1fr),
@@ -120,7 +121,7 @@
 #for section in data.sections {
   context {
     let needed = measure(opening(section), width: page.width - 2 * margin).height
-    let room = calc.min(needed + 50pt * section.passages.len(), 400pt)
+    let room = calc.min(needed + 50pt * section.passages.len(), 420pt)
     block(breakable: false, height: room, above: 32pt, below: 0pt)
     v(-room)
   }

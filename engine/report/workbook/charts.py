@@ -12,7 +12,7 @@ _WIDTH, _HEIGHT, _BAR_PIXELS = 680, 380, 14
 
 
 def bars(sheet: Sheet, block: Block, columns: Sequence[int], title: str, form: str, at: int) -> None:
-    """`at` is the column in which it stands, level with its table."""
+    """`at` is the column in which it stands, level with its table. In the first, it stands below."""
     chart = _chart(sheet, {"type": "bar"}, title, len(columns))
     # Given outright, since XlsxWriter's own copy of the cells drops a name that looks like its XML.
     shared = {"categories_data": [printable(each) for each in block.labels], "gap": 50}
@@ -72,4 +72,5 @@ def _series(block: Block, across: int, column: int) -> dict[str, Any]:
 
 def _place(sheet: Sheet, chart: Any, block: Block, column: int, height: int = _HEIGHT) -> None:
     chart.set_size({"width": _WIDTH, "height": height})
-    sheet.page.insert_chart(block.heading_row + 1, column, chart, {"x_offset": 24, "object_position": 2})
+    row = block.heading_row + 1 if column else sheet.row + 1
+    sheet.page.insert_chart(row, column, chart, {"x_offset": 24, "object_position": 2})

@@ -87,7 +87,7 @@ def crises(book: Book, found: Proposal) -> None:
     figures = [(f"{name}: {words}", form) for words, form in measures for name in names]
     columns = [("Period", None), ("From", DATE), ("To", DATE), ("Basis", None), *figures]
     block = sheet.table(columns, map(_crisis, found.crises))
-    charts.bars(sheet, block, range(4, 4 + len(names)), "Hypothetical gain or loss", "0%", len(columns))
+    charts.bars(sheet, block, range(4, 4 + len(names)), "Hypothetical gain or loss", "0%", 0)
 
 
 def _crisis(crisis: Crisis) -> list[Any]:

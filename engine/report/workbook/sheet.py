@@ -61,10 +61,11 @@ class Sheet:
     def __init__(self, book: Book, name: str, basis: str, widths: Sequence[float]) -> None:
         """`basis` says what kind of figures these are. The last of `widths` is for all later columns."""
         self.book, self.page, self.row = book, book.workbook.add_worksheet(name), 0
-        self._widths, self._accent = [*widths, *[widths[-1]] * 6], book.story.settings.accent
-        for column, width in enumerate(widths):
-            self.page.set_column(column, column if column < len(widths) - 1 else 16_383, width)
+        self._widths, self._accent = [*widths, *[widths[-1]] * 4], book.story.settings.accent
+        for column, width in enumerate(self._widths):
+            self.page.set_column(column, column, width)
         self._set_up_printing()
+        self.page.set_row(0, 26)
         self._write(0, name, bold=True, font_size=16, font_color=on_paper(self._accent))
         self.row += 1
         self.say(basis, font_color=_MUTED, italic=True)
@@ -84,6 +85,8 @@ class Sheet:
     def table(self, columns: Sequence[tuple[str, str | None]], rows: Iterable[Sequence[Any]]) -> Block:
         """A column is a heading and a number format, or `None` for words."""
         top, colours = self.row, {"bg_color": self._accent, "font_color": on_accent(self._accent)}
+        if len(columns) > len(self._widths):
+            self.page.set_column(len(self._widths), len(columns) - 1, self._widths[-1])
         for column, (heading, form) in enumerate(columns):
             self._write(column, heading, bold=True, text_wrap=True, align=_side(form), **colours)
         self._end_row(self._lines_of([heading for heading, _ in columns]))
