@@ -123,17 +123,19 @@ def propose(case: Case, progress: Progress = lambda *_: None) -> Proposal:
     except BallastError as error:
         reason = error.message
     weights = subjects.table.mask(subjects.table.abs() < _DUST, 0.0)
+    crises = tuple(history.crises(case.study.stress.start, case.study.stress.end) if history else ())
+    notices = (*trades.notices, *result.notices, *(history.notices if history else ()))
     return Proposal(
         case=case,
         result=result,
         weights=weights[weights.any(axis=1)],
         moments=pd.DataFrame({name: _moments(subjects, name) for name in lines}),
         trades=trades,
-        crises=tuple(history.crises(case.study.stress.start, case.study.stress.end) if history else ()),
+        crises=crises,
         backtest=backtest,
         rebalance=study.backtest.rebalance,
         no_backtest=reason,
-        notices=(*trades.notices, *result.notices, *[_FLATTERED] * _is_flattered(case)),
+        notices=(*notices, *[_FLATTERED] * _is_flattered(case)),
     )
 
 

@@ -7,7 +7,7 @@ import pytest
 from engine.models import AnyModel
 from engine.report.documents import pdf_of, workbook_of
 from engine.report.story.telling import story_of
-from tests.engine.studies import typed
+from tests.engine.studies import history, typed, uploaded
 from tests.report.reading import GREEK, pages_of, proposal_of, sheets_of, squeezed, study_of, table_of
 
 KINDS = [each.model_fields["kind"].default for each in get_args(get_args(AnyModel)[0])]
@@ -77,6 +77,31 @@ def test_short_sales_and_borrowing_are_said():
     assert sections["proposal"].lead == (
         "Invest 1,000,000 in A and B, sell C short, for 30% of that amount, and borrow 20% more."
     )
+    assert "more than the whole amount can be lost" in sections["outlook"].basis
+
+
+def test_a_bad_year_with_debts_can_cost_more_than_everything():
+    model = {"kind": "fixed_mix", "weights": {"B": 8, "Cash": -7}}
+    proposal = proposal_of(
+        {"data": STATED, "model": model, "mandate": {"cash": True, "floors": {"Cash": -7}}}
+    )
+    (year,) = story_of(proposal).sections[3].facts
+    mean, volatility = proposal.moments["Proposed"][["cautious_return", "cautious_volatility"]]
+    assert year.value == pytest.approx((1.6449 * volatility - mean) * 1e6, rel=5e-3)
+    assert year.value > 1e6
+
+
+def test_a_holding_with_no_prices_in_a_crisis_is_not_shown_as_unharmed():
+    returns = history(2, 72)
+    returns.iloc[5, 0], returns.iloc[:24, 1] = -0.5, float("nan")
+    model = {"kind": "fixed_mix", "weights": {"A": 1}}
+    proposal, sections, sheets = told(
+        {"data": uploaded(returns), "model": model, "mandate": {"holdings": {"B": 1}}}
+    )
+    assert sections["risks"].facts[0].rival is None
+    assert "noprices" in "".join(pages_of(pdf_of(proposal))).partition("pastcrises")[2][:100]
+    assert table_of(sheets["Crises"], "Period")[0]["Current: gain or loss"] is None
+    assert any("A blank for Current" in each.message for each in proposal.notices)
 
 
 @pytest.mark.parametrize("holdings", [{}, {"A": 1.0}])

@@ -43,7 +43,8 @@
 
 #let plot(chart, room) = {
   let margin = calc.max(..chart.y_ticks.map(tick => measure(tick.last()).width)) + 7pt
-  let (width, height) = (room.width - margin - 14pt, room.height - if chart.x_title == "" { 15pt } else { 27pt })
+  let width = room.width - margin - 14pt
+  let height = room.height - if chart.x_title == "" { 15pt } else { 27pt }
   let at((x, y)) = (margin + x * width, (1 - y) * height)
   let path(points) = (curve.move(at(points.first())), ..points.slice(1).map(each => curve.line(at(each))))
   set text(fill: muted)
@@ -59,7 +60,8 @@
     }
     for each in chart.lines.rev() {
       let thickness = if each.points.len() > 500 { 0.9pt } else { 1.5pt }
-      place(curve(stroke: (paint: rgb(each.colour), thickness: thickness, join: "round"), ..path(each.points)))
+      let stroke = (paint: rgb(each.colour), thickness: thickness, join: "round")
+      place(curve(stroke: stroke, ..path(each.points)))
     }
     place(dx: margin, dy: height + 20pt, box(width: width, align(center, chart.x_title)))
   })

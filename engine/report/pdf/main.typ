@@ -117,7 +117,7 @@
   }
 }
 
-// A section starts only where there is room for its chart, or for much of a tall one. An empty block claims it.
+// A section starts only where its chart fits, or much of a tall one. An empty block claims that room.
 #for section in data.sections {
   context {
     let needed = measure(opening(section), width: page.width - 2 * margin).height

@@ -12,7 +12,7 @@ from ..source import data_line
 from .assumptions import assumptions
 from .parts import FAN, Chart, Fact, Section, Story, Unit, crisis_name, long_date, rounded
 
-_MOST_BARS, _MOST_FOR_OTHERS = 12, 3
+_MOST_BARS, _MOST_FOR_OTHERS, _FEWEST_CRISES = 12, 3, 3
 _ONE_IN_TWENTY = 1.6449
 """Deviations below the mean, under a normal law."""
 _RIVALS = {CURRENT: "today's mix", "Equal weight": "an equal mix"}
@@ -141,6 +141,8 @@ def _outlook(found: Proposal) -> Section:
     fan = fan.assign(**{"Current, middle": cautious[CURRENT][0.5]}) if CURRENT in cautious else fan
     middle, low = (money(ends[share][PROPOSED], currency) for share in (0.5, 0.05))
     later = " A plan's later trades are left out." * (found.result.plan is not None)
+    if (found.weights[PROPOSED] < 0).any():
+        later += " With short sales or borrowing, more than the whole amount can be lost."
     later += " It starts from past returns, which flatter a portfolio chosen on them." * found.is_flattered
     return Section(
         topic="outlook",
@@ -165,9 +167,12 @@ def _outlook(found: Proposal) -> Section:
 
 def _risks(found: Proposal) -> Section:
     currency, moments = found.trades.currency, found.moments.T
-    share = (_ONE_IN_TWENTY * moments["cautious_volatility"] - moments["cautious_return"]).clip(0, 1)
+    # Only with debts or short sales can more than everything be lost.
+    most = (found.weights < 0).any().map({True: float("inf"), False: 1.0})
+    share = (_ONE_IN_TWENTY * moments["cautious_volatility"] - moments["cautious_return"]).clip(0, most)
     year = _fact("Loss in a bad year", "Cautious, 1 in 20", (share * found.invested).map(rounded), "money")
-    crises = [each for each in found.crises if not each.name.startswith("Your worst")] or list(found.crises)
+    named = [each for each in found.crises if not each.name.startswith("Your worst")]
+    crises = named if len(named) >= _FEWEST_CRISES else list(found.crises)
     worst = max(found.crises, key=lambda each: each.loss.iloc[0], default=None)
     if worst is None or worst.loss.iloc[0] <= 0:
         return Section(
@@ -235,6 +240,8 @@ def _history(found: Proposal) -> Section:
     )
     missed = len(tracks[0].fallbacks)
     lapses = f" On {counted(missed, 'date')} the method could not meet its goal." * bool(missed)
+    if (wealth.index[-1] - wealth.index[0]).days < 360:
+        lapses += " The record is under a year long, so its yearly figures say little."
     return Section(
         topic="history",
         title=TOPICS["history"],
