@@ -15,7 +15,7 @@ from engine import BallastError, backtest, frontier, inspect_file, optimize, sim
 from engine.analysis.tune.tuner import PARTS
 from engine.data.reader import ReadOptions
 from engine.report import text
-from engine.report.documents import report
+from engine.report.documents import write_report
 from engine.report.stress import stress_text
 from engine.report.trades import trades_text
 from engine.report.tuning import tuning_text
@@ -172,7 +172,7 @@ def _trades(options: argparse.Namespace) -> None:
 
 
 def _report(options: argparse.Namespace) -> None:
-    warnings = report(options.study, options.output, options.logo)
+    warnings = write_report(options.study, options.output, options.logo)
     written = {"file": options.output, "warnings": warnings}
     _show(written if options.json else f"Wrote {options.output}", warnings)
 

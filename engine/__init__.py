@@ -15,7 +15,7 @@ from .data.scenario_files import read_scenarios
 from .errors import BallastError, InfeasibleError, InputError, SolverError
 from .models.plan import Plan
 from .models.result import Adversary, Result
-from .report.documents import report
+from .report.documents import write_report
 from .saving.exporting import export_study
 from .study import Study, load_study
 
@@ -44,9 +44,9 @@ __all__ = [
     "optimize",
     "read_groups",
     "read_scenarios",
-    "report",
     "simulate",
     "stress",
     "trades",
     "tune",
+    "write_report",
 ]

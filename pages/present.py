@@ -117,7 +117,7 @@ def _show(shown: Draft | None) -> tuple[Any, ...]:
             priced = f" Prices are those of {trades.priced_on:%Y-%m-%d}." if trades.priced_on else ""
             return (
                 trades_sentence(trades).partition(". ")[0] + ".",
-                notice_list(found.notices, in_view=1),
+                notice_list(found.all_notices, in_view=1),
                 *deck.slides(story),
                 {"--story": story.settings.accent},
                 _trade_table(trades),

@@ -33,7 +33,9 @@ def workbook_of(proposal: Proposal) -> Document:
     return Document(bind(proposal, story_of(proposal), _logo(proposal.case.study)))
 
 
-def report(study: StudyLike, path: str | PathLike[str], logo: str | PathLike[str] | None = None) -> list[str]:
+def write_report(
+    study: StudyLike, path: str | PathLike[str], logo: str | PathLike[str] | None = None
+) -> list[str]:
     """Writes a `.pdf` or an `.xlsx`, whole or not at all, and returns the warnings.
 
     `logo` is an image file, to stand in for the study's own. Raises as `optimize` does.

@@ -27,7 +27,7 @@ def trades_sentence(found: Trades) -> str:
         f"leave{'s' * (count == 1)} "
         f"{money(found.cash_left, found.currency)} in cash. Rounding puts "
         f"{percent(found.distance, 2)} of the "
-        f"portfolio off target, a tracking error of {percent(found.tracking_error, 2)} a year."
+        f"portfolio off target, which moves its return by about {percent(found.tracking_error, 2)} a year."
     )
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from cli import main
-from engine import InputError, report
+from engine import InputError, write_report
 from engine.report.documents import Document
 from tests.report.reading import pages_of, parts_of, picture, study_of
 
@@ -27,7 +27,10 @@ def test_the_suffix_picks_the_format(study, capsys):
     Path("logo.jpg").write_bytes(picture("JPEG"))
     assert main(["report", study, "-o", "out.xlsx", "--logo", "logo.jpg", "--json"]) == 0
     assert "xl/media/image1.png" in parts_of(Document(Path("out.xlsx").read_bytes()))
-    assert json.loads(capsys.readouterr().out) == {"file": "out.xlsx", "warnings": report(study, "out.xlsx")}
+    assert json.loads(capsys.readouterr().out) == {
+        "file": "out.xlsx",
+        "warnings": write_report(study, "out.xlsx"),
+    }
 
 
 @pytest.mark.parametrize(
@@ -54,7 +57,7 @@ def test_a_full_disk_leaves_the_earlier_report(study, monkeypatch):
 
     monkeypatch.setattr(Path, "write_bytes", half)
     with pytest.raises(InputError, match="No space left"):
-        report(study, "out.pdf")
+        write_report(study, "out.pdf")
     assert Path("out.pdf").read_text() == "earlier"
     assert {each.name for each in Path().iterdir()} == {study, "out.pdf"}
 
