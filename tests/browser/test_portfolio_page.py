@@ -112,7 +112,7 @@ def test_limits_by_asset_and_a_benchmark(open_tab):
     tab = open_tab().press("Set by asset")
     tab.type_in_cell("asset-editor-grid", 5, "mandate.floors", "5").press("Done")
     assert tab.weights()["GE"] == 5
-    tab.page.get_by_text("More settings").click()
+    tab.page.get_by_text("More limits").click()
     tab.select("Benchmark", "SP500")
     assert "Tracking error" in tab.text("#headline-figures")
     assert "price index" in tab.text("#headline-notices")
