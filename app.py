@@ -7,6 +7,7 @@ from pathlib import Path
 
 import dash
 import dash_mantine_components as dmc
+import PIL.Image  # noqa: F401 - Plotly's encoder fails if it finds this half imported by another thread
 from waitress.server import create_server
 
 from components.shell import report_failure, shell
@@ -35,6 +36,7 @@ def create_app() -> dash.Dash:
         health_endpoint="health",
         enable_mcp=False,
         on_error=report_failure,
+        hooks={"request_pre": "ballastDrawing.asked", "request_post": "ballastDrawing.answered"},
     )
     app.index_string = app.index_string.replace("<body>", '<body lang="en">').replace("{%favicon%}", _ICON)
     for order, page in enumerate((universe, portfolio, plan, tune, backtest, stress, present, studies)):

@@ -19,21 +19,40 @@ def address():
 
 
 @pytest.fixture(scope="package")
-def browser():
+def browser(tmp_path_factory):
+    """One profile for all tests, which halves a page's load: the scripts stay compiled."""
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=os.environ.get("BALLAST_BROWSER"))
+        profile = playwright.chromium.launch_persistent_context(
+            tmp_path_factory.mktemp("profile"),
+            executable_path=os.environ.get("BALLAST_BROWSER"),
+            args=["--process-per-site", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"],
+            viewport={"width": 1440, "height": 900},
+            reduced_motion="reduce",
+        )
+        yield profile
+        profile.close()
+
+
+@pytest.fixture(scope="session")
+def results(tmp_path_factory):
+    return tmp_path_factory.mktemp("results")
 
 
 @pytest.fixture
-def open_tab(browser, address, yahoo):
-    context = browser.new_context(viewport={"width": 1440, "height": 900})
-    tabs = []
+def open_tab(browser, address, yahoo, home, results):
+    """Each test has its own studies and uploads. Results are known by their content, and so can be shared."""
+    (home / "cache").mkdir(parents=True, exist_ok=True)
+    (home / "cache" / "results").symlink_to(results)
+    keeper, tabs = browser.pages[0], []
+    keeper.goto(f"{address}/health")
+    keeper.evaluate("localStorage.clear()")
 
     def open_one(path="/", study=None):
-        tabs.append(Dashboard(context.new_page(), address))
+        tabs.append(Dashboard(browser.new_page(), address))
         return tabs[-1].open(path, study)
 
     yield open_one
-    context.close()
+    for tab in tabs:
+        tab.page.close()
     assert [fault for tab in tabs for fault in tab.faults] == []
