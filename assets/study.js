@@ -100,7 +100,7 @@
   /* The field that owns a path is the one with the longest path that leads to it. */
   function owner(path, ids) {
     const paths = ids.map((id) => id.error);
-    const steps = path.split(".");
+    const steps = path.replace("group_floors", "group_caps").split("."); // One grid holds both.
     for (let length = steps.length; length > 0; length--) {
       const stem = steps.slice(0, length).join(".");
       const found = [`${stem}.assets`, stem].find((each) => paths.includes(each));

@@ -50,8 +50,8 @@ def rules_view(case: Case, result: Result) -> tuple[Any, str]:
     frame = pd.DataFrame(rows, names).dropna(axis=1, how="all")
     formats = dict.fromkeys(frame.columns, "change") | {"Worst-case Sharpe ratio": "decimal"}
     binding, unpriced = (
-        sum(each.binds for each in found),
-        sum(each.binds and not each.freed for each in found),
+        sum(bool(each.binds) for each in found),
+        sum(bool(each.binds) and not each.freed for each in found),
     )
     caption = f"In-sample. {binding} of {counted(len(found), 'rule')} bind{'s' * (binding == 1)}."
     caption += " The figures are the changes, in points, if that rule alone were dropped." * bool(binding)
@@ -63,7 +63,7 @@ def rules_view(case: Case, result: Result) -> tuple[Any, str]:
 
 def _row(standing: Standing, result: Result) -> dict[str, Any]:
     level = f"{standing.level:.0f}" if isinstance(standing.rule, MostHoldings) else percent(standing.level)
-    row: dict[str, Any] = {"Binds": "Yes" if standing.binds else "No", "Now": level}
+    row: dict[str, Any] = {"Binds": standing.verdict, "Now": level}
     if freed := standing.freed:
         pairs = {
             "Expected return": (freed.moments[0], result.moments[0]),

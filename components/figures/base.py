@@ -4,6 +4,7 @@ import html as markup
 from collections.abc import Iterable, Sequence
 from itertools import cycle
 from typing import Any
+from unicodedata import bidirectional
 
 import numpy as np
 import pandas as pd
@@ -108,7 +109,9 @@ def name_axis(names: Sequence[str], **more: Any) -> dict[str, Any]:
 
 def escape(text: str) -> str:
     """Plotly reads its labels as HTML, templates and TeX. Users' text must stay text."""
-    return markup.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+    inert = markup.escape(text, quote=False).replace("%{", "%&#123;").replace("$", "&#36;")
+    # Set apart, or Arabic and Hebrew would draw a number beside them into their own order.
+    return f"\u2068{inert}\u2069" if any(bidirectional(each) in ("R", "AL") for each in text) else inert
 
 
 def short(name: str, most: int = 24) -> str:

@@ -96,6 +96,12 @@ def admit(batch: Batch | None, draft: Draft) -> None:
             if batch.clash is None:
                 is_new = "uploads" in data and not entries_of(draft, "uploads")
                 changes = {"data": data} if is_new else {f"data.{key}": value for key, value in data.items()}
+                # A new list of holdings brings its own value.
+                changes |= (
+                    {"trades.value": None}
+                    if any(each.holdings is not None for each in batch.contents())
+                    else {}
+                )
                 set_props(CHANGES, {"data": changes})
                 batch = None
     set_props(WAITING, {"data": asdict(batch) if batch and batch.entries else None})

@@ -1,6 +1,7 @@
 """The story as slides. `assets/present.js` moves through them, and fills the screen."""
 
 import base64
+import re
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -115,7 +116,7 @@ def _section(section: Section, story: Story) -> list[Any]:
         ]
     return [
         html.H2(section.title, className="slide-topic"),
-        html.P(section.lead, className="slide-lead"),
+        html.P(re.sub(r"\b([A-Z]{3}) (?=[\d−])", "\\1\u00a0", section.lead), className="slide-lead"),
         html.Div(body, className="slide-body"),
         html.P(section.basis, className="slide-basis"),
     ]

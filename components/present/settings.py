@@ -33,6 +33,9 @@ def _setting(draft: Draft, key: str, **more: Any) -> Setting:
     return Setting(f"present.{key}", field.title or key, field.default if given is None else given, **more)
 
 
+_TARGET_KEPT = "The return target is kept, so doubting returns more can mean taking more risk."
+
+
 def trade_controls(draft: Draft, data: Case | None) -> list[Any]:
     return [HOLDINGS_SHEET.button(), *Form.over(Dealing, draft, "trades", data).controls(), LOTS.button()]
 
@@ -118,7 +121,10 @@ def caution_slider(draft: Draft, data: Case | None) -> list[Any]:
             )
             # The browser puts the slider's value in place of the last.
             changes = dcc.Store("caution-changes", data=list(dial.changes(now)))
-            return [html.Strong("Caution"), html.Span("Less"), slider, html.Span("More"), changes]
+            note = [html.Span(_TARGET_KEPT, className="caution-note")] * (
+                value_at(draft, "model.min_return") is not None
+            )
+            return [html.Strong("Caution"), html.Span("Less"), slider, html.Span("More"), *note, changes]
     return []
 
 

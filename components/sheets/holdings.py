@@ -84,7 +84,7 @@ def _rows(draft: Draft, data: Case) -> list[Row]:
                 "action": _ACTIONS.get(str(own.get("action")), _OPEN),
                 "asset": own.get("asset"),
                 "price": own.get("price"),
-                "locked": each.name in locked or (each.action == "same" and each.asset in locked),
+                "locked": each.is_among(locked),
             }
         )
     return rows
@@ -139,7 +139,7 @@ def _from_file(content: bytes, name: str, _: Draft, __: Case) -> Changes:
     if not is_list:
         raise InputError("It is a history, not a list of holdings.")
     return {HOLDINGS: entry.model_dump(exclude_none=True)} | dict.fromkeys(
-        ("mandate.holdings", "mandate.locked", FIELD)
+        ("mandate.holdings", "mandate.locked", FIELD, "trades.value")
     )
 
 

@@ -16,9 +16,14 @@ _TIGHT, _MOVED = 1e-5, 1e-4
 class Standing:
     rule: Rule
     level: float
-    binds: bool
+    binds: bool | None
+    """`None` if only a solve could tell, and there were too many rules."""
     freed: Result | None
     """The study's answer without this rule alone, if it binds and has been solved."""
+
+    @property
+    def verdict(self) -> str:
+        return {True: "Yes", False: "No", None: "Not known"}[self.binds]
 
 
 def standings(case: Case) -> list[Standing]:
@@ -30,10 +35,12 @@ def _standings(case: Case) -> list[Standing]:
     model, inputs, book = case.study.model, case.inputs, case.inputs.book
     weights, found = book.lines(case.solve(model).weights), []
     left = MOST_PRICED if model.is_quick(inputs) else _MOST_IF_SLOW
-    # The rules that choose come first: one can bind with no weight at its limit.
-    for rule in (*book.further_rules[::-1], *(each for each in book.rules if not each.family)):
-        binds, freed = rule.room(weights, book) < _TIGHT, None
-        if left and (binds or rule.family == "selection"):
+    rules = (*book.further_rules[::-1], *(each for each in book.rules if not each.family))
+    tight = {rule for rule in rules if rule.room(weights, book) < _TIGHT}
+    for rule in sorted(rules, key=lambda each: each.family != "selection" and each not in tight):
+        # Where rules choose the assets, any rule can bind with no weight at its limit.
+        binds, freed = True if rule in tight else None if book.is_selective else False, None
+        if left and binds is not False:
             left -= 1
             with suppress(BallastError):
                 others = book.under([each for each in book.rules if each is not rule])

@@ -14,6 +14,7 @@ from ..data.quality.finding import in_brief
 from ..errors import InputError, Notice
 from ..estimates.moments import Estimates
 from ..mandate import Mandate, open_book
+from ..mandate.settings import HeldMandate
 from ..models.model import Inputs, Model
 from ..models.result import Result
 from ..parameters import Parameters
@@ -43,11 +44,15 @@ class Case:
     def mandate(self) -> Mandate:
         """With the holdings as weights of the assets, and the groups that the data know."""
         mandate, holdings = self.study.mandate, self.holdings
-        assets = {each.name: each.asset for each in holdings.positions if each.action in ("same", "proxy")}
-        frozen = {each.name for each in holdings.positions if each.action == "freeze"}
-        locked = tuple(assets.get(name) or name for name in mandate.locked if name not in frozen)
-        resolved = {"holdings": holdings.weights, "locked": locked, "matches": {}}
-        return mandate.model_copy(update=resolved).grouped(groups_of(self.study.data))
+        kept = holdings.kept(mandate.locked)
+        # A name that stands for no holding stays in the list, to be refused.
+        strangers = [
+            name
+            for name in mandate.locked
+            if not any(each.is_among([name]) and each.action != "sell" for each in holdings.positions)
+        ]
+        resolved = {"holdings": holdings.weights, "locked": (*kept, *strangers), "matches": {}, "kept": kept}
+        return HeldMandate.model_construct(**dict(mandate) | resolved).grouped(groups_of(self.study.data))
 
     @cached_property
     def inputs(self) -> Inputs:
@@ -69,7 +74,9 @@ class Case:
     @cached_property
     def holdings(self) -> Holdings:
         mandate = self.study.mandate
-        return load_holdings(self.study.data, self.market.assets, mandate.holdings, mandate.matches)
+        return load_holdings(
+            self.study.data, self.market.assets, mandate.holdings, mandate.matches, self.study.trades.prices
+        )
 
     def solve(self, model: Model) -> Result:
         return self._noted(self.keep("solve", model, lambda: model.solve(self.inputs)))

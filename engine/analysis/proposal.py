@@ -32,6 +32,12 @@ _FLATTERED = Notice(
     "Give your own under Estimates on Portfolio.",
     (Fix("Shrink the returns", {"estimates.mean": "bayes_stein"}),),
 )
+_MOST_UNKNOWN = 0.05
+"""The share of the holdings that may be sold unmodelled, and so pass for cash."""
+_UNKNOWN = Notice(
+    "The story does not compare with today's holdings: too much of them is to be sold and has no data. "
+    "Give those holdings a proxy."
+)
 _DUST = 1e-12
 """Holdings that add up to one can leave this much in cash."""
 _SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -113,7 +119,7 @@ def propose(case: Case, progress: Progress = lambda *_: None) -> Proposal:
     """Quick once the solve and the backtest are in the cache."""
     result, book = case.solve(case.study.model), case.inputs.book
     lines = {PROPOSED: book.lines(result.weights)} | (
-        {CURRENT: starting(book.holdings)} if book.holdings.any() else {}
+        {CURRENT: starting(book.holdings)} if _is_comparable(case) else {}
     )
     subjects, trades = Subjects(case, {PROPOSED: result}, lines), Dealer(case, result).trades()
     history = None if case.market.returns is None else History(subjects)
@@ -125,6 +131,7 @@ def propose(case: Case, progress: Progress = lambda *_: None) -> Proposal:
     weights = subjects.table.mask(subjects.table.abs() < _DUST, 0.0)
     crises = tuple(history.crises(case.study.stress.start, case.study.stress.end) if history else ())
     notices = (*trades.notices, *result.notices, *(history.notices if history else ()))
+    notices += (_UNKNOWN,) * (bool(case.mandate.holdings) and CURRENT not in lines)
     return Proposal(
         case=case,
         result=result,
@@ -154,6 +161,13 @@ def _prepared(case: Case, progress: Progress) -> bool:
     return True
 
 
+def _is_comparable(case: Case) -> bool:
+    """Whether the model knows today's holdings well enough to show a client how they would do."""
+    return bool(case.mandate.holdings) and case.holdings.share("sell") <= _MOST_UNKNOWN * (
+        1 - case.holdings.share("freeze")
+    )
+
+
 def _is_flattered(case: Case) -> bool:
     """Whether the outlook projects the very averages that the portfolio was chosen on."""
     return case.study.estimates.trusts_averages and case.market.returns is not None
@@ -166,9 +180,9 @@ def _for_history(case: Case) -> Study:
     is_kept = not is_slow or settings.follow_plan or settings.rebalance == "never"
     changes = {
         "rebalance": settings.rebalance if is_kept else "yearly",
-        "compare": () if case.mandate.holdings else None,
+        "compare": () if _is_comparable(case) else None,
         "non_robust": False,
-        "held_now": True,
+        "held_now": _is_comparable(case),
     }
     return study.model_copy(update={"backtest": settings.model_copy(update=changes)})
 

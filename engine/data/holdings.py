@@ -15,6 +15,7 @@ from .market import CASH
 from .matching import FIELD, Holdings, Match, position, settled
 from .origins import load_panel
 from .reader import Content
+from .revaluing import revalued
 from .source import SYMBOL, DataSource
 from .valuation import WITHOUT_FILE, valued
 
@@ -27,10 +28,11 @@ def load_holdings(
     assets: Sequence[str],
     typed: Typed | None = None,
     matches: Mapping[str, Match] | None = None,
+    prices: Mapping[str, float] | None = None,
 ) -> Holdings:
     """A holding outside `assets` is refused until `matches` says what becomes of it."""
     matches = matches or {}
-    found = listed_holdings(source, assets, typed or {}, matches)
+    found = listed_holdings(source, assets, typed or {}, matches, prices)
     strangers = [each.name for each in found.positions if each.action is None]
     fixes = _ways_out(strangers, source, assets, matches, can_freeze=len(strangers) < len(found.positions))
     if typed or not source.holdings:
@@ -42,7 +44,11 @@ def load_holdings(
 
 
 def listed_holdings(
-    source: DataSource, assets: Sequence[str], typed: Typed, matches: Mapping[str, Match]
+    source: DataSource,
+    assets: Sequence[str],
+    typed: Typed,
+    matches: Mapping[str, Match],
+    prices: Mapping[str, float] | None = None,
 ) -> Holdings:
     """Every holding, whether it has a place or not. With shares that have no price, no weight is known."""
     if typed or source.holdings is None:
@@ -61,7 +67,7 @@ def listed_holdings(
     if values.isna().any():
         return Holdings(tuple(replace(each, weight=values[each.name] * 0) for each in unweighed))
     total = None if content.values == "weights" else _total(values, content.name)
-    shares = figures if content.values == "shares" else figures / pd.Series(content.prices, dtype=float)
+    shares = figures if content.values == "shares" else pd.Series(content.shares, figures.index, float)
     positions = (
         replace(
             each, weight=float(values[each.name]) / (total or 1), shares=_count(shares, each.name, each.asset)
@@ -70,7 +76,8 @@ def listed_holdings(
     )
     stated = {whole(code) for code in (source.holdings.currency, *content.currencies.values()) if code}
     currency = source.currency or (stated.pop() if len(stated) == 1 else None)
-    return Holdings(tuple(positions), (*doubts, *told, *notices), total, currency=currency)
+    found = Holdings(tuple(positions), (*doubts, *told, *notices), total, currency=currency)
+    return revalued(found, source, assets, prices or {})
 
 
 def adding(names: Sequence[str], source: DataSource, assets: Sequence[str]) -> list[Fix]:

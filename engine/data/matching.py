@@ -1,7 +1,7 @@
 """What becomes of a holding that is not among the assets. None is ever dropped."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -40,6 +40,10 @@ class Position:
     asset: str | None = None
     shares: float | None = None
 
+    def is_among(self, names: Collection[str]) -> bool:
+        """By its own name, or by that of the asset that it is."""
+        return self.name in names or (self.action == "same" and self.asset in names)
+
 
 @dataclass(frozen=True)
 class Holdings:
@@ -48,9 +52,20 @@ class Holdings:
     value: float | None = None
     """Of the whole account in the base currency, where a file tells."""
     currency: str | None = None
+    prices: Mapping[str, float] = field(default_factory=dict)
+    """By asset: those at which its counted shares are valued."""
 
     def share(self, action: Action) -> float:
         return sum(each.weight for each in self.positions if each.action == action)
+
+    def kept(self, locked: Collection[str]) -> dict[str, float]:
+        """Like `weights`, for the holdings named. Others may stand for the same assets."""
+        found: dict[str, float] = {}
+        for each in (each for each in self.positions if each.asset and each.is_among(locked)):
+            found[str(each.asset)] = found.get(str(each.asset), 0.0) + each.weight / (
+                1 - self.share("freeze")
+            )
+        return found
 
     @property
     def weights(self) -> dict[str, float]:

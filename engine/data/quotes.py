@@ -25,6 +25,10 @@ class Quotes:
     day: pd.Timestamp | None = None
     notices: tuple[Notice, ...] = ()
 
+    def is_in(self, currency: str | None) -> bool:
+        """True unless both currencies are known, and differ."""
+        return not (currency and self.currency) or currency == self.currency
+
 
 def last_quotes(source: DataSource, assets: Sequence[str]) -> Quotes:
     """The newest in the source, whichever dates the study estimates on."""

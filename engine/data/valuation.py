@@ -18,8 +18,6 @@ from .reader import Content
 from .source import DataSource
 
 WITHOUT_FILE = Fix("Do without the holdings", {HOLDINGS: None})
-FARTHEST_PRICE = 1.25
-"""The factor by which a file's price may differ from the data's last without a warning."""
 _HUNDREDTH = {"GBP": "GBp", "ZAR": "ZAc", "ILS": "ILA"}
 _Valued = tuple[pd.Series, list[Notice]]
 
@@ -52,7 +50,6 @@ def valued(content: Content, names: dict[str, str], source: DataSource) -> _Valu
         codes = stated | {name: _price_currency(name, prices[name], stated, quotes) for name in prices}
         notices = _check_units(content, stated, codes, quotes)
     worth = _worth([*codes.values()], source)
-    notices += _check_prices(content, codes, quotes, worth, source)
     notices += _check_unstated(content, [name for name in names if name not in codes], codes, quotes, source)
     return figures * [worth[codes[name]] if name in codes else 1.0 for name in names], notices
 
@@ -118,32 +115,6 @@ def _check_units(
     ]
     message = f"To agree with the data, {content.name} is taken to price {listing(changed, 4)}."
     return [Notice(message)] if changed else []
-
-
-def _check_prices(
-    content: Content, codes: dict[str, str], quotes: _Quotes, worth: dict[str, float], source: DataSource
-) -> list[Notice]:
-    far = []
-    for name in filter(quotes.prices.__contains__, content.prices):
-        price, last, quoted = content.prices[name], quotes.prices[name], quotes.currencies.get(name)
-        rate = _rate(codes[name], quoted, worth, source) if quoted else 1.0
-        if rate and not 1 / FARTHEST_PRICE <= price * rate / last <= FARTHEST_PRICE:
-            own = " ".join(filter(None, (f"{price:,.6g}", codes.get(name))))
-            far.append(f"{name} at {own} against {last:,.6g} {quoted or ''}".strip())
-    if not far:
-        return []
-    message = (
-        f"The prices in {content.name} are used, but are far from the data's of {quotes.day}: "
-        f"{listing(far, 4)}. Check their currency and date."
-    )
-    return [Notice(message, (_setting("Value the shares at the data's prices", source, values="shares"),))]
-
-
-def _rate(code: str, quoted: str, worth: dict[str, float], source: DataSource) -> float | None:
-    """From `code` to `quoted`. `None` if there is no base currency to compare them through."""
-    if whole(code) == whole(quoted):
-        return unit(code) / unit(quoted)
-    return worth[code] / _worth([quoted], source)[quoted] if source.currency else None
 
 
 def _check_unstated(

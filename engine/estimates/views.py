@@ -1,14 +1,14 @@
 """Views on returns, blended with a prior as Black and Litterman do."""
 
 from collections.abc import Sequence
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from ..arrays import Array
 from ..errors import Fix, InputError, suggest
-from ..parameters import Number, Parameters, problem
+from ..parameters import Control, Number, Parameters, problem
 from ..wording import points, stated_percent
 from .moments import Estimates
 
@@ -22,8 +22,10 @@ class Opinion(Parameters):
 
     asset: str = Field(title="Asset")
     over: str | None = Field(None, title="Over")
-    earns: Number = Field(ge=-10, le=10, title="Return of the view")
-    confidence: Number = Field(0.5, ge=0, le=1, title="Confidence in the view")
+    earns: Annotated[Number, Control(percent=True)] = Field(ge=-10, le=10, title="Return of the view")
+    confidence: Annotated[Number, Control(percent=True)] = Field(
+        0.5, ge=0, le=1, title="Confidence in the view"
+    )
 
     @model_validator(mode="after")
     def _check_pair(self) -> Self:

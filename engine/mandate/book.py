@@ -75,12 +75,16 @@ class Book:
     max_holdings: int | None = None
     covariance: Array | None = None
     """For tracking error. `Inputs` puts it here."""
+    loosest: Array | None = None
+    """The lower bounds with no rule, once rules have tightened `lower`."""
 
     def under(self, rules: Sequence[Rule]) -> "Book":
         """With these rules in place of its own. Limits on short positions and borrowing stay."""
+        loosest = np.minimum(self.lower, 0.0) if self.loosest is None else self.loosest
         book = replace(
             self,
-            lower=np.minimum(self.lower, 0.0),
+            lower=loosest,
+            loosest=loosest,
             upper=np.where(self.investable, np.inf, 0.0),
             rules=tuple(rules),
             sums=(),

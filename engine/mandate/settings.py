@@ -125,12 +125,13 @@ class Mandate(Parameters):
         }
         return self.model_copy(update={"groups": groups, **limits})
 
+    def unsold(self, name: str) -> float:
+        """The weight of a locked asset that must stay."""
+        return self.holdings.get(name, 0)
+
     def timeless(self) -> Self:
         """For other dates than today's: what must not be sold keeps today's weight as its floor."""
-        kept = {
-            name: max(self.holdings.get(name, 0), self.floors.get(name, self.min_weight))
-            for name in self.locked
-        }
+        kept = {name: max(self.unsold(name), self.floors.get(name, self.min_weight)) for name in self.locked}
         return self.model_copy(update={"floors": self.floors | kept, "locked": ()})
 
     def without(self, absent: Collection[str]) -> Self:
@@ -173,6 +174,15 @@ class Mandate(Parameters):
             if self.holdings or not self.cost
             else "Counts in backtests; today, once holdings are set.",
         }
+
+
+class HeldMandate(Mandate):
+    """With its holdings matched to the assets. Of several that stand for one asset, some may be sold."""
+
+    kept: Annotated[dict[str, float], _HIDDEN] = Field({})
+
+    def unsold(self, name: str) -> float:
+        return self.kept.get(name, 0)
 
 
 def scaled(weights: Mapping[str, float]) -> dict[str, float]:

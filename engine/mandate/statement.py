@@ -52,7 +52,7 @@ def _bounds(mandate: Mandate, book: Book) -> Iterator[Rule]:
         lines = assets[[book.names[line] not in named for line in assets]]
         if len(lines) and usual is not None and (is_cap or usual > 0):
             yield Bound(
-                name=f"{words} {stated_percent(usual)} in each asset",
+                name=f"{words} {stated_percent(usual)} in each {'other ' * (len(lines) < len(assets))}asset",
                 field=f"mandate.{general}",
                 removal={f"mandate.{general}": None},
                 limit=usual,
@@ -75,15 +75,15 @@ def _bounds(mandate: Mandate, book: Book) -> Iterator[Rule]:
 def _locks(mandate: Mandate, book: Book) -> Iterator[Rule]:
     for name in dict.fromkeys(mandate.locked):
         removal = {"mandate.locked": [each for each in mandate.locked if each != name] or None}
-        if name == CASH or mandate.holdings.get(name, 0) <= 0:
+        if name == CASH or mandate.unsold(name) <= 0:
             hint = "" if name in book.names else suggest(name, mandate.holdings)
             message = f'"{name}" must not be sold, but is not among the assets held.{hint}'
             raise InputError(message, "mandate.locked", [Fix("Drop that rule", removal)])
         yield Bound(
-            name=f"no sale of {name} ({stated_percent(round(mandate.holdings[name], 4))} held)",
+            name=f"no sale of {name} ({stated_percent(round(mandate.unsold(name), 4))} held)",
             field="mandate.locked",
             removal=removal,
-            limit=mandate.holdings[name],
+            limit=mandate.unsold(name),
             is_ceiling=False,
             lines=np.array([book.names.index(name)]),
         )

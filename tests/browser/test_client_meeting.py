@@ -18,7 +18,7 @@ from tests.engine.studies import changed
 
 GRID, CLIENT = "sheet-grid", "../<b>x</b> =1+1"
 STATEMENT = b"Ticker,Market value (USD)\nAAPL,400000\nXOM,250000\n=1+1,150000\nCash,50000"
-FEW = {"data.assets": ["AAPL", "JNJ", "KO", "XOM"], "mandate.max_weight": None, "trades": None}
+FEW = {"data.assets": ["AAPL", "JNJ", "KO", "XOM"], "mandate.max_weight": None}
 STUDY = changed(EXAMPLE, FEW | {"backtest.rebalance": "yearly", "model.max_risk": 0.25})
 _SERVE = (
     "import app; from waitress.server import create_server as make; s = make(app.create_app().server, "
@@ -30,13 +30,13 @@ _SERVE = (
 def served(browser, port=0):
     command = [sys.executable, "-c", _SERVE.format(port)]
     with subprocess.Popen(command, cwd=Path(__file__).parents[2], stdout=subprocess.PIPE) as server:
-        context = browser.new_context(viewport={"width": 1440, "height": 900})
+        page = browser.new_page()
         try:
-            tab = Dashboard(context.new_page(), f"http://127.0.0.1:{int(server.stdout.readline())}")
+            tab = Dashboard(page, f"http://127.0.0.1:{int(server.stdout.readline())}")
             yield tab
             assert tab.faults == []
         finally:
-            context.close()
+            page.close()
             server.terminate()
 
 

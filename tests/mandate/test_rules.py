@@ -206,3 +206,13 @@ def test_a_backtest_keeps_the_turnover_limit_and_shows_todays_mix_beside_it():
     )
     assert tracks["Held now"].weights[["A", "G"]].to_numpy() == pytest.approx(0.5)
     assert "Equal weight runs without what it cannot keep: at most 5 holdings." in found.warnings
+
+
+@pytest.mark.parametrize(("more", "held"), [({"min_weight": -0.5}, 0.1), ({"min_position": 0.1}, 0.02)])
+def test_a_lock_costs_what_dropping_it_gains_with_short_sales_and_with_selection(more, held):
+    data = {"sample": "us-stocks", "assets": ["AAPL", "KO", "XOM", "MSFT", "GE"], "start": "2018-01-01"}
+    study = study_of(
+        data, {**more, "holdings": {"GE": held, "KO": 1 - held}, "locked": ["GE"]}, best_sharpe=True
+    )
+    (lock,) = (each for each in standings(case_of(study)) if each.rule.field == "mandate.locked")
+    assert lock.freed.worst_sharpe == pytest.approx(optimize(changed(study, lock.rule.removal)).worst_sharpe)

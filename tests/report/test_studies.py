@@ -118,3 +118,13 @@ def test_many_equal_holdings_have_no_leaders_and_no_bar_that_dwarfs_them():
     assert section.lead == "Invest 1,000,000 across 20 holdings, with at most 5.0% in any one."
     assert section.chart.title.endswith("the 12 largest of 20")
     assert len(section.chart.table) == 12
+
+
+@pytest.mark.parametrize(("share", "is_compared"), [(0.03, True), (0.8, False)])
+def test_a_holding_with_no_data_never_passes_for_cash_unsaid(share, is_compared):
+    mandate = {"holdings": {"Fund": share, "A": 1 - share}, "matches": {"Fund": {"action": "sell"}}}
+    proposal = proposal_of(study_of(["A", "B", "C"], mandate=mandate))
+    sections = [each for each in story_of(proposal).sections if each.topic not in ("changes", "assumptions")]
+    assert {"Current counts Fund as cash" in each.basis for each in sections} == {is_compared}
+    assert ("Current" in [each.name for each in proposal.backtest.strategies]) == is_compared
+    assert ("Current" in proposal.weights) == is_compared

@@ -129,3 +129,44 @@ def test_prices_are_in_the_base_currency_and_the_command_prints_them(tmp_path, c
     assert cli.main(["trades", str(tmp_path / "study.json"), "--json"]) == 0
     printed = json.loads(capsys.readouterr().out)
     assert (printed["currency"], printed["trades"][0]["shares"]) == ("USD", int(1000 / (0.373 * 1.25)))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Ticker,Shares,Market value\nA,1000,41000\nC,2000,17000",
+        "Ticker,Shares,Price\nA,1000,41\nC,2000,8.5",
+        "Ticker,Quantity,Price,Market value\nA,600,80,48000\nC,2000,8.5,17000\nA,400,80,32000",
+    ],
+)
+def test_counted_shares_are_weighed_and_traded_at_one_price(text):
+    assert trades(from_file(text, {"B": 1})).table["shares"][["A", "C"]].tolist() == [-1000, -2000]
+    still = from_file(text, {}, max_turnover=0) | {"model": {"kind": "min_variance"}}
+    assert trades(still).orders.empty
+
+
+def test_a_value_that_is_not_the_file_s_is_refused_for_shares_and_told_for_values():
+    with pytest.raises(InputError, match=r"set to 1,000,000, but .* worth 37,300") as caught:
+        trades(changed(from_file("Ticker,Shares\nA,1000", {"B": 1}), {"trades.value": 1e6}))
+    assert caught.value.fixes[0].changes == {"trades.value": None}
+    scaled = trades(changed(from_file("Ticker,Value\nA,1000", {"B": 1}), {"trades.value": 1e6}))
+    assert (scaled.value, "Every holding is scaled" in scaled.warnings[0]) == (1e6, True)
+
+
+def test_a_fund_that_stands_for_cash_is_sold_once_the_cash_is_spent():
+    like_cash = {"Fund": {"action": "proxy", "asset": "Cash"}}
+    held = {"Fund": 0.5, "Cash": 0.1, "C": 0.4}
+    found = trades(toward({"C": 0.8, "Cash": 0.2}, holdings=held, matches=like_cash, cash=True))
+    assert found.table["after"][["Fund", "Cash"]].tolist() == pytest.approx([20_000, 0], abs=10)
+    assert found.cash_left == pytest.approx(found.table["after"]["Cash"], abs=1e-6)
+
+
+@pytest.mark.parametrize(("locked", "after"), [("C", [20_000, 10_000]), ("Fund", [30_000, 0])])
+def test_a_lock_holds_only_the_holding_named(locked, after):
+    held, matches = {"Fund": 0.3, "C": 0.1, "A": 0.6}, {"Fund": {"action": "proxy", "asset": "C"}}
+    found = trades(toward({"C": 0.3, "A": 0.7}, holdings=held, matches=matches, locked=[locked]))
+    assert found.table["after"][["Fund", "C"]].tolist() == pytest.approx(after, abs=10)
+
+
+def test_lots_that_miss_the_target_by_far_are_told():
+    assert "Whole lots are too large" in trades(toward({"B": 0.5, "D": 0.5}, lot=100)).warnings[0]

@@ -31,7 +31,8 @@ COLUMNS = (
     "weight_after",
     "weight_target",
 )
-_NOTABLE = 0.001
+_NOTABLE, _FAR = 0.001, 0.05
+_USE_FILE = Fix("Use the file's value", {"trades.value": None})
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -73,7 +74,8 @@ class Dealer:
         self._names, self._quotes = self._book.names[:-1], last_quotes(case.study.data, case.market.assets)
         self._positions = case.holdings.positions
         self._check_names()
-        prices = {} if self._settings.in_money else self._quotes.prices | self._settings.prices
+        last = self._quotes.prices if self._quotes.is_in(case.holdings.currency) else {}
+        prices = {} if self._settings.in_money else {**last, **case.holdings.prices, **self._settings.prices}
         self._prices = np.array([prices.get(name, np.nan) for name in self._names])
 
     def trades(self) -> Trades:
@@ -90,10 +92,10 @@ class Dealer:
         return Trades(
             table=table,
             value=self._value,
-            currency=self._quotes.currency or self._case.holdings.currency,
+            currency=self._case.holdings.currency or self._quotes.currency,
             priced_on=self._quotes.day if table["price"].notna().any() else None,
             costs=float(table["cost"].sum()),
-            cash_left=cash,
+            cash_left=cash - float(self._like_cash(cash).sum()),
             distance=float(np.abs(after - self._weights).sum() / 2),
             tracking_error=deviation(self._case.estimates.covariance, (after - self._weights)[:-1]),
             notices=(*self._quotes.notices, *self._cautions(table, after)),
@@ -112,34 +114,35 @@ class Dealer:
                 raise InputError(message, f"trades.{key}", [fix])
 
     @cached_property
-    def _stated_value(self) -> float:
-        return self._settings.value or self._case.holdings.value or USUAL_VALUE
+    def _value(self) -> float:
+        """Counted shares cannot be scaled to another value: that would sell shares that are not there."""
+        given, held = self._settings.value, self._case.holdings.value
+        if not (held and any(each.shares for each in self._positions)):
+            return given or held or USUAL_VALUE
+        if given and abs(given / held - 1) > _NOTABLE:
+            raise InputError(
+                f"{self._two_values} Enter new money as cash in the file.", "trades.value", [_USE_FILE]
+            )
+        return held
+
+    @property
+    def _two_values(self) -> str:
+        given, held = (money(each or 0, None) for each in (self._settings.value, self._case.holdings.value))
+        return f"The portfolio value is set to {given}, but the holdings in the file are worth {held}."
 
     def _worth(self, position: Position) -> float:
-        """Shares that a file counts are valued at the price at which they would be traded."""
-        if (
-            position.action == "same"
-            and position.shares
-            and position.asset in self._names
-            and not self._settings.value
-        ):
-            price = self._prices[self._names.index(position.asset)]
-            if not np.isnan(price):
-                return float(position.shares * price)
-        return position.weight * self._stated_value
-
-    @cached_property
-    def _value(self) -> float:
-        unlisted = 1 - sum(each.weight for each in self._positions)
-        return sum(map(self._worth, self._positions)) + unlisted * self._stated_value
+        return position.weight * self._value
 
     def _total(self, *actions: str) -> float:
         return sum(self._worth(each) for each in self._positions if each.action in actions)
 
-    def _by_asset(self, action: str) -> Array:
+    def _is_locked(self, position: Position) -> bool:
+        return position.is_among(self._case.study.mandate.locked)
+
+    def _by_asset(self, action: str, only_locked: bool = False) -> Array:
         found = dict.fromkeys(self._names, 0.0)
         for each in (each for each in self._positions if each.action == action and each.asset != CASH):
-            found[str(each.asset)] += self._worth(each)
+            found[str(each.asset)] += self._worth(each) * (self._is_locked(each) or not only_locked)
         return np.array(list(found.values()))
 
     @cached_property
@@ -158,26 +161,29 @@ class Dealer:
         return wealth
 
     @cached_property
-    def _locked(self) -> Array:
-        return np.isin(self._names, self._case.mandate.locked).astype(float)
-
-    @cached_property
     def _proxy_sales(self) -> Array:
-        """By asset. What it stands in for is sold only once the asset itself is gone."""
-        proxied = self._by_asset("proxy")
-        return np.clip(
-            proxied - np.maximum(self._weights[:-1], 0) * self._wealth, 0, np.maximum(proxied, 0)
-        ) * (1 - self._locked)
+        """By asset. What it stands in for is sold only once all is gone that may be of the asset itself."""
+        proxied, target = self._by_asset("proxy"), np.maximum(self._weights[:-1], 0) * self._wealth
+        excess = proxied + self._by_asset("same", only_locked=True) - target
+        return np.clip(excess, 0, np.maximum(proxied - self._by_asset("proxy", only_locked=True), 0))
+
+    def _like_cash(self, cash: float) -> pd.Series:
+        """What stays of the holdings that cash stands in for. They are sold once the cash itself is spent."""
+        funds = [each for each in self._positions if (each.action, each.asset) == ("proxy", CASH)]
+        worth = pd.Series({each.name: self._worth(each) for each in funds if each.weight > 0}, dtype=float)
+        return worth * np.clip(cash / (worth.sum() or 1), 0, 1)
 
     def _desk(self) -> Desk:
         book, own, is_priced = self._book, self._by_asset("same"), ~np.isnan(self._prices)
         held, target = own + self._by_asset("proxy") - self._proxy_sales, self._weights[:-1] * self._wealth
         lots = np.array([self._settings.lots.get(name, self._settings.lot) for name in self._names])
         unit = max(10.0 ** np.floor(np.log10(self._value) - 6), 0.01)
-        whole = np.where(is_priced, np.trunc(own / self._prices + np.sign(own) * 1e-6) * self._prices, own)
-        exits = (target <= held - own + 1e-9 * self._value) & (self._weights[:-1] >= 0) & (self._locked == 0)
+        kept = self._by_asset("same", only_locked=True)
+        free = own - kept
+        whole = np.where(is_priced, np.trunc(free / self._prices + np.sign(free) * 1e-6) * self._prices, free)
+        exits = (target <= held - own + 1e-9 * self._value) & (self._weights[:-1] >= 0) & (kept == 0)
         exits &= (own >= 0) | (self._weights[:-1] == 0)
-        smallest = np.where(self._weights[:-1] < 0, -1e3 * self._value, -whole) * (1 - self._locked)
+        smallest = np.where(self._weights[:-1] < 0, -1e3 * self._value, -whole)
         sold = self._outside_sales + self._proxy_sales.sum()
         capped = np.flatnonzero(np.isfinite(book.upper[:-1]))
         rows = [*np.eye(len(own))[capped], *(row[:-1] - row[-1] for row, _ in book.sums)]
@@ -197,17 +203,11 @@ class Dealer:
         )
 
     def _table(self, desk: Desk, amounts: Array) -> pd.DataFrame:
-        own, proxied, rows = self._by_asset("same"), self._by_asset("proxy"), []
+        own, rows = self._by_asset("same"), []
         for line in np.flatnonzero((own != 0) | (amounts != 0) | (desk.target != 0)):
             target = desk.target[line] - (desk.held[line] - own[line])
             rows.append((self._names[line], "Hold", self._prices[line], amounts[line], own[line], target))
-        for each in (each for each in self._positions if each.action != "same"):
-            worth, share = self._worth(each), float(each.action == "sell")
-            if each.action == "proxy" and each.asset != CASH and worth > 0:
-                place = self._names.index(str(each.asset))
-                share = self._proxy_sales[place] / proxied[place] if proxied[place] > 0 else 0.0
-            rest = "Frozen" if each.action == "freeze" else "Hold"
-            rows.append((each.name, rest, np.nan, 0.0 - share * worth, worth, (1 - share) * worth))
+        rows += self._other_rows(desk, amounts)
         table = pd.DataFrame(rows, columns=["name", "action", "price", "amount", "held", "target"]).set_index(
             "name"
         )
@@ -219,6 +219,33 @@ class Dealer:
         table["cost"] = self._book.cost * table["amount"].abs()
         sales_first = table["action"].map({"Sell": 0, "Buy": 1}).fillna(2)
         return self._with_cash(table.iloc[np.lexsort((-table["held"], -table["amount"].abs(), sales_first))])
+
+    def _other_rows(self, desk: Desk, amounts: Array) -> list[tuple[Any, ...]]:
+        """The holdings that are none of the assets."""
+        free = self._by_asset("proxy") - self._by_asset("proxy", only_locked=True)
+        funds, aimed = self._like_cash(desk.cash_after(amounts)), self._like_cash(desk.cash_target)
+        rows = []
+        for each in (each for each in self._positions if each.action != "same"):
+            worth = self._worth(each)
+            after = target = worth * (each.action != "sell")
+            if each.name in funds:
+                after, target = funds[each.name], aimed[each.name]
+            elif each.action == "proxy" and worth > 0 and not self._is_locked(each):
+                place = self._names.index(str(each.asset))
+                after = target = worth * (
+                    1 - self._proxy_sales[place] / free[place] if free[place] > 0 else 1
+                )
+            rows.append(
+                (
+                    each.name,
+                    "Frozen" if each.action == "freeze" else "Hold",
+                    np.nan,
+                    after - worth,
+                    worth,
+                    target,
+                )
+            )
+        return rows
 
     def _with_cash(self, table: pd.DataFrame) -> pd.DataFrame:
         left = self._value - table["cost"].sum()
@@ -240,6 +267,14 @@ class Dealer:
             notices.append(
                 Notice(f"No portfolio value is given, so the amounts are for {money(USUAL_VALUE, None)}.")
             )
+        elif abs(self._value / (self._case.holdings.value or self._value) - 1) > _NOTABLE:
+            notices.append(Notice(f"{self._two_values} Every holding is scaled to the first.", (_USE_FILE,)))
+        if not self._quotes.is_in(code := self._case.holdings.currency):
+            message = f"The holdings are in {code} and the prices in {self._quotes.currency}."
+            notices.append(Notice(message, (Fix(f"Convert to {code}", {"data.currency": code}),)))
+        if (gap := float(np.abs(after - self._weights).sum() / 2)) > _FAR:
+            message = f"Whole lots are too large for this portfolio: {percent(gap)} of it misses the target."
+            notices.append(Notice(message, (Fix("List trades in money", {"trades.in_money": True}),)))
         traded = table.index[table["action"].isin(["Buy", "Sell"]) & table["price"].isna()]
         if len(traded) and not settings.in_money and not self._quotes.notices:
             notices.append(

@@ -59,6 +59,8 @@ class Content:
     """The code of each series or holding for which the file states one beyond doubt: "USD", "GBp"."""
     prices: Mapping[str, float] = field(default_factory=dict)
     """The price of each holding whose value is its shares times that price."""
+    shares: Mapping[str, float] = field(default_factory=dict)
+    """The count of each holding that is given as a value, where the file has one."""
 
     @property
     def kind(self) -> Kind:

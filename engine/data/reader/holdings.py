@@ -1,6 +1,7 @@
 """Reads a list of holdings as values, weights or shares by name."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,7 +16,7 @@ from .limits import check_series
 from .lines import CASH, holding_names
 from .log import Log
 from .numbers import kind_of, read_figure
-from .options import HOLDING_VALUES, LABELS, DecimalMark, Values
+from .options import HOLDING_VALUES, LABELS, DecimalMark, ReadOptions, Values
 from .statement import Statement, held_role
 from .words import HELD, Role, plain, role_of
 
@@ -31,6 +32,7 @@ class Holdings:
     values: Values
     currencies: dict[str, str]
     prices: dict[str, float]
+    shares: dict[str, float]
 
 
 def read_holdings(statement: Statement, log: Log) -> Holdings:
@@ -73,7 +75,22 @@ def read_holdings(statement: Statement, log: Log) -> Holdings:
         )
         log.doubt(message, *log.fixes("field", 'Use "{}"')[:3])
     summed, codes = _summed(names, amounts, currencies, values, log)
-    return Holdings(summed, values, codes, priced)
+    return Holdings(
+        summed, values, codes, priced, _counts(statement, names, mark) if values == "amounts" else {}
+    )
+
+
+def _counts(statement: Statement, names: list[str], mark: DecimalMark) -> dict[str, float]:
+    """The shares beside the values. A column that is not all numbers gives none."""
+    for column in statement.figures_of(Role.QUANTITY):
+        if "nominal" not in plain(statement.headings[column]):
+            with suppress(InputError):
+                counts = pd.Series(
+                    _signed(statement, _read(statement, column, mark, Log(ReadOptions())).values), names
+                )
+                totals = counts.groupby(level=0).sum(skipna=False).dropna()
+                return {str(name): float(count) for name, count in totals.items() if name}
+    return {}
 
 
 def _doubt_trades(statement: Statement, log: Log) -> None:

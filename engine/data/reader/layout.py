@@ -63,7 +63,16 @@ def read_sheet(grid: Grid, name: str, asset: str, log: Log) -> Content:
     if found.statement:
         held = read_holdings(found.statement, log)
         account = log.account()
-        return Content(name, held.values, pd.DataFrame(), account, held.figures, held.currencies, held.prices)
+        return Content(
+            name,
+            held.values,
+            pd.DataFrame(),
+            account,
+            held.figures,
+            held.currencies,
+            held.prices,
+            held.shares,
+        )
     table = _table(found, log)
     columns = type_columns(table, log)
     key = find_key(table, columns, log) if log.options.layout not in ("wide", "single") else None

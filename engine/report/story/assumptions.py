@@ -48,7 +48,7 @@ def _caution(found: Proposal) -> str:
         *[f"earns {points(lower)} a year {'less' if lower > 0 else 'more'} than estimated"]
         * bool(abs(lower) >= 5e-4),
         *[f"has a volatility of {percent(own['cautious_volatility'])}, not {percent(own['volatility'])}"]
-        * bool(abs(wilder) >= 5e-4),
+        * bool(abs(wilder) >= 1e-3),
     ]
     if not parts:
         return "The cautious assumptions are the estimates themselves: they allow for no error."

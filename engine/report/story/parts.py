@@ -31,7 +31,7 @@ def long_date(day: date) -> str:
 
 def crisis_name(name: str) -> str:
     """The Stress page speaks to the manager, and the story to the client."""
-    return "The chosen period" if name == YOUR_PERIOD else name.replace("Your worst", "The proposal's worst")
+    return "The chosen period" if name == YOUR_PERIOD else name.replace("Your worst", "Its worst")
 
 
 def printable(text: str) -> str:

@@ -68,7 +68,8 @@ def _proposal(found: Proposal) -> Section:
         title=TOPICS["proposal"],
         lead=_advice(found),
         basis=f"Estimates{_origin(found)}, which the portfolio was also chosen on. They are no forecast."
-        + apart * bool(found.frozen),
+        + apart * bool(found.frozen)
+        + _stand_ins(found),
         facts=(
             _fact("Return, on cautious assumptions", "A year", moments["cautious_return"]),
             _fact("Return, if the estimates hold", "A year", moments["return"]),
@@ -77,6 +78,18 @@ def _proposal(found: Proposal) -> Section:
         ),
         chart=_bars("Share of the portfolio", "percent", weights),
     )
+
+
+def _stand_ins(found: Proposal) -> str:
+    """For any section that shows today's holdings."""
+    if CURRENT not in found.weights:
+        return ""
+    shown = [
+        f"{each.name} as {'cash' if each.asset in (None, CASH) else each.asset}"
+        for each in found.case.holdings.positions
+        if each.action in ("proxy", "sell")
+    ]
+    return f" Current counts {listing(shown, 3)}." * bool(shown)
 
 
 def _origin(found: Proposal) -> str:
@@ -153,7 +166,7 @@ def _outlook(found: Proposal) -> Section:
         ),
         basis=(
             "Hypothetical: a projection with the mix kept, before fees, tax and inflation. Real markets "
-            f"have worse extremes.{later}"
+            f"have worse extremes.{later}{_stand_ins(found)}"
         ),
         facts=(
             _fact("A bad outcome", "Cautious, 1 in 20", ends[0.05], "money"),
@@ -196,7 +209,7 @@ def _risks(found: Proposal) -> Section:
         ),
         basis=(
             "Hypothetical: these weights, bought at the start of each period and held. The next crisis will "
-            "differ, and may be worse."
+            f"differ, and may be worse.{_stand_ins(found)}"
         ),
         facts=(
             _fact("Worst loss of these", when, losses.map(rounded), "money"),
@@ -252,7 +265,7 @@ def _history(found: Proposal) -> Section:
         basis=(
             f"Hypothetical: no money was invested. Weights were chosen {_TRADING[found.rebalance]} "
             f"{knew}, after trading costs and before fees and tax. The assets and the settings were picked "
-            f"with hindsight.{lapses}"
+            f"with hindsight.{lapses}{_stand_ins(found)}"
         ),
         facts=(
             _fact("Final value", f"{wealth.index[-1]:%B %Y}", ends, "money"),

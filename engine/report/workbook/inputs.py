@@ -72,7 +72,7 @@ def _standing(standing: Standing) -> list[Any]:
         rule.name[0].upper() + rule.name[1:],
         Figure(rule.limit, form),
         Figure(standing.level, form),
-        "Yes" if standing.binds else "No",
+        standing.verdict,
         *((freed.expected_return, freed.volatility) if freed else (None, None)),
     ]
 
