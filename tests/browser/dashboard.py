@@ -1,36 +1,36 @@
 """One tab of the dashboard, used as a person would use it."""
 
 import json
-import time
 
 from playwright.sync_api import expect
 
 PATIENCE = 60_000
-_QUIET_SECONDS = 0.6
+_UNTIL_AT_REST = """async () => {
+    const isBusy = () =>
+        Object.entries(store.getState().callbacks).some(([step, due]) => step !== "stored" && due.length) ||
+        document.querySelector("[data-dash-is-loading=true], .job-open, .dash-graph--pending");
+    const frame = () => new Promise((go) => requestAnimationFrame(() => setTimeout(go, 30)));
+    const started = performance.now();
+    for (let calm = 0; calm < 4; calm = isBusy() ? 0 : calm + 1) {
+        if (performance.now() - started > PATIENCE) return "The page never came to rest.";
+        await (calm ? frame() : new Promise((go) => setTimeout(go, 60)));
+    }
+    return document.body.textContent.includes("Something went wrong") ? "A callback failed." : "";
+}""".replace("PATIENCE", str(PATIENCE))
+"""It asks Dash's own queue, which a slow machine cannot fool as it can a wait for silence."""
 
 
 class Dashboard:
     def __init__(self, page, address):
         self.page, self.address, self.faults = page, address, []
-        self._pending, self._last_answer = set(), 0.0
         page.set_default_timeout(PATIENCE)
         page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         page.on("pageerror", lambda error: self.faults.append(str(error)))
-        page.on("requestfinished", self._answered)
-        page.on("requestfailed", self._answered)
         page.on("request", self._asked)
-        page.route(lambda url: not url.startswith((address, "blob:", "data:")), self._refuse)
-
-    def _refuse(self, route):
-        self.faults.append(f"A request to {route.request.url}")
-        route.abort()
 
     def _asked(self, request):
-        self._pending.add(request)
-
-    def _answered(self, request):
-        self._pending.discard(request)
-        self._last_answer = time.monotonic()
+        if not request.url.startswith((self.address, "blob:", "data:")):
+            self.faults.append(f"A request to {request.url}")
 
     def open(self, path, study):
         if study:
@@ -56,15 +56,13 @@ class Dashboard:
         return self.settle()
 
     def settle(self):
-        started = time.monotonic()
-        while self._is_busy() or time.monotonic() - max(started, self._last_answer) < _QUIET_SECONDS:
-            assert time.monotonic() - started < PATIENCE / 1000, "The page never came to rest."
-            self.page.wait_for_timeout(50)
-        assert not self.page.get_by_text("Something went wrong").is_visible()
+        assert self.page.evaluate(_UNTIL_AT_REST) == ""
         return self
 
-    def _is_busy(self):
-        return self._pending or self.page.locator("[data-dash-is-loading=true], .job-open").count()
+    def whole(self):
+        """With what is out of view drawn too."""
+        self.page.evaluate("ballastDrawing.drawAll()")
+        return self.settle()
 
     @property
     def study(self):
@@ -122,6 +120,7 @@ class Dashboard:
         return self.settle()
 
     def download(self, button):
+        self.whole()
         with self.page.expect_download() as waiting:
             self.page.get_by_role("button", name=button).click()
         return waiting.value.path().read_text(encoding="utf-8-sig")
@@ -136,4 +135,6 @@ class Dashboard:
         }
 
     def text(self, selector):
+        if self.page.locator(selector).evaluate("part => part.getBoundingClientRect().top > innerHeight"):
+            self.whole()
         return self.page.locator(selector).inner_text()
