@@ -1,4 +1,4 @@
-"""Values kept on disk under a hash of their content. The cache may fail; its callers never notice."""
+"""Values kept on disk or in Redis, under a hash of their content. Callers never notice a failure."""
 
 import hashlib
 import json
@@ -6,46 +6,58 @@ import logging
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
+from time import monotonic
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from .settings import cache_folder
+from .redis_line import connect
+from .settings import cache_folder, redis_url
 
 if TYPE_CHECKING:
-    from flask_caching.backends import FileSystemCache
+    from flask_caching.backends import FileSystemCache, RedisCache
 
 T = TypeVar("T")
 logger = logging.getLogger(__name__)
 
 # Every entry has an expiry because a full cache drops first those that expire first.
 DAY = 24 * 3600
+_SLOW_FAILURE, _SECONDS_LEFT_ALONE = 0.5, 5
+"""A cache that is slow to fail, as Redis is when its host has gone, is left alone for a while."""
 
 
 class Shelf:
-    """One folder of the cache. A damaged entry or a full disk is a miss."""
+    """One part of the cache. A damaged entry, a full disk or a Redis that is down is a miss."""
 
     def __init__(self, name: str, most_entries: int, seconds: int) -> None:
         self.name = name
         self.most_entries = most_entries
         self.seconds = seconds
+        self._rests_until = 0.0
 
-    def open(self) -> "FileSystemCache":
-        return _backend(cache_folder(self.name), self.most_entries, self.seconds)
+    def open(self) -> "FileSystemCache | RedisCache":
+        if url := redis_url():
+            return _in_redis(url, self.name, self.seconds)
+        return _on_disk(cache_folder(self.name), self.most_entries, self.seconds)
 
     def get(self, key: str) -> Any:
-        try:
-            return self.open().get(key)
-        except Exception:  # noqa: BLE001 - unpickling damaged bytes can raise anything
-            logger.warning("An entry of the %s cache could not be read.", self.name)
-            _backend.cache_clear()  # Opening the folder again repairs its count of entries.
-            return None
+        return self._tried("read", lambda: self.open().get(key))
 
     def set(self, key: str, value: object) -> bool:
         """Whether the value was kept."""
+        return bool(self._tried("written", lambda: self.open().set(key, value)))
+
+    def _tried(self, doing: str, action: Callable[[], T]) -> T | None:
+        if (started := monotonic()) < self._rests_until:
+            return None
         try:
-            return bool(self.open().set(key, value))
-        except Exception:  # noqa: BLE001 - so can pickling
-            logger.warning("An entry of the %s cache could not be written.", self.name)
-            return False
+            return action()
+        except Exception as error:  # noqa: BLE001 - pickling, and unpickling damaged bytes, can raise anything
+            logger.warning(
+                "An entry of the %s cache could not be %s: %s.", self.name, doing, type(error).__name__
+            )
+            _on_disk.cache_clear()  # Opening the folder again repairs its count of entries.
+            if redis_url() and monotonic() - started > _SLOW_FAILURE:
+                self._rests_until = monotonic() + _SECONDS_LEFT_ALONE
+            return None
 
 
 _results = Shelf("results", most_entries=2000, seconds=30 * DAY)
@@ -83,7 +95,14 @@ def code_version() -> str:
 
 
 @lru_cache(maxsize=8)
-def _backend(folder: Path, most_entries: int, seconds: int) -> "FileSystemCache":
+def _on_disk(folder: Path, most_entries: int, seconds: int) -> "FileSystemCache":
     from flask_caching.backends import FileSystemCache  # Imports Flask, which is slow.
 
     return FileSystemCache(str(folder), threshold=most_entries, default_timeout=seconds)
+
+
+@lru_cache(maxsize=8)
+def _in_redis(url: str, name: str, seconds: int) -> "RedisCache":
+    from flask_caching.backends import RedisCache
+
+    return RedisCache(connect(url), default_timeout=seconds, key_prefix=f"ballast:{name}:")

@@ -1,4 +1,4 @@
-"""Shares work among the cores, in processes that end with the one that started them."""
+"""Shares work among the cores, in processes that end with the one that started them, or among workers."""
 
 import multiprocessing
 import os
@@ -6,8 +6,9 @@ import sys
 import threading
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
+from contextvars import ContextVar
 from multiprocessing.connection import Connection, wait
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from threadpoolctl import threadpool_limits
 
@@ -19,14 +20,33 @@ Share = Callable[[Callable[[], None]], T]
 """Picklable. It is given a function to call after each step."""
 
 
+class Crew(Protocol):
+    """Workers, perhaps on other machines."""
+
+    def size(self) -> int: ...
+
+    def together(self, shares: Sequence[Share[T]], on_step: Callable[[], None]) -> list[T]: ...
+
+
+crew = ContextVar[Crew | None]("crew", default=None)
+"""Set in a job that a worker runs."""
+
+
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def crew_size() -> int:
+    """Zero where there is no crew."""
+    return others.size() if (others := crew.get()) else 0
+
+
 def together(shares: Sequence[Share[T]], on_step: Callable[[], None]) -> list[T]:
-    """The first share is done here, and each other in a process of its own."""
+    """The first share is done here, and each other by the crew or in a process of its own."""
     if len(shares) == 1:
         return [shares[0](on_step)]
+    if others := crew.get():
+        return others.together(shares, on_step)
     with ExitStack() as stack:
         stack.enter_context(threadpool_limits(1))
         lines, done = list[Connection](), dict[Connection, T]()

@@ -7,7 +7,20 @@ import platformdirs
 
 from .errors import InputError
 
-HOME_VARIABLE = "BALLAST_HOME"
+HOME_VARIABLE, REDIS_VARIABLE, DATABASE_VARIABLE = "BALLAST_HOME", "BALLAST_REDIS", "BALLAST_DATABASE"
+
+
+def redis_url() -> str | None:
+    return os.environ.get(REDIS_VARIABLE) or None
+
+
+def database_url() -> str | None:
+    return os.environ.get(DATABASE_VARIABLE) or None
+
+
+def places() -> dict[str, str]:
+    """What another process needs to find the same data."""
+    return {name: os.environ.get(name, "") for name in (HOME_VARIABLE, REDIS_VARIABLE, DATABASE_VARIABLE)}
 
 
 def data_folder(name: str) -> Path:

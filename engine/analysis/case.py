@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ..cache import cached
 from ..data.holdings import Holdings, load_holdings
@@ -13,6 +13,7 @@ from ..data.origins import groups_of
 from ..data.quality.finding import in_brief
 from ..errors import InputError, Notice
 from ..estimates.moments import Estimates
+from ..journal import logged
 from ..mandate import Mandate, open_book
 from ..mandate.settings import HeldMandate
 from ..models.model import Inputs, Model
@@ -52,7 +53,8 @@ class Case:
             if not any(each.is_among([name]) and each.action != "sell" for each in holdings.positions)
         ]
         resolved = {"holdings": holdings.weights, "locked": (*kept, *strangers), "matches": {}, "kept": kept}
-        return HeldMandate.model_construct(**dict(mandate) | resolved).grouped(groups_of(self.study.data))
+        fields: dict[str, Any] = {**dict(mandate), **resolved}
+        return HeldMandate.model_construct(**fields).grouped(groups_of(self.study.data))
 
     @cached_property
     def inputs(self) -> Inputs:
@@ -90,7 +92,8 @@ class Case:
 
     def keep(self, kind: str, model: Parameters, compute: Callable[[], T]) -> T:
         """Cache on content: the data's numbers and the settings that decide the answer."""
-        return cached(kind, self.identity(model), compute)
+        what = f"{kind.split(maxsplit=1)[0]} of {_kinds(model)} on {len(self.market.assets)} assets"
+        return cached(kind, self.identity(model), logged(what)(compute))
 
     def identity(self, model: Parameters) -> list[str]:
         settings = [each.model_dump_json() for each in (self.study.estimates, self.mandate, model)]
@@ -125,6 +128,12 @@ def frontier(study: StudyLike, points: int = 30) -> list[Result]:
         raise InputError(f"A frontier has from 2 to {MOST_POINTS} points, not {points}.")
     case = Case.open(load_study(study))
     return case.frontier(case.study.model, points)
+
+
+def _kinds(settings: Parameters) -> str:
+    """Such as "worst_case/cvar/ellipsoid"."""
+    parts = (settings, *(value for _, value in settings))
+    return "/".join(kind for each in parts if (kind := getattr(each, "kind", None))) or "the mandate"
 
 
 def _apart_from_cash(market: Market) -> Market:

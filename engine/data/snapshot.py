@@ -21,7 +21,7 @@ from .frequency import day_numbers
 from .panel import Asset, Panel
 from .samples import sample_groups
 from .source import DataSource
-from .uploads import content_of, store_upload
+from .uploads import content_of, may_read, store_upload
 
 FORMAT = 1
 FIELD = "data.snapshot"
@@ -85,6 +85,8 @@ class Snapshot(_Record):
 
 
 def snapshot_of(source: DataSource) -> Snapshot | None:
+    if source.snapshot and not may_read(source.snapshot):
+        raise _absent()  # It may be in memory, from its owner's use.
     return read_snapshot(source.snapshot) if source.snapshot else None
 
 
@@ -148,9 +150,13 @@ def saved_sample_panel(digest: str) -> Panel:
 def _content(digest: str) -> bytes:
     content = content_of(digest) if HASH.fullmatch(digest) else None
     if content is None:
-        message = "The data that this study was saved with are not on this computer."
-        raise InputError(f"{message} Open its exported file, which holds them.", FIELD, [USE_LATEST])
+        raise _absent()
     return content
+
+
+def _absent() -> InputError:
+    message = "The data that this study was saved with are not on this computer."
+    return InputError(f"{message} Open its exported file, which holds them.", FIELD, [USE_LATEST])
 
 
 def _damaged() -> InputError:

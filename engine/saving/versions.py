@@ -7,6 +7,7 @@ from textwrap import shorten
 from ..errors import BallastError, InputError
 from ..store import library
 from ..store.records import Settings, Version
+from ..store.sharing import MissingError
 from ..study import load_study
 from ..wording import listing
 from .differences import differences
@@ -42,13 +43,17 @@ def save(settings: Settings, origin: Origin | None = None) -> Saved:
     """A new study, or the next version of `origin`'s. It must be valid, but need not solve."""
     frozen, name = freeze(settings), load_study(settings).name
     if origin:
-        with suppress(library.MissingError):  # The database has been replaced since the study was opened.
+        with suppress(MissingError):  # The database has been replaced since the study was opened.
             return _save_next(frozen, origin, name)
     return _finished(library.create(name, frozen.settings, frozen.contents, "First saved"), frozen)
 
 
 def _save_next(frozen: Frozen, origin: Origin, name: str) -> Saved:
     before, earlier = library.find(origin.study_id, origin.number)
+    if before.shared_by:
+        note = f"From version {origin.number} of {before.shared_by}'s “{before.name}”"
+        warning = f"This is your own copy, and {before.shared_by}'s study is unchanged."
+        return _finished(library.create(name, frozen.settings, frozen.contents, note), frozen, warning)
     # A name that was left alone must not undo a renaming made elsewhere.
     renamed = name if frozen.settings.get("name") not in (None, origin.name) else None
     note = _changes(earlier, frozen.settings)

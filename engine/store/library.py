@@ -3,34 +3,33 @@
 import json
 import secrets
 from collections.abc import Mapping
-from datetime import UTC, datetime
+from datetime import UTC
 from typing import Any
 
 from sqlalchemy import Connection, insert, select, update
 
 from ..errors import InputError
-from .contents import add_contents
+from ..users import acting_user
+from .contents import add_contents, copy_contents
 from .database import transaction
 from .records import LONGEST_NAME, Figures, Settings, Version
-from .schema import studies, versions
+from .schema import now, studies, versions
+from .sharing import NO_SUCH_STUDY, MissingError, is_visible, require_own
 
 _LISTED = select(
     studies.c.name,
     studies.c.latest,
     studies.c.deleted_at,
+    studies.c.owner,
     *(each for each in versions.c if each.name != "settings"),
 ).join_from(studies, versions)
-_MISSING = "There is no such saved study here. One from another computer must be exported there and imported."
-
-
-class MissingError(InputError):
-    """There is no such study or version."""
 
 
 def every_version() -> list[Version]:
-    """Newest first, with those of deleted studies."""
+    """Of the studies that the acting user may open. Newest first, with those of deleted studies."""
     with transaction() as connection:
-        rows = connection.execute(_LISTED.order_by(versions.c.saved_at.desc(), versions.c.number.desc()))
+        newest_first = (versions.c.saved_at.desc(), versions.c.number.desc())
+        rows = connection.execute(_LISTED.where(is_visible()).order_by(*newest_first))
         return [_version(row) for row in rows]
 
 
@@ -50,7 +49,7 @@ def create(
 ) -> Version:
     with transaction(writes=True) as connection:
         study_id = _new_study(connection, name)
-        add_contents(connection, contents)
+        add_contents(connection, study_id, contents)
         return _append(connection, study_id, _row(settings, note, figures))
 
 
@@ -60,7 +59,7 @@ def add_version(
     """It goes after whatever others have saved meanwhile. A deleted study comes back."""
     with transaction(writes=True) as connection:
         _change(connection, study_id, deleted_at=None, **({"name": _tidy(name)} if name else {}))
-        add_contents(connection, contents)
+        add_contents(connection, study_id, contents)
         return _append(connection, study_id, _row(settings, note))
 
 
@@ -76,8 +75,9 @@ def duplicate(study_id: str) -> Version:
     with transaction(writes=True) as connection:
         version, ending = _one(connection, study_id, None), " (copy)"
         row = _copy(connection, version, f"Copied from version {version.number} of “{version.name}”")
-        name = version.name[: LONGEST_NAME - len(ending)] + ending
-        return _append(connection, _new_study(connection, name), row)
+        copy_id = _new_study(connection, version.name[: LONGEST_NAME - len(ending)] + ending)
+        copy_contents(connection, study_id, copy_id)
+        return _append(connection, copy_id, row)
 
 
 def rename(study_id: str, name: str) -> Version:
@@ -85,7 +85,7 @@ def rename(study_id: str, name: str) -> Version:
 
 
 def delete(study_id: str) -> Version:
-    return _changed(study_id, deleted_at=_now())
+    return _changed(study_id, deleted_at=now())
 
 
 def undelete(study_id: str) -> Version:
@@ -95,6 +95,7 @@ def undelete(study_id: str) -> Version:
 def record(version: Version, figures: Figures | None, failure: str | None = None) -> Version:
     """What the version came to. Figures once kept are never replaced."""
     with transaction(writes=True) as connection:
+        _one(connection, version.study_id, version.number)  # Raises unless the user may open it.
         change = update(versions).where(*_is(version), versions.c.figures.is_(None))
         connection.execute(change.values(figures=figures and figures.model_dump_json(), failure=failure))
         return _one(connection, version.study_id, version.number)
@@ -109,13 +110,9 @@ def _tidy(name: str) -> str:
     return tidy
 
 
-def _now() -> datetime:
-    return datetime.now(UTC).replace(tzinfo=None)
-
-
 def _new_study(connection: Connection, name: str) -> str:
     study_id = secrets.token_hex(8)
-    connection.execute(insert(studies).values(id=study_id, name=_tidy(name), latest=0))
+    connection.execute(insert(studies).values(id=study_id, name=_tidy(name), latest=0, owner=acting_user()))
     return study_id
 
 
@@ -126,21 +123,25 @@ def _changed(study_id: str, **values: Any) -> Version:
 
 
 def _change(connection: Connection, study_id: str, **values: Any) -> None:
-    if not connection.execute(update(studies).where(studies.c.id == study_id).values(values)).rowcount:
-        raise MissingError(_MISSING)
+    require_own(connection, study_id)
+    connection.execute(update(studies).where(studies.c.id == study_id).values(values))
 
 
 def _append(connection: Connection, study_id: str, row: dict[str, Any]) -> Version:
     # The update locks the study's row, so two writers never take the same number.
     _change(connection, study_id, latest=studies.c.latest + 1)
     number = connection.scalar(select(studies.c.latest).where(studies.c.id == study_id))
-    connection.execute(insert(versions).values(study_id=study_id, number=number, saved_at=_now(), **row))
+    connection.execute(insert(versions).values(study_id=study_id, number=number, saved_at=now(), **row))
     return _one(connection, study_id, number)
 
 
 def _row(settings: Settings, note: str, figures: Figures | None = None) -> dict[str, Any]:
     text = json.dumps(settings, allow_nan=False)
-    return {"settings": text, "note": note, "figures": figures and figures.model_dump_json()}
+    return {
+        "settings": text,
+        "note": note.replace("\0", " "),
+        "figures": figures and figures.model_dump_json(),
+    }
 
 
 def _copy(connection: Connection, version: Version, note: str) -> dict[str, Any]:
@@ -156,9 +157,9 @@ def _settings(connection: Connection, version: Version) -> Settings:
 
 
 def _one(connection: Connection, study_id: str, number: int | None) -> Version:
-    latest = connection.scalar(select(studies.c.latest).where(studies.c.id == study_id))
+    latest = connection.scalar(select(studies.c.latest).where(studies.c.id == study_id, is_visible()))
     if latest is None:
-        raise MissingError(_MISSING)
+        raise MissingError(NO_SUCH_STUDY)
     if number is not None and not 1 <= number <= latest:
         raise MissingError(f"That study has no version {number}. Its newest is version {latest}.")
     chosen = _LISTED.where(studies.c.id == study_id, versions.c.number == (number or latest))
@@ -176,4 +177,5 @@ def _version(row: Any) -> Version:
         note=row.note,
         figures=Figures.model_validate_json(row.figures) if row.figures else None,
         failure=row.failure,
+        shared_by=None if row.owner == acting_user() else row.owner,
     )

@@ -43,3 +43,5 @@ class Version:
     figures: Figures | None
     failure: str | None
     """Why it could not be solved. With neither this nor figures, it has yet to be."""
+    shared_by: str | None = None
+    """The owner, if that is another user."""

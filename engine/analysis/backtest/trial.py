@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import count
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,7 @@ from ...models.comparison.equal_weight import EqualWeight
 from ...models.comparison.fixed_mix import FixedMix
 from ...models.model import Model
 from ...models.multi_period import MultiPeriod
+from ...parallel import crew_size, together
 from ...study import Study, StudyLike, load_study
 from ...walk_forward import YEARS, WalkForward
 from ...wording import duration
@@ -119,10 +121,7 @@ class Trial:
         ]
 
     def _computed(self, progress: Progress) -> Backtest:
-        each = len(self.timeline.trades)
-        ledgers = [
-            self._ledger(entrant, progress, place * each) for place, entrant in enumerate(self.entrants)
-        ]
+        ledgers = self._ledgers(progress)
         tracks = [self._track(*pair) for pair in zip(self.entrants, ledgers, strict=True)]
         notices = [
             notice
@@ -146,10 +145,23 @@ class Trial:
             notices=(*notices, *cautions.about_estimates(ledgers)),
         )
 
-    def _ledger(self, entrant: Entrant, progress: Progress, before: int) -> Ledger:
+    def _ledgers(self, progress: Progress) -> list[Ledger]:
+        steps, total = count(1), len(self.timeline.trades) * len(self.entrants)
+        shares = [partial(self._ledger, entrant) for entrant in self.entrants]
+
+        def on_refit() -> None:
+            progress(next(steps), total)
+
+        return together(shares, on_refit) if crew_size() > 1 else [share(on_refit) for share in shares]
+
+    def _ledger(self, entrant: Entrant, on_refit: Callable[[], None]) -> Ledger:
         """Kept for each strategy, so that adding one, or a cancelled run, repeats none."""
-        refits = len(self.timeline.trades)
-        counts, total = iter(range(before + 1, before + refits + 1)), refits * len(self.entrants)
+        told = count()
+
+        def step() -> None:
+            next(told)
+            on_refit()
+
         terms, is_yardstick = self.terms, entrant.field != "model"
         if entrant.field == _HELD:  # What the client has need not keep the mandate.
             free = Mandate(min_weight=-10, cash=True, floors={CASH: -100}, cost=terms.mandate.cost)
@@ -161,10 +173,11 @@ class Trial:
             entrant.model.model_dump_json(),
         ]
         try:
-            ledger = cached("walk", parts, lambda: walk.run(lambda: progress(next(counts), total)))
+            ledger = cached("walk", parts, lambda: walk.run(step))
         except BallastError as error:
             raise _about(entrant, error) from None
-        progress(before + refits, total)
+        for _ in range(next(told), len(self.timeline.trades)):  # One that was kept has told of none.
+            on_refit()
         return ledger
 
     def _track(self, entrant: Entrant, ledger: Ledger) -> Track:

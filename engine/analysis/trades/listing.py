@@ -171,7 +171,7 @@ class Dealer:
         """What stays of the holdings that cash stands in for. They are sold once the cash itself is spent."""
         funds = [each for each in self._positions if (each.action, each.asset) == ("proxy", CASH)]
         worth = pd.Series({each.name: self._worth(each) for each in funds if each.weight > 0}, dtype=float)
-        return worth * np.clip(cash / (worth.sum() or 1), 0, 1)
+        return worth * float(np.clip(cash / (worth.sum() or 1), 0, 1))
 
     def _desk(self) -> Desk:
         book, own, is_priced = self._book, self._by_asset("same"), ~np.isnan(self._prices)

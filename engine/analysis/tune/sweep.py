@@ -1,7 +1,10 @@
 """One setting, from low to high: what is held, what doubt costs, and what it saves."""
 
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import count
 from time import monotonic
 from typing import Any, Literal
 
@@ -11,9 +14,11 @@ import pandas as pd
 from ...errors import BallastError, InfeasibleError, Notice
 from ...models.model import Inputs, Judgement, Model
 from ...models.result import Result
+from ...parallel import together
 from ..errand import Progress
 from .dials import Dial
 
+Outcome = Result | BallastError
 _SECONDS_BETWEEN_REPORTS = 0.25
 _KEPT = 1e-5
 """A goal that is missed by less is kept, to the solver's rounding."""
@@ -80,6 +85,16 @@ def plain(row: Any) -> dict[Any, Any]:
     return {key: None if pd.isna(value) else value for key, value in row.to_dict().items()}
 
 
+def _in_turn(
+    model: Model, variants: list[Model], inputs: Inputs, on_step: Callable[[], None]
+) -> list[Outcome]:
+    found = []
+    for outcome in model.solve_each(variants, inputs):
+        found.append(outcome)
+        on_step()
+    return found
+
+
 class Sweeper:
     def __init__(self, model: Model, inputs: Inputs, dial: Dial, points: int) -> None:
         own = [] if dial.value is None or not dial.low <= dial.value <= dial.high else [dial.value]
@@ -89,11 +104,11 @@ class Sweeper:
         self._failures: dict[float, BallastError] = {}
         self._rows: dict[float, tuple[float, ...]] = {}
 
-    def sweep(self, progress: Progress) -> Sweep:
+    def sweep(self, progress: Progress, workers: int = 1) -> Sweep:
         """`progress` also gets the sweep so far."""
         models, started = list(self._models.values()), monotonic()
         # The rival goes first, so that the least doubt starts from what it holds.
-        solved = self._model.solve_each([models[0].non_robust()] * self._dial.is_doubt + models, self._inputs)
+        solved = self._solved([models[0].non_robust()] * self._dial.is_doubt + models, workers, progress)
         first, reported = next(solved) if self._dial.is_doubt else None, started
         rival = first if isinstance(first, Result) else None
         for done, (value, outcome) in enumerate(zip(self._models, solved, strict=True), start=1):
@@ -108,11 +123,11 @@ class Sweeper:
             raise next(iter(self._failures.values()))
         return replace(self._so_far(), seconds_per_solve=(monotonic() - started) / len(self._models))
 
-    def regret(self, count: int) -> Regret | None:
+    def regret(self, side: int) -> Regret | None:
         """After the sweep, among some of its values."""
         values = list(self._results)
         values = [
-            values[place] for place in np.unique(np.linspace(0, len(values) - 1, count).round().astype(int))
+            values[place] for place in np.unique(np.linspace(0, len(values) - 1, side).round().astype(int))
         ]
         if (own := self._dial.value) in self._results and own not in values:
             values[int(np.abs(np.array(values) - own).argmin())] = own
@@ -138,6 +153,14 @@ class Sweeper:
             if judged[0][0].aims_at_return
             else "risk",
         )
+
+    def _solved(self, models: list[Model], workers: int, progress: Progress) -> Iterator[Outcome]:
+        if (workers := min(workers, len(models))) == 1:
+            return self._model.solve_each(models, self._inputs)
+        shares = [partial(_in_turn, self._model, models[at::workers], self._inputs) for at in range(workers)]
+        steps = count(1)
+        parts = together(shares, lambda: progress(next(steps), len(models) + 1))
+        return (parts[place % workers][place // workers] for place in range(len(models)))
 
     def _judged(self, value: float, results: list[Result]) -> list[Judgement | None]:
         if self._dial.is_doubt:

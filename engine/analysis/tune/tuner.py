@@ -1,14 +1,14 @@
 """The four parts of tuning a study, each of which can run by itself."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, TypeVar
 
 from ...cache import key_of
 from ...errors import BallastError, Fix, InputError, Notice, suggest
 from ...models.worst_case.model import WorstCase
-from ...parallel import cores
+from ...parallel import cores, crew_size
 from ...study import StudyLike, load_study
 from ..backtest.trial import Trial
 from ..case import Case
@@ -19,6 +19,7 @@ from .stability import Resampling, Stability
 from .sweep import Sweep, Sweeper
 from .walks import WalkMap, Walks
 
+T = TypeVar("T")
 PARTS = ("sweep", "sizing", "out_of_sample", "stability")
 _POINTS, _SLOW_POINTS, _REGRETS, _SLOW_REGRETS = 21, 7, 9, 4
 _WORTH_SHARING = 200
@@ -78,13 +79,13 @@ class Tuner:
     def out_of_sample(self) -> Errand[WalkMap]:
         tune, walks = self.case.study.tune, self.walks
         key = self._key("walks", walks.trial.key, walks.dials, tune.side, tune.metric, tune.split)
-        return Errand(key, partial(walks.run, self._workers(walks.solves)))
+        return Errand(key, partial(self._shared, walks.run, walks.solves))
 
     def stability(self) -> Errand[Stability]:
         tune, resampling = self.case.study.tune, self.resampling
         return Errand(
             self._key("stability", tune.resamples, tune.seed),
-            partial(resampling.run, self._workers(resampling.solves)),
+            partial(self._shared, resampling.run, resampling.solves),
         )
 
     @cached_property
@@ -115,8 +116,10 @@ class Tuner:
     def _is_quick(self) -> bool:
         return self.case.study.model.is_quick(self.case.inputs)
 
-    def _workers(self, solves: int) -> int:
-        return self.workers or (1 if solves < _WORTH_SHARING and self._is_quick else cores())
+    def _shared(self, run: Callable[[int, Progress], T], solves: int, progress: Progress) -> T:
+        """How many share it is decided where it runs, which may be another machine."""
+        is_small = solves < _WORTH_SHARING and self._is_quick
+        return run(self.workers or (1 if is_small else crew_size() or cores()), progress)
 
     def _key(self, kind: str, *parts: object) -> str:
         return key_of(
@@ -133,7 +136,9 @@ class Tuner:
             *self._dials[1],
             *[_NO_DOUBT] * (isinstance(model, WorstCase) and model == model.non_robust()),
         )
-        return replace(sweeper.sweep(progress), regret=sweeper.regret(regrets), notices=notices)
+        # A quick sweep would end before another worker could start.
+        workers = 1 if self._is_quick else crew_size() or 1
+        return replace(sweeper.sweep(progress, workers), regret=sweeper.regret(regrets), notices=notices)
 
     def _sized(self, _: Progress) -> Sizes:
         """Drawn for the study's portfolio, or for an equal mix if there is none with any risk."""

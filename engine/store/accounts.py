@@ -1,0 +1,41 @@
+"""Users who sign in with a password, and the key with which their cookies are signed."""
+
+import secrets
+
+from sqlalchemy import delete, select, update
+from werkzeug.security import generate_password_hash
+
+from ..errors import InputError
+from .database import add_once, transaction
+from .schema import accounts, keys
+
+SHORTEST_PASSWORD, LONGEST_PASSWORD = 12, 1000
+
+
+def password_hashes() -> dict[str, str]:
+    with transaction() as connection:
+        return dict(connection.execute(select(accounts).order_by(accounts.c.name)).tuples().all())
+
+
+def set_password(name: str, password: str) -> None:
+    """Makes the account if there is none."""
+    if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
+        raise InputError(f"A password has from {SHORTEST_PASSWORD} to {LONGEST_PASSWORD:,} characters.")
+    hashed = generate_password_hash(password, "scrypt")
+    with transaction(writes=True) as connection:
+        add_once(connection, accounts, [{"name": name, "password_hash": hashed}])
+        connection.execute(update(accounts).where(accounts.c.name == name).values(password_hash=hashed))
+
+
+def remove(name: str) -> None:
+    """The user's studies stay."""
+    with transaction(writes=True) as connection:
+        if not connection.execute(delete(accounts).where(accounts.c.name == name)).rowcount:
+            raise InputError(f"There is no account named {name}.")
+
+
+def cookie_key() -> str:
+    """Made at random when it is first needed, and the same for every server on this database."""
+    with transaction(writes=True) as connection:
+        add_once(connection, keys, [{"purpose": "cookies", "secret": secrets.token_hex(32)}])
+        return str(connection.scalar(select(keys.c.secret).where(keys.c.purpose == "cookies")))
