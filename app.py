@@ -4,18 +4,24 @@ import logging
 import sys
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import dash
 import dash_mantine_components as dmc
 import PIL.Image  # noqa: F401 - Plotly's encoder fails if it finds this half imported by another thread
 from waitress.server import create_server
 
+from components.access.gate import MOST_BODY_BYTES, admit_by, guard
+from components.access.headers import add_headers
+from components.access.policy import Policy
+from components.access.sign_in import accounts
 from components.shell import report_failure, shell
 from engine import InputError
+from engine.settings import database_url
+from engine.store.library import every_version
 from pages import backtest, plan, portfolio, present, stress, studies, tune, universe
 
 _ICON = '<link rel="icon" href="/assets/mark.svg">'
-_LOOPBACK = ("127.0.0.1", "localhost", "::1")
 
 
 @cache
@@ -31,6 +37,7 @@ def create_app() -> dash.Dash:
         use_pages=True,
         pages_folder="",
         assets_folder=str(Path(__file__).parent / "assets"),
+        assets_path_ignore=["client"],
         suppress_callback_exceptions=True,
         compress=True,
         health_endpoint="health",
@@ -45,27 +52,56 @@ def create_app() -> dash.Dash:
             page.__name__, page.PATH, name=page.NAME, order=order, title=title, layout=page.layout
         )
     app.layout = shell()
+    guard(app.server)
+    add_headers(app.server)
     return app
 
 
-def serve(host: str, port: int) -> None:
+def listening(host: str, port: int) -> Any:
+    """A server that is ready to `run`."""
     try:
-        server = create_server(create_app().server, host=host, port=port, threads=8)
+        return create_server(
+            create_app().server,
+            host=host,
+            port=port,
+            threads=8,
+            ident="Ballast",
+            max_request_body_size=MOST_BODY_BYTES,
+            clear_untrusted_proxy_headers=False,  # The gate decides which to believe.
+        )
     except (OSError, ValueError, OverflowError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(
             f"Cannot serve on {host}, port {port}: {reason}. Try another --port or --host."
         ) from None
+
+
+def serve(host: str, port: int) -> None:
+    policy = Policy.serving(host)
+    if database_url():
+        every_version()  # A wrong setting is told now, and not at the first save.
+    admit_by(create_app().server, policy)
+    server = listening(host, port)
     # So that these pages open on a finished example, and the first job starts at once.
     for page in (plan, backtest, stress, tune, present):
         page.prepare_example()
     # A page asks for several charts at once, so a short queue is normal.
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     bound = getattr(server, "effective_port", None) or getattr(server, "effective_listen")[0][1]  # noqa: B009
-    print(f"Ballast is running at http://{f'[{host}]' if ':' in host else host}:{bound}", flush=True)
-    if host not in _LOOPBACK:
-        print("There is no sign-in: anyone who can reach this address can use it.", file=sys.stderr)
+    print(_welcome(policy, host, bound), flush=True)
     server.run()
+
+
+def _welcome(policy: Policy, host: str, port: int) -> str:
+    name = "127.0.0.1" if host in ("0.0.0.0", "::", "*") else f"[{host}]" if ":" in host else host
+    address = f"http://{name}:{port}"
+    lines = [f"Ballast is running at {address}"]
+    if policy.kind == "sign-in" and not accounts():
+        lines += [
+            "There are no accounts, so this link signs you in. Keep it secret.",
+            f"{policy.origin or address}/sign-in?token={policy.token}",
+        ]
+    return "\n".join(lines)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, Output, clientside_callback, dcc, html, set_props
 
 from . import hints  # noqa: F401 - it registers its callback
+from .access.account import account
 from .asset_editor import asset_editor
 from .messages import action_button, icon
 from .scenario_editor import scenario_editor
@@ -47,6 +48,7 @@ def shell() -> dmc.MantineProvider:
         *saving_parts(),
         sheet_editor(),
         failure,
+        html.Div(id="connection", className="message message-error", role="alert", hidden=True),
     ]
     return dmc.MantineProvider(parts, theme=_THEME, defaultColorScheme="auto")
 
@@ -77,6 +79,7 @@ def _header() -> html.Header:
         action_button("Reset to example", {"": EXAMPLE}, variant="subtle", color="gray"),
         *study_editor(),
         theme,
+        account(),
     ]
     brand = dcc.Link([icon("mark"), "Ballast"], href="/", className="brand")
     return html.Header(

@@ -17,6 +17,7 @@ from components.jobs.work import obtain, prepare
 from components.messages import error_banner, notice_list
 from components.present import deck, settings
 from components.present.documents import document_of
+from components.present.links import link_controls, register_links
 from components.state import EXAMPLE, PRESENTED, REVISION, STUDY, Draft, data_if_any, open_case
 from components.tables import download_button, table
 from engine import BallastError, Trades
@@ -40,6 +41,7 @@ def layout(**_: str) -> html.Div:
         section("Trades", html.Div(id="trade-controls")),
         section("Client", html.Div(id="client-controls")),
         section("Story", html.Div(id="story-controls")),
+        section("Client links", *link_controls()),
     ]
     buttons = [
         dmc.Button("Present", size="xs", **{"data-present": "on"}),
@@ -180,6 +182,7 @@ def _write(wanted: dict[str, Any] | None, tab: str, _: Any) -> tuple[Any, Any]:
 
 
 _PAGE.register(_is_ready)
+register_links(_SHOWN)
 clientside_callback(
     "() => void requestAnimationFrame(() => window.ballastDeck.show())", Input("slides", "children")
 )

@@ -12,9 +12,11 @@ from components.messages import error_banner
 from components.studies import actions, listing
 from components.studies.comparison import SIDES, comparison, comparison_cards, key_of, options
 from components.studies.saving import TIE, Tie, name_dialog
+from components.studies.sharing import share_dialog
 from engine import BallastError
+from engine.data.reader import MOST_BYTES
 from engine.store import library
-from engine.store.archive import MOST_BYTES, SUFFIX
+from engine.store.archive import SUFFIX
 from engine.store.records import Version
 
 NAME, PATH = "Studies", "/studies"
@@ -43,6 +45,7 @@ def layout(**query: str) -> html.Div:
         html.Div(id="studies-outcome", className="banner"),
         html.Div(results, className="results"),
         name_dialog("rename", "Rename the study", "Rename study"),
+        share_dialog(),
         dcc.Store(_REQUEST, data=link),
         dcc.Store(_CHOSEN),
         dcc.Store("renamed-study"),

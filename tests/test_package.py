@@ -127,7 +127,12 @@ def test_nothing_lands_loose_in_site_packages(installed):
 def test_the_package_holds_the_app_and_its_terms_but_no_tooling(installed):
     package = installed.site_packages / "ballast"
     names = {path.name for path in package.iterdir()} - {"__pycache__"}
-    assert names == {"__init__.py", "app.py", "cli.py", "py.typed", "assets", "components", "engine", "pages"}
+    assert names == {"__init__.py", "app.py", "cli.py", "commands.py", "py.typed"} | {
+        "assets",
+        "components",
+        "engine",
+        "pages",
+    }
     assert (package / "engine/data/samples/TERMS.md").is_file()
     assert list(installed.site_packages.glob("ballast_portfolio-*.dist-info/licenses/LICENSE"))
 

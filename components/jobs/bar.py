@@ -1,6 +1,6 @@
 """The bar that follows a job on a page: its progress, a way to cancel it, and why it stopped."""
 
-from time import monotonic
+from time import time
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -19,8 +19,8 @@ from dash import (
 )
 
 from ..state import TAB, script
-from .runner import Job, shared_runner
-from .worker import Task
+from .job import CANCELLED, Job, Task
+from .runner import Watcher
 
 _QUICK_SECONDS = 0.3
 """A job that ends within this shows no bar."""
@@ -64,8 +64,7 @@ def detail_input(name: str) -> Input:
 
 def attend(name: str, tab: str, subject: str, key: str, task: Task) -> Any:
     """From a callback: the task's result, or `None` while the bar has the floor. Raises the task's error."""
-    job = shared_runner().follow(f"{tab} {name}", f"{name} {key}", task)
-    job.ended.wait(_QUICK_SECONDS)
+    job = Watcher(name, tab).follow(key, task, _QUICK_SECONDS)
     state = job.state
     set_props(_part(name, "subject"), {"data": subject})
     _show(name, subject, job, state)
@@ -75,19 +74,18 @@ def attend(name: str, tab: str, subject: str, key: str, task: Task) -> Any:
 
 
 def is_following(name: str, tab: str, key: str) -> bool:
-    job = shared_runner().followed(f"{tab} {name}")
-    return job is not None and job.key == f"{name} {key}"
+    return Watcher(name, tab).job(key) is not None
 
 
 def latest_detail(name: str, tab: str) -> Any:
     """What the running job last told of itself."""
-    job = shared_runner().followed(f"{tab} {name}")
+    job = Watcher(name, tab).job()
     return job.detail if job and job.state == "running" else None
 
 
 def dismiss(name: str, tab: str) -> None:
     """From a callback: this place needs its job no longer."""
-    shared_runner().leave(f"{tab} {name}")
+    Watcher(name, tab).leave()
     hide(name)
 
 
@@ -106,17 +104,19 @@ def _show(name: str, subject: str, job: Job, state: str) -> None:
     set_props(_part(name, "progress"), {"value": 100 * done / total if done else 100, "animated": not done})
     set_props(_part(name, "detail"), {"data": job.reports if state == "running" else None})
     # One tick for each answer: Dash drops an answer that the next tick overtakes.
-    set_props(_part(name, "next"), {"data": monotonic() if look == "job-open" else None})
+    set_props(_part(name, "next"), {"data": time() if look == "job-open" else None})
 
 
 def _sentence(subject: str, job: Job, state: str) -> str:
     if state == "stopped":
         return f"{subject} has no result. {job.reason}"
     if state == "waiting":
-        return f"{subject} waits for other jobs to finish."
+        return (
+            f"{subject} waits. {job.reason}" if job.reason else f"{subject} waits for other jobs to finish."
+        )
     done, total = job.progress
     steps = f"step {done:,} of {total:,}, " if done else ""
-    spent = monotonic() - job.started
+    spent = time() - job.started
     left = spent * (total - done) / done if done and spent > _TELLING_SECONDS else 0
     wait = f" At this pace, about {left / 60:.0f} minutes are left." if left > 90 else ""
     return f"{subject} is running: {steps}{spent:.0f} s.{wait} You may leave this page."
@@ -133,15 +133,17 @@ def _sentence(subject: str, job: Job, state: str) -> str:
 )
 def _poll(_: int, __: int, ___: int, subject: str, tab: str) -> Any:
     name, parts = ctx.triggered_id["job"], {each["part"] for each in ctx.triggered_prop_ids.values()}
-    runner, watcher = shared_runner(), f"{tab} {name}"
+    watcher = Watcher(name, tab)
     if "again" in parts:
-        runner.leave(watcher)
+        watcher.leave()
     if "cancel" in parts:
-        runner.cancel(watcher)
-    job = runner.followed(watcher)
+        watcher.cancel()
+    job = watcher.job()
+    if "cancel" in parts and job and not job.ended.is_set():  # Redis could not be told.
+        job = Job(job.key).end("stopped", reason=CANCELLED)
     # With no job, as after a restart of the server, the page asks for it again.
     if job is None or (state := job.state) in ("done", "refused"):
-        return monotonic()
+        return time()
     _show(name, subject, job, state)
     return no_update
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Protocol, TypeVar
 
 from .bar import attend, dismiss
-from .runner import shared_runner
+from .runner import Watcher
 
 T = TypeVar("T")
 
@@ -31,12 +31,10 @@ def obtain(name: str, tab: str, subject: str, work: Work[T]) -> T | None:
 
 def finished(name: str, tab: str, work: Work[T]) -> T | None:
     """Starts nothing. The job still has a result that the cache could not keep."""
-    job = shared_runner().followed(f"{tab} {name}")
-    return (
-        work.noted(job.result) if job and job.result and job.key == f"{name} {work.key}" else work.finished()
-    )
+    job = Watcher(name, tab).job(work.key)
+    return work.noted(job.result) if job and job.result else work.finished()
 
 
 def prepare(name: str, work: Work[T]) -> None:
     """Ahead of any page's asking."""
-    shared_runner().follow(f"server {name}", f"{name} {work.key}", work.run)
+    Watcher(name, "server").follow(work.key, work.run)

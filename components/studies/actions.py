@@ -16,6 +16,7 @@ from engine.saving.versions import open_version, refresh
 from engine.store import library
 
 from .saving import OPENING, note, opened
+from .sharing import ask_with_whom
 
 DOWNLOAD = "studies-file"
 
@@ -125,4 +126,5 @@ _ACTIONS: dict[str, Callable[[str, int | None], Outcome | None]] = {
     "undelete": _undelete,
     "restore": _restore,
     "refresh": _refresh,
+    "share": ask_with_whom,
 }

@@ -10,7 +10,9 @@ from dash import html
 from engine.saving.figures import headlines
 from engine.saving.versions import can_refresh
 from engine.store.records import Settings, Version
-from engine.wording import counted, day_text, percent
+from engine.store.sharing import readers
+from engine.users import acting_user
+from engine.wording import counted, day_text, listing, percent
 
 from ..cards import tile
 from .actions import button
@@ -33,6 +35,7 @@ def _choice(study: Version, is_chosen: bool) -> html.Button:
         "aria-pressed": json.dumps(is_chosen),
     }
     about = f"{counted(study.latest, 'version')} · {moment(study.saved_at)}"
+    about += f" · from {study.shared_by}" * bool(study.shared_by)
     return html.Button([html.Strong(study.name), html.Span(about)], className="choice", **attributes)
 
 
@@ -59,22 +62,33 @@ def nothing_saved() -> list[Any]:
 def study_opening(study: Version, settings: Settings) -> list[Any]:
     """Its name, what can be done with it, and its newest figures."""
     key = study.study_id
+    changing = [
+        *[button("Refresh data", "refresh", key)] * can_refresh(settings),
+        *[button("Share", "share", key)] * bool(acting_user()),
+        button("Rename", "rename", key, None, **{"data-name": study.name}),
+        button("Delete", "delete", key),
+    ]
     tools = [
         button("Open", "open", key, variant="filled"),
         button("Copy link", "link", key),
         button("Export", "export", key),
-        *([button("Refresh data", "refresh", key)] if can_refresh(settings) else []),
         button("Duplicate", "duplicate", key),
-        button("Rename", "rename", key, None, **{"data-name": study.name}),
-        button("Delete", "delete", key),
+        *([] if study.shared_by else changing),
     ]
-    about = f"Version {study.number}, saved on {moment(study.saved_at)}"
+    about = f"Version {study.number}, saved on {moment(study.saved_at)}{_sharing(study)}"
     return [
         html.H1(study.name, className="study-title"),
         html.P(about + " · In-sample figures, as saved" * bool(study.figures), className="caption"),
         html.Div(tools, className="study-tools"),
         _figures(study),
     ]
+
+
+def _sharing(study: Version) -> str:
+    if study.shared_by:
+        return f" · Shared by {study.shared_by}. Saving it makes your own copy"
+    names = readers(study.study_id)
+    return f" · Shared with {listing(names)}" if names else ""
 
 
 def _figures(version: Version) -> html.Div:
@@ -108,7 +122,7 @@ def _version_row(version: Version) -> list[Any]:
     figures, number = version.figures, version.number
     actions = {"Open": "open", "Copy link": "link", "Export": "export"}
     if number < version.latest:
-        actions |= {"Compare": "compare", "Restore": "restore"}
+        actions |= {"Compare": "compare"} | ({} if version.shared_by else {"Restore": "restore"})
     buttons = [
         button(
             label, action, version.study_id, number, **_QUIET, **{"aria-label": f"{label}, version {number}"}

@@ -5,15 +5,14 @@ import threading
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from waitress.server import create_server
 
-from app import create_app
+from app import listening
 from tests.browser.dashboard import PATIENCE, Dashboard
 
 
 @pytest.fixture(scope="session")
 def address():
-    server = create_server(create_app().server, host="127.0.0.1", port=0, threads=8)
+    server = listening("127.0.0.1", 0)
     threading.Thread(target=server.run, daemon=True).start()
     return f"http://127.0.0.1:{server.effective_port}"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from components.jobs.runner import Runner
+from components.jobs.embedded import EmbeddedRunner as Runner
 from engine import InfeasibleError
 
 PATIENCE = 60
@@ -91,7 +91,7 @@ def test_every_ending_is_told_and_can_be_tried_again(runner, how, words):
 
 
 def test_the_queue_has_an_end(runner, tmp_path, monkeypatch):
-    monkeypatch.setattr("components.jobs.runner.MOST_WAITING", 1)
+    monkeypatch.setattr("components.jobs.embedded.MOST_WAITING", 1)
     first = runner.follow("a", "a", partial(gated, tmp_path))
     until(lambda: first.state == "running")
     assert [runner.follow(each, each, partial(gated, tmp_path)).state for each in "bc"] == [

@@ -4,20 +4,37 @@ import multiprocessing
 import os
 import signal
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from time import monotonic
 from typing import Any
 
 from engine import BallastError
+from engine.journal import logged, start_log
+from engine.users import acting_as, acting_user
 
-Task = Callable[[Callable[..., None]], Any]
-"""Picklable. It is given a function to call with the steps done, their total and any detail for the page."""
+from .job import Task
+
 _SECONDS_BETWEEN_REPORTS = 0.1
 
 
-def work(task: Task, line: Connection, environment: Mapping[str, str]) -> None:
+@dataclass(frozen=True)
+class Order:
+    title: str
+    """For the log."""
+    user: str
+    task: Task
+
+    @classmethod
+    def of(cls, key: str, task: Task) -> "Order":
+        return cls(f"job {key.split(maxsplit=1)[0]}", acting_user(), task)
+
+
+def work(order: Order, line: Connection, environment: Mapping[str, str], is_logged: bool) -> None:
     """A report to a server that has gone raises, which ends the job with it."""
+    if is_logged:
+        start_log()
     os.environ.update(environment)
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the server's to answer.
     multiprocessing.current_process().daemon = False  # It may share its work with other processes.
@@ -30,7 +47,9 @@ def work(task: Task, line: Connection, environment: Mapping[str, str]) -> None:
             reported = monotonic()
 
     try:
-        line.send(("done", task(progress)))
+        with acting_as(order.user), logged(order.title):
+            result = order.task(progress)
+        line.send(("done", result))
     except BallastError as error:
         line.send(("refused", error))
     except BrokenPipeError:
