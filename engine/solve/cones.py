@@ -12,6 +12,7 @@ from scipy.linalg import solve_triangular
 from scipy.sparse import csc_matrix
 
 from ..arrays import Array, Indices, root
+from ..journal import used
 from ..mandate import Book
 from .convex import clarabel_options
 from .deadline import Deadline, inaccurate
@@ -91,6 +92,7 @@ class Restriction:
         self._cones = self._add_cones()
 
     def solve(self, deadline: Deadline) -> Answer:
+        used("clarabel")
         solution = self._solver(deadline).solve()
         # Shorter steps get through where the chosen lines only just miss, or only just meet, a limit.
         for step in (0.8, 0.5):

@@ -5,6 +5,7 @@ from typing import Any
 
 import cvxpy as cp
 
+from ..journal import used
 from .deadline import Deadline, inaccurate
 
 _LARGEST_INTERIOR_POINT_MATRIX = 31
@@ -22,6 +23,7 @@ def solve_convex(problem: cp.Problem, deadline: Deadline) -> bool:
     """Leave the optimum in the problem's variables. False if the problem is infeasible."""
     solvers = _solvers(problem)
     for solver in solvers:
+        used(solver.lower())
         try:
             problem.solve(solver=solver, **_options(solver, deadline.remaining(), solver == solvers[-1]))
         except cp.SolverError:

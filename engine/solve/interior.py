@@ -12,6 +12,7 @@ from scipy.linalg import LinAlgError
 from scipy.linalg.lapack import dpotrf, dpotrs
 
 from ..arrays import Array
+from ..journal import used
 from .deadline import Deadline
 
 _MOST_ITERATIONS = 100
@@ -50,6 +51,7 @@ class Iterate:
 
 def iterates(form: StandardForm, start: Array, deadline: Deadline) -> Iterator[Iterate]:
     """From values strictly within their bounds, for as long as the caller wants better ones."""
+    used("interior point")
     values = np.append(start, form.caps - start[: len(form.caps)])
     prices, slacks = np.zeros(len(form.sides)), _FIRST_GAP / len(values) / values
     for _ in range(_MOST_ITERATIONS):

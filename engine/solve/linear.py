@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from ..arrays import Array
+from ..journal import used
 from .deadline import Deadline, inaccurate
 
 Matrix = Array | csr_array | csc_array
@@ -69,6 +70,7 @@ class LinearProgram:
     def _run(self, deadline: Deadline) -> highspy.HighsModelStatus:
         # The solver's clock runs on from one solve to the next.
         self._highs.setOptionValue("time_limit", self._highs.getRunTime() + deadline.remaining())
+        used("highs")
         self._highs.run()
         return self._highs.getModelStatus()
 

@@ -13,6 +13,7 @@ from scipy import sparse
 from scipy.linalg import LinAlgError, blas, cho_factor, cho_solve, solve_triangular
 
 from ..arrays import Array
+from ..journal import used
 from .deadline import Deadline
 
 _MOST_ITERATIONS = 80
@@ -67,6 +68,7 @@ class Minimax:
 
         `widened` sees x as it settles, and may give the problem with quadratics and dense rows appended.
         """
+        used("interior point")
         point, best, least, setbacks = _Point(self, start), None, _ACCEPTABLE, 0
         for _ in range(_MOST_ITERATIONS):
             deadline.remaining()
