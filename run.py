@@ -47,6 +47,7 @@ with sync_playwright() as playwright:
     playwright.chromium.launch(executable_path=sys.argv[1] or None, timeout=60_000).close()
 """
 IN_PARALLEL = ("--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile")
+SERVERS = {"Redis": "redis-server", "PostgreSQL": "initdb"}
 CHECKS = (("ruff", "check"), ("ruff", "format", "--check"), ("mypy",), ("lint-imports", "--no-logo"))
 
 
@@ -157,6 +158,21 @@ def find_browser() -> str | None:
     )
 
 
+def server_program(name: str) -> str | None:
+    """Debian keeps PostgreSQL's programs off the PATH."""
+    folders = [os.environ.get("PATH", ""), *map(str, sorted(Path("/usr/lib/postgresql").glob("*/bin")))]
+    return shutil.which(name, path=os.pathsep.join(folders))
+
+
+def missing_servers() -> str:
+    """Why the tests of the team set-up cannot run here, or nothing if they can."""
+    missing = [title for title, name in SERVERS.items() if WINDOWS or not server_program(name)]
+    return bool(missing) * (
+        f"The tests of the team set-up are skipped: they need {' and '.join(missing)}, on Linux or macOS. "
+        "On Debian: sudo apt install redis-server postgresql"
+    )
+
+
 def hand_over(command: list[str]) -> int:
     """Give the terminal to `command`, which then answers Ctrl-C in its own way."""
     if not WINDOWS:
@@ -182,6 +198,8 @@ def run_tests(arguments: list[str]) -> int:
         os.environ.pop("BALLAST_BROWSER", None)
     else:
         os.environ["BALLAST_BROWSER"] = browser
+    if missing := missing_servers():
+        say(missing)
     os.chdir(ROOT)
     return hand_over([program("python"), "-m", "pytest", *IN_PARALLEL, *arguments])
 

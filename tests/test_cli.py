@@ -11,6 +11,7 @@ import pytest
 
 import cli
 from engine import optimize
+from engine.analysis.tune.tuner import PARTS
 from tests.engine.studies import changed, history, study_of
 
 FIGURES = {"weights", "objective", "expected_return", "volatility", "worst_return", "warnings"}
@@ -138,3 +139,11 @@ def test_the_process_returns_the_status_even_in_a_legacy_code_page(study, tmp_pa
     )
     assert (finished.returncode, finished.stdout) == (3, b"")
     assert finished.stderr.decode().startswith("Error: A limit of −100% on 95% CVaR is out of reach at δ = 1")
+
+
+def test_help_loads_no_numerical_library():
+    script = "import sys, cli\ntry: cli.main(['--help'])\nfinally: print(*sys.modules)"
+    said = subprocess.check_output([sys.executable, "-c", script], cwd=Path(cli.__file__).parent, text=True)
+    assert "worker" in said
+    assert not {"cvxpy", "clarabel", "scs", "highspy", "numpy", "dash"} & {*said.split()}
+    assert tuple(PARTS) == cli._PARTS

@@ -154,6 +154,12 @@ def test_the_tests_get_their_arguments_and_the_first_browser_that_starts(machine
     assert not machine.ran("playwright")
 
 
+def test_missing_servers_are_named(machine, monkeypatch, capsys):
+    monkeypatch.setattr(run, "server_program", lambda name: name == "initdb")
+    assert run.main(["test"]) == 0
+    assert "team set-up are skipped: they need Redis, on" in capsys.readouterr().err
+
+
 def test_a_chosen_browser_comes_first(machine, tmp_path, monkeypatch):
     machine.browsers = ["chrome"]
     chosen = make_program(tmp_path / "mine" / "browser.exe")

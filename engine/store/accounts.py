@@ -14,7 +14,7 @@ SHORTEST_PASSWORD, LONGEST_PASSWORD = 12, 1000
 
 def password_hashes() -> dict[str, str]:
     with transaction() as connection:
-        return dict(connection.execute(select(accounts).order_by(accounts.c.name)).tuples().all())
+        return {row.name: row.password_hash for row in connection.execute(select(accounts).order_by("name"))}
 
 
 def set_password(name: str, password: str) -> None:

@@ -20,10 +20,7 @@ GRID, CLIENT = "sheet-grid", "../<b>x</b> =1+1"
 STATEMENT = b"Ticker,Market value (USD)\nAAPL,400000\nXOM,250000\n=1+1,150000\nCash,50000"
 FEW = {"data.assets": ["AAPL", "JNJ", "KO", "XOM"], "mandate.max_weight": None}
 STUDY = changed(EXAMPLE, FEW | {"backtest.rebalance": "yearly", "model.max_risk": 0.25})
-_SERVE = (
-    "import app; from waitress.server import create_server as make; s = make(app.create_app().server, "
-    "host='127.0.0.1', port={}); print(s.effective_port, flush=True); s.run()"
-)
+_SERVE = "import app; s = app.listening('127.0.0.1', {}); print(s.effective_port, flush=True); s.run()"
 
 
 @contextmanager

@@ -8,6 +8,7 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
+from sqlalchemy import Pool, event
 from sqlalchemy.dialects import postgresql
 from sqlalchemy.schema import CreateTable
 
@@ -119,6 +120,24 @@ def test_a_slow_study_gets_its_figures_once_it_is_solved(monkeypatch):
     result = optimize(saved.settings)
     verify(saved.version.study_id, 1)
     assert library.find(saved.version.study_id)[0].figures.objective == result.objective
+
+
+def test_a_full_disk_refuses_the_whole_save_and_loses_nothing():
+    first = library.create("Kept", INDUSTRIES, {}, "First")
+
+    def fill(connection, _):
+        connection.execute("PRAGMA max_page_count = 1")  # The file cannot grow.
+
+    event.listen(Pool, "connect", fill)
+    try:
+        with pytest.raises(InputError, match=r"disk is full\. Nothing was changed"):
+            library.add_version(
+                first.study_id, INDUSTRIES, {"f" * 64: bytes(1_000_000)}, "Too much", "Renamed"
+            )
+        assert library.every_version() == [first]
+    finally:
+        event.remove(Pool, "connect", fill)
+    assert library.add_version(first.study_id, INDUSTRIES, {}, "Room again", None).number == 2
 
 
 def test_killing_the_process_inside_a_save_loses_nothing():

@@ -11,7 +11,8 @@ from .board import Board
 
 _SECONDS_WATCHED = 24 * 3600
 _NO_REDIS = (
-    "Redis, which holds the jobs, cannot be reached. It goes on when Redis is back. Saved studies are safe."
+    "Redis, which holds the jobs, cannot be reached or is full. "
+    "It goes on when Redis is back. Saved studies are safe."
 )
 _NO_WORKER = "No worker of this version of Ballast is running. It starts when one is."
 
@@ -79,6 +80,7 @@ class TeamRunner:
         with self._redis.pipeline() as steps:
             steps.sadd(own, job_id).expire(own, _SECONDS_WATCHED)
             steps.set(self._name("open", key), job_id, ex=_SECONDS_WATCHED).execute()
+        self._board.send(job_id)  # Even with no worker yet, since its page may be left before one starts.
         return job_id
 
     def _stopped(self, key: str, reason: str) -> str:
