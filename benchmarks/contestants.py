@@ -1,7 +1,6 @@
 """Three ways from a table of returns to a long-only frontier, one portfolio a row, and a check of each."""
 
 import warnings
-from dataclasses import dataclass
 
 import numpy as np
 from pypfopt import EfficientFrontier, expected_returns, risk_models
@@ -64,14 +63,7 @@ def ellipsoid_of_means(observations: int, assets: int) -> EmpiricalMuUncertainty
 FRONTIERS = {"Ballast": ballast, "PyPortfolioOpt": pyportfolioopt, "skfolio": skfolio}
 
 
-@dataclass(frozen=True)
-class Comparison:
-    lowest_return: float
-    highest_return: float
-    distance: float
-
-
-def distance_from_efficient(table: Table, portfolios: Array) -> Comparison:
+def distance_from_efficient(table: Table, portfolios: Array) -> float:
     """The largest gap between a portfolio's annual volatility and the least for its expected return.
 
     Ellipsoid portfolios lie on the mean–variance frontier, so all three answers must lie on that one curve.
@@ -82,4 +74,4 @@ def distance_from_efficient(table: Table, portfolios: Array) -> Comparison:
     for weights, earned in zip(portfolios, returns, strict=True):
         goal = {"risk": {"kind": "volatility"}, "min_return": float(min(earned, mean.max()))}
         gaps.append(deviation(covariance, weights) - table.case(goal).study.model.solve(inputs).volatility)
-    return Comparison(float(returns.min()), float(returns.max()), float(np.abs(gaps).max()))
+    return float(np.abs(gaps).max())

@@ -1,24 +1,24 @@
-"""Peak memory of `ballast optimize` on a CSV file of synthetic prices, for each ambiguity set. Unix only."""
+"""Peak memory of the `ballast` command on CSV files of synthetic prices. Unix only."""
 
-import argparse
 import json
 import os
 import subprocess
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
+from math import nan
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
 
-from .harness import positive, print_machine, print_row
+from .harness import Data, in_fresh_process, require_unix
+from .rows import Row, rounded
 
-LIMIT_MEGABYTES = 1000
-SETS = ("none", "ellipsoid", "correlation", "interval", "polytope", "budget")
+_SETS = ("none", "ellipsoid", "correlation", "interval", "polytope", "budget")
 _COMMAND = Path(__file__).resolve().parent.parent / "ballast.py"
-_SECTORS = 10
-_WIDTHS = (12, 8, 12, 0)
+_SECTORS, _DAYS = 10, 5000
 
 
 @dataclass(frozen=True)
@@ -27,33 +27,32 @@ class Run:
     seconds: float
     failure: str | None
 
-    @property
-    def verdict(self) -> str:
-        if self.failure:
-            return f"MISSED, no answer: {self.failure}"
-        return "met" if self.megabytes < LIMIT_MEGABYTES else "MISSED"
+    def row(self, case: str, limit: float, remark: str = "") -> Row:
+        detail = self.failure or f"{remark}{rounded(self.seconds)} s"
+        return Row(case, nan if self.failure else self.megabytes, "MB", at_most=limit, detail=detail)
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--assets", type=positive, default=500, help="(default: %(default)s)")
-    parser.add_argument("--days", type=positive, default=5000, help="(default: %(default)s)")
-    parser.add_argument("--shorts", action="store_true", help="allow each weight down to −10%%")
-    options = parser.parse_args()
-    if sys.platform == "win32":
-        sys.exit("This benchmark reads peak memory as Linux and macOS report it.")
-    print_machine()
-    print(f"{options.assets} assets × {options.days:,} days, each set in a fresh process.\n")
-    print_row(("Set", "Peak MB", "CPU seconds", f"Under {LIMIT_MEGABYTES:,} MB"), _WIDTHS)
-    missed = []
+def rows(_: Data) -> Iterator[Row]:
+    require_unix()
     with TemporaryDirectory() as name:
-        write_prices(Path(name, "prices.csv"), options.assets, options.days)
-        for kind in SETS:
-            run = measure(_study(kind, options.shorts), Path(name))
-            print_row((kind, f"{run.megabytes:.0f}", f"{run.seconds:.1f}", run.verdict), _WIDTHS)
-            missed += [] if run.verdict == "met" else [kind]
-    print(f"\nMISSED: {', '.join(missed)}." if missed else "\nEvery set is solved within the limit.")
-    return int(bool(missed))
+        yield _heaviest_set(Path(name), 500, limit=1000)
+        yield _heaviest_set(Path(name), 2000, limit=2000)
+        yield _backtest(Path(name), 400, limit=1000)
+
+
+def _heaviest_set(folder: Path, assets: int, limit: float) -> Row:
+    # Elsewhere, since Linux counts this process's peak in that of each command that it starts.
+    in_fresh_process(write_prices, folder / "prices.csv", assets, _DAYS)
+    runs = {kind: measure(_study(kind), folder, "optimize") for kind in _SETS}
+    kind = max(runs, key=lambda each: (bool(runs[each].failure), runs[each].megabytes))
+    case = f"`ballast optimize`, {assets:,} assets × {_DAYS:,} days: the heaviest of the six sets"
+    return runs[kind].row(case, limit, f"`{kind}`, ")
+
+
+def _backtest(folder: Path, assets: int, limit: float) -> Row:
+    in_fresh_process(write_prices, folder / "prices.csv", assets, 13 * 261)
+    run = measure(_study("ellipsoid") | {"backtest": {"window_years": 3}}, folder, "backtest")
+    return run.row(f"`ballast backtest`, {assets} assets: three strategies, monthly for ten years", limit)
 
 
 def write_prices(path: Path, assets: int, days: int) -> None:
@@ -70,7 +69,7 @@ def write_prices(path: Path, assets: int, days: int) -> None:
             print(date, ",".join(f"{price:.7g}" for price in row), sep=",", file=file)
 
 
-def measure(study: dict[str, Any], folder: Path, verb: str = "optimize") -> Run:
+def measure(study: dict[str, Any], folder: Path, verb: str) -> Run:
     """Run the command with an empty cache, and take the operating system's account of it."""
     path = folder / "study.json"
     path.write_text(json.dumps(study))
@@ -89,13 +88,5 @@ def measure(study: dict[str, Any], folder: Path, verb: str = "optimize") -> Run:
     return Run(peak_bytes / 1e6, usage.ru_utime + usage.ru_stime, failure)
 
 
-def _study(kind: str, shorts: bool) -> dict[str, Any]:
-    return {
-        "data": {"files": ["prices.csv"]},
-        "mandate": {"min_weight": -0.1 if shorts else 0},
-        "model": {"kind": "worst_case", "ambiguity": {"kind": kind}},
-    }
-
-
-if __name__ == "__main__":
-    sys.exit(main())
+def _study(kind: str) -> dict[str, Any]:
+    return {"data": {"files": ["prices.csv"]}, "model": {"kind": "worst_case", "ambiguity": {"kind": kind}}}

@@ -1,34 +1,34 @@
-"""Time the nested spectral model against the linear program with every row, and follow SDDP's gap.
+"""The nested spectral model beside the linear program with every row, and the time that SDDP needs."""
 
-python -m benchmarks.nested FILE --without USDOLLAR
-"""
-
-import resource
-import sys
-from time import process_time
+from collections.abc import Iterator
 from typing import Any
 
-from . import harness
+import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
 
-harness.use_one_thread()
+from engine.ambiguity.correlation import Correlation
+from engine.arrays import Array
+from engine.models.model import Bounds, Inputs
+from engine.models.nested_spectral.model import NestedSpectral
 
-import numpy as np  # noqa: E402
-from scipy import sparse  # noqa: E402
-from scipy.optimize import linprog  # noqa: E402
-
-from engine.ambiguity.correlation import Correlation  # noqa: E402
-from engine.arrays import Array  # noqa: E402
-from engine.estimates.estimator import Estimator  # noqa: E402
-from engine.mandate import Mandate, open_book  # noqa: E402
-from engine.models.model import Bounds, Inputs  # noqa: E402
-from engine.models.nested_spectral.model import NestedSpectral  # noqa: E402
-
-from .tables import Table  # noqa: E402
+from .harness import Data, peak_megabytes, race, timed
+from .rows import Row, ratio, seconds
+from .tables import Table, inputs_of
 
 ASSETS, SHORT, LONG = 45, 489, 2739
 ON_MEAN, LEVEL = 0.6459, 0.654
 """The paper's two steps for h = 2, with which its Table 1 was timed."""
 TWO_STEPS = {"kind": "mixed_cvar", "weights": [ON_MEAN, 1 - ON_MEAN], "levels": [0, LEVEL]}
+_GAP, _SECONDS = 0.01, 60
+
+
+def rows(data: Data) -> Iterator[Row]:
+    returns = Table.read(data).cut(ASSETS).returns.to_numpy(dtype=float)
+    yield from _programs(lengthened(returns, SHORT), lengthened(returns, LONG))
+    periods = min(21, len(returns) // 120)
+    yield _close_gap(f"stages of {periods} days, exponential", returns, periods, {"kind": "exponential"})
+    yield _close_gap("stages of one day, two steps", returns, 1, TWO_STEPS)
 
 
 def every_row(returns: Array) -> float:
@@ -60,12 +60,6 @@ def every_row(returns: Array) -> float:
     return -float(found.fun or np.nan) / 100
 
 
-def inputs_of(returns: Array, periods: int = 252, **mandate: Any) -> Inputs:
-    names = tuple(str(column) for column in range(returns.shape[1]))
-    estimates = Estimator().of_history(names, returns, periods, None)
-    return Inputs(estimates, open_book(Mandate(**mandate), names, None, 0.0), 600)
-
-
 def ballast(returns: Array, risk: dict[str, Any]) -> float:
     return NestedSpectral.model_validate({"stages": 1, "risk": risk}).solve(inputs_of(returns)).objective
 
@@ -76,69 +70,37 @@ def lengthened(returns: Array, count: int) -> Array:
     return np.vstack([returns[pairs].sum(axis=0) / np.sqrt(2), returns])[-count:]
 
 
-def peak_megabytes() -> float:
-    return (
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
-    )
-
-
-def race_programs(returns: Array, repeats: int, with_every_row: bool) -> None:
-    short, long = (lengthened(returns[:, :ASSETS], count) for count in (SHORT, LONG))
-    print(f"{short.shape[1]} assets; {max(LONG - len(returns), 0)} of the {LONG} scenarios are made up")
+def _programs(short: Array, long: Array) -> Iterator[Row]:
     tasks = {
-        f"Ballast, {SHORT}": lambda: ballast(short, TWO_STEPS),
-        f"Ballast, {LONG}": lambda: ballast(long, TWO_STEPS),
-        f"Ballast, {SHORT}, exact spectrum": lambda: ballast(short, {"kind": "exponential", "aversion": 2}),
+        f"{SHORT} scenarios": lambda: ballast(short, TWO_STEPS),
+        f"{LONG:,} scenarios": lambda: ballast(long, TWO_STEPS),
+        f"{SHORT}, exponential spectrum": lambda: ballast(short, {"kind": "exponential", "aversion": 2}),
     }
-    timings = harness.race(tasks, repeats)
-    print(f"Peak memory of the process so far: {peak_megabytes():.0f} MB")
-    if with_every_row:
-        timings |= harness.race({f"Every row, {SHORT}": lambda: every_row(short)}, 1)
-    slowest, widths = timings.get(f"Every row, {SHORT}"), (30, 8, 13, 12)
-    harness.print_row(("", "CPU s", "times faster", "risk"), widths)
-    for name, timing in timings.items():
-        ratio = f"{slowest.best / timing.best:.1f}" if slowest else ""
-        harness.print_row(
-            (name, f"{timing.best:.2f}", ratio, timing.failure or f"{timing.answer:.9f}"), widths
-        )
+    timings = race(tasks, 3)
+    peak = peak_megabytes()  # Before the rival, which needs more.
+    rival, ours = timed(lambda: every_row(short), 1), timings[f"{SHORT} scenarios"]
+    for (name, timing), target in zip(timings.items(), (30, 5, None), strict=True):
+        yield ratio(f"{ASSETS} assets: every row at {SHORT} ÷ Ballast at {name}", rival, timing, target)
+    if ours.answer is not None and rival.answer is not None:
+        yield Row(f"Gap between the two risks at {SHORT}", abs(ours.answer - rival.answer), "", at_most=1e-8)
+    yield Row("Peak memory", peak, "MB", at_most=2000)
 
 
-def follow_gap(returns: Array, periods: int, risk: dict[str, Any], seconds: int) -> None:
+def _close_gap(name: str, returns: Array, periods: int, risk: dict[str, Any]) -> Row:
     """Ten assets, 120 scenarios of `periods` rows each and twelve stages, from equal holdings at 0.2%."""
-    inputs = inputs_of(
-        returns[-120 * periods :, :10], cost=0.002, holdings={str(each): 0.1 for each in range(10)}
-    )
-    settings = {"risk": risk, "stage_years": periods / 252, "seconds": seconds, "rounds": 100_000}
-    started, rounds, widths = process_time(), list[tuple[float, Bounds]](), (6, 7, 10, 10, 10)
+    holdings = {str(each): 0.1 for each in range(10)}
+    inputs = inputs_of(returns[-120 * periods :, :10], cost=0.002, holdings=holdings)
+    settings = {"risk": risk, "stage_years": periods / 252, "gap": _GAP, "seconds": _SECONDS}
 
-    def note(bounds: list[Bounds]) -> None:
-        rounds.append((process_time() - started, bounds[-1]))
+    def count_rounds() -> int:
+        reports: list[list[Bounds]] = []
+        NestedSpectral.model_validate(settings).solve(
+            Inputs(inputs.estimates, inputs.book, 600, reports.append)
+        )
+        last = reports[-1][-1]
+        assert last.upper is not None, "there is no upper bound"
+        assert last.upper - last.lower <= _GAP * max(abs(last.upper), abs(last.lower)), "the gap stays open"
+        return len(reports[-1])
 
-    NestedSpectral.model_validate(settings).solve(Inputs(inputs.estimates, inputs.book, 600, note))
-    print(f"\nSDDP, {risk['kind']}, stages of {periods} rows")
-    harness.print_row(("round", "CPU s", "lower", "gap", "of the loss"), widths)
-    for number, (spent, bounds) in enumerate(rounds, start=1):
-        if number in (1, 3, 10, 30, 100, len(rounds)):
-            gap = (bounds.upper or np.nan) - bounds.lower
-            cells = number, f"{spent:.1f}", f"{bounds.lower:.6f}", f"{gap:.1e}", f"{gap / bounds.lower:.3%}"
-            harness.print_row(cells, widths)
-
-
-def main() -> None:
-    parser = harness.data_parser(__doc__, repeats=3)
-    parser.add_argument(
-        "--parts", nargs="+", default=["programs", "every-row", "sddp"], help="(default: all)"
-    )
-    parser.add_argument("--seconds", type=harness.positive, default=60, help="for each SDDP run")
-    options = parser.parse_args()
-    returns = Table.read(options.file, options.without).returns.to_numpy(dtype=float)
-    harness.print_machine("highspy", "scipy")
-    if "programs" in options.parts:
-        race_programs(returns, options.repeats, "every-row" in options.parts)
-    if "sddp" in options.parts:
-        follow_gap(returns, min(21, len(returns) // 120), {"kind": "exponential"}, options.seconds)
-        follow_gap(returns, 1, TWO_STEPS, options.seconds)
-
-
-if __name__ == "__main__":
-    main()
+    timing = timed(count_rounds, 1)
+    return seconds(f"SDDP to a gap of {_GAP:.0%}, {name}", timing, _SECONDS, f"in round {timing.answer}")

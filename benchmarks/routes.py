@@ -1,70 +1,60 @@
-"""Time one solve and a frontier on each route through the solvers, the slow ones above all."""
+"""One solve and a short frontier on each route through the solvers, the slow ones above all."""
 
-from __future__ import annotations
-
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Literal
 
-from .harness import Timing, data_parser, print_machine, print_row, race, use_one_thread
-
-if TYPE_CHECKING:
-    from .tables import Table
+from .harness import Data, race
+from .rows import Row, rounded, seconds
+from .tables import Table
 
 _POINTS = 10
-_WIDTHS = (12, 10, 6, 5, 9, 9, 0)
 
 
 @dataclass(frozen=True)
 class Route:
     ambiguity: str
-    mandate: Literal["long", "shorts", "benchmark"]
-    sizes: tuple[int, ...]
+    mandate: Literal["long-only", "shorts", "against equal weights"]
+    assets: int
     years: int | None = None
 
+    @property
+    def name(self) -> str:
+        history = f", {self.years} years" if self.years else ""
+        return f"{self.assets} assets{history}, `{self.ambiguity}`, {self.mandate}"
 
-ROUTES = (
-    Route("correlation", "long", (400,)),
-    Route("correlation", "long", (400,), years=2),
-    Route("polytope", "long", (400,)),
-    Route("budget", "long", (100, 400)),
-    Route("ellipsoid", "shorts", (100, 400)),
-    Route("correlation", "shorts", (20, 30, 40, 64, 100)),
-    Route("interval", "shorts", (20, 40, 100)),
-    Route("correlation", "benchmark", (20, 40, 100)),
+
+_ROUTES = (
+    Route("correlation", "long-only", 400),
+    Route("correlation", "long-only", 400, years=2),
+    Route("polytope", "long-only", 400),
+    Route("budget", "long-only", 400),
+    Route("budget", "shorts", 100),
+    Route("ellipsoid", "shorts", 400),
+    Route("correlation", "shorts", 20),
+    Route("correlation", "shorts", 100),
+    Route("interval", "shorts", 100),
+    Route("correlation", "against equal weights", 100),
 )
 
 
-def main() -> None:
-    options = data_parser(__doc__, repeats=2).parse_args()
-    use_one_thread()
-    from .tables import Table
-
-    table = Table.read(options.file, options.without)
-    print_machine()
-    print(f"{table.caption}. CPU seconds on one thread, the best of the runs.\n")
-    print_row(("Set", "Mandate", "Assets", "Years", "One solve", f"{_POINTS} points", ""), _WIDTHS)
-    for route in ROUTES:
-        for size in sorted({min(size, table.assets) for size in route.sizes}):
-            figures = _measure(route, table.cut(size, route.years), options.repeats)
-            print_row((route.ambiguity, route.mandate, size, route.years or "all", *figures), _WIDTHS)
+def rows(data: Data) -> Iterator[Row]:
+    table = Table.read(data)
+    for route in _ROUTES:
+        yield _measure(route, table.cut(route.assets, route.years))
 
 
-def _measure(route: Route, table: Table, repeats: int) -> tuple[str, str, str]:
+def _measure(route: Route, table: Table) -> Row:
     equal = dict.fromkeys(table.returns.columns, 1 / table.assets)
-    mandates = {"long": {}, "shorts": {"min_weight": -0.1}, "benchmark": {"benchmark": equal}}
+    mandates = {"shorts": {"min_weight": -0.1}, "against equal weights": {"benchmark": equal}}
     # With no goal, the answer against a benchmark would be the benchmark itself.
-    goal = {"max_risk": 0.1} if route.mandate == "benchmark" else {}
-    case = table.case({"ambiguity": {"kind": route.ambiguity}, **goal}, mandate=mandates[route.mandate])
-    model, inputs = case.study.model, case.inputs
-    tasks = {"solve": lambda: [model.solve(inputs)], "frontier": lambda: model.frontier(inputs, _POINTS)}
-    single, frontier = race(tasks, repeats).values()
-    bound = "a bound" if single.answer and single.answer[0].is_bound else ""
-    return _seconds(single), _seconds(frontier), single.failure or frontier.failure or bound
-
-
-def _seconds(timing: Timing[Any]) -> str:
-    return "failed" if timing.failure else f"{timing.best:.2f}"
-
-
-if __name__ == "__main__":
-    main()
+    goal = {"max_risk": 0.1} if route.mandate == "against equal weights" else {}
+    model = {"ambiguity": {"kind": route.ambiguity}, **goal}
+    case = table.case(model, mandate=mandates.get(route.mandate, {}))
+    solver, inputs = case.study.model, case.inputs
+    tasks = {"solve": lambda: [solver.solve(inputs)], "frontier": lambda: solver.frontier(inputs, _POINTS)}
+    single, frontier = race(tasks, 3, enough=2).values()
+    if not single.answer:
+        return seconds(route.name, single)
+    detail = f"one solve {rounded(single.best)} s" + ", a bound" * single.answer[0].is_bound
+    return seconds(f"{route.name}: {_POINTS} points", frontier, detail=detail)

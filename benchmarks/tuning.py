@@ -1,72 +1,60 @@
-"""Time a sweep against a frontier and a map on one core against two, and weigh a calibration.
+"""A sweep beside a frontier, the memory of a calibration, and a map on one core beside two."""
 
-python -m benchmarks.tuning FILE --without USDOLLAR
-"""
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from time import perf_counter
 
-from . import harness
+from engine import load_study
+from engine.ambiguity.sizing import Windows
+from engine.analysis.case import Case
+from engine.analysis.tune.tuner import Tuner
 
-harness.use_one_thread()
+from .harness import Data, peak_megabytes, race, timed
+from .rows import Row, ratio, rounded, seconds
+from .tables import Table
 
-import os  # noqa: E402
-import tempfile  # noqa: E402
-from pathlib import Path  # noqa: E402
-from time import perf_counter  # noqa: E402
-
-import pandas as pd  # noqa: E402
-
-from engine import load_study  # noqa: E402
-from engine.ambiguity.sizing import Windows  # noqa: E402
-from engine.analysis.case import Case  # noqa: E402
-from engine.analysis.tune.tuner import Tuner  # noqa: E402
-from engine.settings import HOME_VARIABLE  # noqa: E402
-
-from .nested import peak_megabytes  # noqa: E402
-from .tables import Table  # noqa: E402
-
-MODEL = {"kind": "worst_case", "ambiguity": {"kind": "ellipsoid"}, "tails": "normal", "max_risk": 0.25}
+_MODEL = {"kind": "worst_case", "ambiguity": {"kind": "ellipsoid"}, "tails": "normal", "max_risk": 0.25}
 
 
-def case_of(returns: pd.DataFrame, folder: Path, **tune: object) -> Case:
-    path = folder / f"{returns.shape[1]}.csv"
-    returns.to_csv(path)
+def rows(data: Data) -> Iterator[Row]:
+    table = Table.read(data)
+    with TemporaryDirectory() as folder:
+        hundred = _case_of(table.cut(100), Path(folder), points=40)
+        yield _sweep(hundred)
+        yield _calibration(hundred)
+        yield _map(_case_of(table.cut(20), Path(folder), second="max_risk"))
+
+
+def _case_of(table: Table, folder: Path, **tune: object) -> Case:
+    path = folder / f"{table.assets}.csv"
+    table.returns.to_csv(path)
     study = {"data": {"files": [{"path": str(path), "values": "returns"}]}, "mandate": {"cash": True}}
-    return Case.open(load_study(study | {"model": MODEL, "tune": tune, "backtest": {"window_years": 3}}))
+    return Case.open(load_study(study | {"model": _MODEL, "tune": tune, "backtest": {"window_years": 3}}))
 
 
-def time_sweep(case: Case, repeats: int) -> None:
+def _sweep(case: Case) -> Row:
     """With its prices and its regret map, and no cache."""
-    tasks = {
+    tasks: dict[str, Callable[[], object]] = {
         "sweep": lambda: Tuner(case).sweep().compute(lambda *_: None),
         "frontier": lambda: case.study.model.without_goal().frontier(case.inputs, 30),
     }
-    sweep, frontier = (each.best for each in harness.race(dict(tasks), repeats).values())
-    print(f"40-point sweep {sweep:.3f} s, 30-point frontier {frontier:.3f} s: {sweep / frontier:.2f} times")
+    sweep, frontier = race(tasks, 15).values()
+    return ratio("100 assets: 40-point sweep of δ ÷ 30-point frontier", sweep, frontier, at_most=2)
 
 
-def time_map(case: Case, repeats: int) -> None:
+def _calibration(case: Case) -> Row:
+    name = "100 assets: sizing δ from rolling windows"
+    timing = timed(lambda: Windows().sized(case.estimates, "joint"), 1)
+    if timing.failure:
+        return seconds(name, timing)
+    return Row(name, peak_megabytes(), "MB", at_most=1000, detail=f"{rounded(timing.best)} s")
+
+
+def _map(case: Case) -> Row:
     """By the clock, since two processes share the work."""
-    walks, times = Tuner(case).walks, {1: float("inf"), 2: float("inf")}
-    for workers in [*times] * repeats:
-        started = perf_counter()
-        walks.run(workers, lambda *_: None)
-        times[workers] = min(times[workers], perf_counter() - started)
-    print(f"6 × 6 map, {walks.solves:,} solves: {times[1]:.1f} s on one core, {times[2]:.1f} s on two")
-    print(f"  {times[1] / times[2]:.2f} times as fast")
-
-
-def main() -> None:
-    options = harness.data_parser(__doc__, repeats=3).parse_args()
-    returns = Table.read(options.file, options.without).returns
-    harness.print_machine("scipy")
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ[HOME_VARIABLE] = folder
-        hundred = case_of(returns.iloc[:, :100], Path(folder), points=40)
-        time_sweep(hundred, 3 * options.repeats)
-        started, sized = perf_counter(), Windows().sized(hundred.estimates, "joint")
-        seconds = perf_counter() - started
-        print(f"Calibration: δ = {sized.delta:.1f} in {seconds:.1f} s, peak {peak_megabytes():.0f} MB")
-        time_map(case_of(returns.iloc[:, :20], Path(folder), second="max_risk"), options.repeats)
-
-
-if __name__ == "__main__":
-    main()
+    walks = Tuner(case).walks
+    tasks = {str(workers): partial(walks.run, workers, lambda *_: None) for workers in (1, 2)}
+    one, two = race(tasks, 3, perf_counter, enough=20).values()
+    return ratio(f"20 assets, 6 × 6 map of {walks.solves:,} solves: one core ÷ two", one, two, at_least=1.6)
