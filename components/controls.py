@@ -12,8 +12,8 @@ from pydantic.fields import FieldInfo
 from engine.analysis.case import Case
 from engine.data.market import Market
 from engine.estimates.moments import Estimates
-from engine.parameters import Alternative, ByAsset, ByPair, Control, OneOf, Parameters
-from engine.validation import control_of, groups_in, kinds_in
+from engine.parameters import Alternative, ByAsset, ByPair, Control, OneOf, Parameters, groups_in
+from engine.validation import control_of, kinds_in
 
 from . import fields
 from .asset_editor import Column, editor_button

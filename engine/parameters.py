@@ -1,13 +1,15 @@
 """The base of everything that a study holds, and the hints from which controls are built."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Annotated, Any, ClassVar, Self
+from functools import cache
+from typing import Annotated, Any, ClassVar, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, Strict, model_validator
 from pydantic_core import PydanticCustomError
 
 from .errors import suggest
+from .limits import LONGEST_TEXT, MOST_ENTRIES, excess
 
 # Strict, so that `true` or "5%" is an error and not a number.
 Number = Annotated[float, Strict()]
@@ -16,6 +18,9 @@ Flag = Annotated[bool, Strict()]
 _Rate = Annotated[Number, Field(ge=-1e6, le=1e6)]
 ByAsset = dict[str, _Rate]
 ByPair = dict[str, dict[str, _Rate]]
+_SIZED = (str, list, tuple, dict)
+_DEEPEST = 2
+"""No field nests plain values further than a table does."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +83,7 @@ def problem(message: str, key: str | None = None) -> PydanticCustomError:
 
 
 class Parameters(BaseModel):
-    """A frozen group of settings that refuses unknown keys."""
+    """A frozen group of settings that refuses unknown keys, and anything too long."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
@@ -110,14 +115,58 @@ class Parameters(BaseModel):
     def _check_keys(cls, values: Any) -> Any:
         if not isinstance(values, dict):
             return values
-        for key in values:
+        for key, value in values.items():
             if key not in cls.model_fields:
-                hint = suggest(str(key), cls.model_fields) or f" Known here: {', '.join(cls.model_fields)}."
-                raise problem(f'There is no setting "{key}".{hint}', str(key))
+                name = str(key)[:80]
+                hint = suggest(name, cls.model_fields) or f" Known here: {', '.join(cls.model_fields)}."
+                raise problem(f'There is no setting "{name}".{hint}', name)
+            if isinstance(value, _SIZED):
+                _room(cls, key).check(value)
         given = cls.one_of.given(values) if cls.one_of else []
         if len(given) > 1:
             raise problem(f'Give "{given[0].name}" or "{given[1].name}", not both.', given[1].name)
         return values
+
+
+def groups_in(annotation: Any) -> Iterator[type[Parameters]]:
+    """The parameter classes that an annotation mentions."""
+    if isinstance(annotation, type) and issubclass(annotation, Parameters):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from groups_in(argument)
+
+
+@dataclass(frozen=True)
+class _Room:
+    """How long a field's value may be. Measured as it was given, before any validator works through it."""
+
+    key: str
+    subject: str
+    most: int | None
+    holds_groups: bool
+
+    def check(self, value: Any, depth: int = 0) -> None:
+        is_text = isinstance(value, str)
+        most = self.most if self.most and not depth else LONGEST_TEXT if is_text else MOST_ENTRIES
+        if len(value) > most:
+            subject = f"An entry of {self.subject}" if depth else self.subject
+            raise problem(excess(subject, len(value), "characters" if is_text else "entries", most), self.key)
+        for part in () if is_text or depth == _DEEPEST else self._parts(value):
+            self.check(part, depth + 1)
+
+    def _parts(self, value: Any) -> list[Any]:
+        """A group measures its own values. Types are looked at first, since a matrix has millions."""
+        names, members = (list(value), value.values()) if isinstance(value, dict) else ([], value)
+        if self.holds_groups or set(map(type, members)) <= {int, float}:
+            members = ()
+        return [each for each in (*names, *members) if isinstance(each, _SIZED)]
+
+
+@cache
+def _room(group: type[Parameters], key: str) -> _Room:
+    info = group.model_fields[key]
+    most = next((each.max_length for each in info.metadata if hasattr(each, "max_length")), None)
+    return _Room(key, f"“{info.title}”" if info.title else f'"{key}"', most, any(groups_in(info.annotation)))
 
 
 def _without(value: Any, absent: Collection[str]) -> Any:

@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import Field, field_validator
 
+from .limits import LARGEST_SEED
 from .models import AnyModel
 from .models.multi_period import MultiPeriod
 from .parameters import ByAsset, Control, Number, Parameters, Whole, problem
@@ -32,7 +33,7 @@ class Planning(Parameters):
         "normal", title="Shocks", description="What the simulated surprises are drawn from."
     )
     paths: Annotated[Whole, Control(step=500)] = Field(1000, ge=100, le=50_000, title="Simulated paths")
-    seed: Whole = Field(0, ge=0, lt=2**32, title="Seed", description="Another gives other paths.")
+    seed: Whole = Field(0, ge=0, le=LARGEST_SEED, title="Seed", description="Another gives other paths.")
     mix: Annotated[ByAsset, Control(percent=True)] = Field(
         {},
         title="Weight",

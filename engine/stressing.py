@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from .data.repairs import Day
+from .limits import LARGEST_SEED
 from .parameters import ByAsset, Control, Number, Parameters, Whole, problem
 from .wording import stated_percent
 
@@ -25,7 +26,7 @@ class Stressing(Parameters):
         1, gt=0, le=50, title="Years to simulate"
     )
     paths: Annotated[Whole, Control(step=500)] = Field(2000, ge=100, le=50_000, title="Simulated paths")
-    seed: Whole = Field(0, ge=0, lt=2**32, title="Seed", description="Another gives other draws.")
+    seed: Whole = Field(0, ge=0, le=LARGEST_SEED, title="Seed", description="Another gives other draws.")
 
     @model_validator(mode="after")
     def _check(self) -> Self:

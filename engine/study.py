@@ -16,6 +16,7 @@ from .data.uploads import store_upload
 from .dealing import Dealing
 from .errors import InputError
 from .estimates.estimator import Estimator
+from .limits import check_limit
 from .mandate import Mandate
 from .models import AnyModel
 from .models.worst_case.model import WorstCase
@@ -30,6 +31,7 @@ from .validation import explain
 from .walk_forward import WalkForward
 
 VERSION = 1
+_LONGEST_JSON = 300_000_000
 
 
 class Study(Parameters):
@@ -102,6 +104,7 @@ def study_in(archive: Archive) -> Study:
 
 
 def parse_json(text: str | bytes) -> Any:
+    check_limit("The study", len(text), "characters", _LONGEST_JSON)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from .limits import LARGEST_SEED
 from .parameters import Control, Number, Parameters, Whole, problem
 from .wording import stated_percent
 
@@ -29,7 +30,7 @@ class Tune(Parameters):
         0.6, ge=0.1, le=0.9, title="Share to choose on", description="Of the returns out of sample."
     )
     resamples: Annotated[Whole, Control(step=10)] = Field(40, ge=5, le=1000, title="Resampled histories")
-    seed: Whole = Field(0, ge=0, lt=2**32, title="Seed", description="Another gives other resamples.")
+    seed: Whole = Field(0, ge=0, le=LARGEST_SEED, title="Seed", description="Another gives other resamples.")
 
     @model_validator(mode="after")
     def _check_range(self) -> Self:

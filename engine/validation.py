@@ -1,14 +1,13 @@
 """Turn pydantic's complaints into one sentence that names the setting and the way out."""
 
-from collections.abc import Iterator
-from typing import Any, get_args
+from typing import Any
 
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from .errors import Fix, InputError, suggest
-from .parameters import Control, Parameters
+from .parameters import Control, Parameters, groups_in
 from .wording import stated_percent
 
 _LIMITS = {
@@ -28,14 +27,6 @@ _SHAPES = {
     "tuple": "a list, in square brackets",
     "list": "a list, in square brackets",
 }
-
-
-def groups_in(annotation: Any) -> Iterator[type[Parameters]]:
-    """The parameter classes that an annotation mentions."""
-    if isinstance(annotation, type) and issubclass(annotation, Parameters):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from groups_in(argument)
 
 
 def kinds_in(field: FieldInfo) -> dict[str, type[Parameters]]:
@@ -86,7 +77,7 @@ def _unknown_kind(tag: str | None, path: str, known: list[str]) -> InputError:
     choices = f" The kinds are {', '.join(known)}."
     if tag is None:
         return InputError(f'A "kind" is needed here.{choices}', path)
-    return InputError(f'There is no kind "{tag}".{suggest(tag, known) or choices}', f"{path}.kind")
+    return InputError(f'There is no kind "{tag[:80]}".{suggest(tag[:80], known) or choices}', f"{path}.kind")
 
 
 def _complaint(details: ErrorDetails, field: FieldInfo | None, path: str) -> tuple[str, list[Fix]]:
@@ -112,11 +103,18 @@ def _out_of_range(
 ) -> tuple[str, list[Fix]]:
     key, relation = _LIMITS[kind]
     in_percent, limit = control_of(field).percent, context[key]
-    show = stated_percent if in_percent else lambda value: f"{value:,g}".replace("-", "−")
+    show = stated_percent if in_percent else _number
     fixes = _restoring(field, path)
     if in_percent and key in ("lt", "le") and given / 100 < limit and given >= 2:
         fixes = [Fix(f"Use {show(given / 100)}", {path: given / 100})]
     return f"must be {relation} {show(limit)}, not {show(given)}.", fixes
+
+
+def _number(value: float) -> str:
+    """JSON allows a whole number that no float can hold."""
+    if abs(value) > 1e300:
+        return "a number of over 300 digits"
+    return (f"{value:,.0f}" if value % 1 == 0 and abs(value) < 1e12 else f"{value:,g}").replace("-", "−")
 
 
 def _restoring(field: FieldInfo | None, path: str) -> list[Fix]:

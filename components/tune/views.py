@@ -12,9 +12,9 @@ from engine.analysis.tune.stability import Stability
 from engine.analysis.tune.tuner import Tuner
 from engine.analysis.tune.walks import MOST_FALLBACKS, WalkMap
 from engine.models.model import Model
+from engine.parameters import groups_in
 from engine.report.metrics import METRICS
 from engine.report.tuning import sizing_sentence, stability_sentence, suggestion, walk_sentence
-from engine.validation import groups_in
 from engine.wording import counted
 
 from ..backtest.tables import schedule_line

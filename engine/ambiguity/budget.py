@@ -59,6 +59,7 @@ class Budget(AmbiguitySet):
     budget: Annotated[Whole, Control(slider=(0, 20), is_doubt=True)] = Field(
         2,
         ge=0,
+        le=10_000,
         title="Net errors allowed (B)",
         description="How many more assets may fall than rise, or rise than fall.",
     )

@@ -127,7 +127,7 @@ class Windows(FromEstimates):
     label = "Rolling windows"
     kind: Literal["windows"] = "windows"
     window: Annotated[Whole | None, Control(step=10, empty="Auto")] = Field(
-        None, ge=3, title="Returns in a window", description="If empty, half of the history."
+        None, ge=3, le=1_000_000, title="Returns in a window", description="If empty, half of the history."
     )
 
     def moments(self, estimates: Estimates) -> tuple[list[tuple[Array, Array]], int]:

@@ -50,7 +50,7 @@ class Upload(_Entry):
 class File(_Entry):
     """A file on this computer. Its path alone may stand for it."""
 
-    path: str = Field(min_length=1)
+    path: str = Field(min_length=1, max_length=4096)
 
     @property
     def title(self) -> str:

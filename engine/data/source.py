@@ -8,6 +8,7 @@ from typing import Any, Literal, Self, get_args
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ..errors import suggest
+from ..limits import MOST_ASSETS, MOST_FILES
 from ..parameters import Flag, Number, Parameters, Whole, problem
 from ..wording import counted, listing
 from .currencies.codes import Currency, whole
@@ -19,16 +20,17 @@ from .samples import SAMPLES
 ORIGINS = ("sample", "tickers", "uploads", "files", "moments")
 ChosenFrequency = Literal["daily", "weekly", "monthly"]
 CHOSEN_FREQUENCIES: tuple[str, ...] = get_args(ChosenFrequency)
+MOST_TICKERS = 2_000
 SYMBOL = re.compile(r"[A-Z0-9^][A-Z0-9.^=&_-]{0,31}")
 
 
 class TypedMoments(Parameters):
     """Means and covariances per period, as estimated from `observations` returns."""
 
-    assets: tuple[str, ...]
+    assets: tuple[str, ...] = Field(max_length=MOST_ASSETS)
     mean: tuple[Number, ...]
     covariance: tuple[tuple[Number, ...], ...]
-    observations: Whole = Field(ge=2)
+    observations: Whole = Field(ge=2, le=10**9)
     periods_per_year: Whole = Field(ge=1, le=366)
 
     @field_validator("assets")
@@ -56,11 +58,11 @@ class DataSource(Parameters):
     snapshot: str | None = Field(None, title="Saved data")
     """The hash of the data that the study was saved with, which stand in for today's."""
     sample: str | None = None
-    tickers: tuple[str, ...] | None = None
-    uploads: tuple[Upload, ...] | None = None
-    files: tuple[File, ...] | None = None
+    tickers: tuple[str, ...] | None = Field(None, max_length=MOST_TICKERS)
+    uploads: tuple[Upload, ...] | None = Field(None, max_length=MOST_FILES)
+    files: tuple[File, ...] | None = Field(None, max_length=MOST_FILES)
     moments: TypedMoments | None = None
-    assets: tuple[str, ...] | None = None
+    assets: tuple[str, ...] | None = Field(None, max_length=MOST_ASSETS)
     start: Day | None = Field(None, title="From")
     end: Day | None = Field(None, title="To")
     cached_prices: Flag = False
@@ -70,10 +72,10 @@ class DataSource(Parameters):
     """Weekly figures dated on Sundays close the week before, not the one that follows."""
     currency: Currency | None = Field(None, title="Base currency")
     currencies: dict[str, Currency] = Field({}, title="Currencies")
-    rates: tuple[Entry, ...] | None = None
+    rates: tuple[Entry, ...] | None = Field(None, max_length=MOST_FILES)
     pairs: dict[str, PairName] = Field({}, title="Pairs")
     holdings: Entry | None = None
-    repairs: tuple[Repair, ...] = Field((), max_length=10_000)
+    repairs: tuple[Repair, ...] = ()
 
     def __hash__(self) -> int:
         return hash(self.model_dump_json())

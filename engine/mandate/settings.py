@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from ..data.market import CASH
 from ..data.matching import Match
+from ..limits import MOST_ENTRIES
 from ..parameters import ByAsset, Control, Flag, Number, Parameters, Whole, problem
 from ..wording import counted, listing, stated_percent
 
@@ -73,7 +74,7 @@ class Mandate(Parameters):
         description="An asset is held at this size, or not at all.",
     )
     max_holdings: Annotated[Whole | None, Control(folded=True, empty="Any")] = Field(
-        None, ge=1, title="Holdings at most", description="Besides cash."
+        None, ge=1, le=MOST_ENTRIES, title="Holdings at most", description="Besides cash."
     )
     locked: Annotated[tuple[str, ...], _HIDDEN] = Field((), title="Must not be sold")
     matches: Annotated[dict[str, Match], _HIDDEN] = Field({}, title="Holdings outside the assets")

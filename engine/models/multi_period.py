@@ -9,6 +9,7 @@ from pydantic import Field
 from ..arrays import Array
 from ..errors import Fix, InputError
 from ..estimates.moments import Estimates
+from ..limits import MOST_STAGES
 from ..mandate import Book
 from ..parameters import Control, Number, Whole
 from ..scenarios.stages import periods_in_stage
@@ -18,8 +19,7 @@ from .model import Inputs, Model
 STAGE_LENGTHS = {1 / 252: "Day", 1 / 52: "Week", 1 / 12: "Month", 0.25: "Quarter", 1.0: "Year"}
 Stages = Annotated[
     Whole,
-    Control(slider=(1, 24)),
-    Field(ge=1, le=1000, title="Stages", description="How many times you trade, today included."),
+    Field(ge=1, le=MOST_STAGES, title="Stages", description="How many times you trade, today included."),
 ]
 StageYears = Annotated[
     Number | None,
@@ -39,7 +39,7 @@ class MultiPeriod(Model):
     """The settings with which a page opens it, `kind` included."""
 
     kind: str
-    stages: Stages = 12
+    stages: Annotated[Stages, Control(slider=(1, 24))] = 12
     stage_years: StageYears = None
 
     @classmethod

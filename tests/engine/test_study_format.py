@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from engine import InputError, Study, load_study, optimize
-from engine.validation import groups_in
+from engine.parameters import groups_in
 from tests.engine.catalogue import MANDATES, MEASURES, VARIANTS
 from tests.engine.studies import STOCKS, changed, history, study_of
 

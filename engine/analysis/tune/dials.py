@@ -11,10 +11,10 @@ from pydantic import ValidationError
 from ...errors import Fix, InputError, Notice, suggest
 from ...estimates.moments import Estimates
 from ...models.model import Model
-from ...parameters import Parameters
+from ...parameters import Parameters, groups_in
 from ...study import Study
 from ...tuning import Tune
-from ...validation import control_of, explain, groups_in
+from ...validation import control_of, explain
 from ...wording import listing, stated_percent
 
 

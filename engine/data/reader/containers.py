@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import PurePosixPath
 
 from ...errors import InputError
+from ...limits import LimitError
 from . import limits
 from .delimited import text_grid
 from .encoding import decode_text
@@ -82,7 +83,7 @@ def _gunzipped(content: bytes) -> bytes:
             message = (
                 f"The file is cut short, or is over the limit of {limits.MOST_BYTES / 1e6:g} MB unpacked."
             )
-            raise limits.LimitError(message)
+            raise LimitError(message)
         return packed.read(limits.MOST_BYTES + 1)
 
 

@@ -1,17 +1,13 @@
 """How much the reader takes. Each limit is checked before the memory for it is asked for."""
 
 from ...errors import InputError
+from ...limits import MOST_ASSETS, MOST_CELLS, LimitError
 
 MOST_BYTES = 300_000_000
-MOST_SERIES = 5_000
-MOST_CELLS = 30_000_000
+MOST_SERIES = MOST_ASSETS
 # Each asset may come with an open, a high, a low, two closes, a volume and dates of its own.
 COLUMNS_PER_SERIES = 8
 _WAY_OUT = "Keep fewer assets or dates."
-
-
-class LimitError(InputError):
-    """The file is too large, however it is read."""
 
 
 def check_size(size: int, field: str | None = None) -> None:

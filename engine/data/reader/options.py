@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from ...limits import MOST_CELLS
 from ...parameters import Parameters
 
 Values = Literal["prices", "returns", "percent", "weights", "amounts", "shares"]
@@ -38,8 +39,12 @@ class ReadOptions(Parameters):
     encoding: str | None = Field(None, title="Encoding", description="the code page, such as cp1251")
     separator: Separator | None = Field(None, title="Separator", description="what stands between cells")
     layout: Layout | None = Field(None, title="Layout", description="how the table is arranged")
-    table: int | None = Field(None, title="Table", description="which of several stacked tables, from 1")
-    header: int | None = Field(None, title="Names are on", description="the line that names the assets")
+    table: int | None = Field(
+        None, le=MOST_CELLS, title="Table", description="which of several stacked tables, from 1"
+    )
+    header: int | None = Field(
+        None, le=MOST_CELLS, title="Names are on", description="the line that names the assets"
+    )
     key: str | None = Field(None, title="Assets are named by", description="the column that names the assets")
     field: str | None = Field(None, title="Figures to use", description="the column or block to read")
     values: Values | None = Field(None, title="The numbers are", description="what the numbers are")

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from ...arrays import Array
 from ...estimates.moments import Estimates
+from ...limits import LARGEST_SEED
 from ...parameters import Alternative, Control, Flag, Number, OneOf, Whole
 from ...scenarios.shocks import Shocks
 from ...wording import duration, percent, stated_percent
@@ -102,7 +103,11 @@ class Downside(MultiPeriod):
         10_000, ge=FEWEST_PATHS, le=200_000, title="Paths to fit on", description="For the non-robust plan."
     )
     seed: Annotated[Whole, Control(folded=True)] = Field(
-        0, ge=0, le=2**32, title="Seed", description="Of the paths that the non-robust plan is fitted on."
+        0,
+        ge=0,
+        le=LARGEST_SEED,
+        title="Seed",
+        description="Of the paths that the non-robust plan is fitted on.",
     )
 
     @property

@@ -8,7 +8,7 @@ from ...ambiguity.budget import Budget
 from ...ambiguity.polytope import Polytope
 from ...ambiguity.trusted import Trusted
 from ...parameters import Control, Number, Whole
-from ..multi_period import MultiPeriod
+from ..multi_period import MultiPeriod, Stages
 
 MOST_ASSETS = 8
 _OBJECTIVES = {"exact": "True deviation", "tree": "The paper's bound"}
@@ -16,9 +16,7 @@ _PARTITIONS = {"axes": "Axes", "grid": "Grid"}
 
 
 class Settings(MultiPeriod):
-    stages: Annotated[Whole, Control(slider=(1, 5))] = Field(
-        3, ge=1, le=1000, title="Stages", description="How many times you trade, today included."
-    )
+    stages: Annotated[Stages, Control(slider=(1, 5))] = 3
     min_return: Annotated[
         Number | None, Control(slider=(-0.05, 0.25), step=0.0025, percent=True, empty="None")
     ] = Field(

@@ -11,6 +11,7 @@ from ...ambiguity.interval import Interval
 from ...ambiguity.l2 import ProbabilityBall
 from ...ambiguity.polytope import Polytope
 from ...ambiguity.trusted import Trusted
+from ...limits import LARGEST_SEED
 from ...parameters import Control, Flag, Number, Whole
 from ...risk.cvar import ConditionalValueAtRisk, ValueAtRisk
 from ...risk.exponential import Exponential
@@ -81,5 +82,5 @@ class Settings(MultiPeriod):
         description="With trading costs. After this, the best plan so far is given, with its gap.",
     )
     seed: Annotated[Whole, Control(folded=True)] = Field(
-        0, ge=0, title="Seed of the search", description="For the paths that it tries."
+        0, ge=0, le=LARGEST_SEED, title="Seed of the search", description="For the paths that it tries."
     )

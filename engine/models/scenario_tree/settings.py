@@ -4,11 +4,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
+from ...limits import LARGEST_SEED, MOST_SCENARIOS
 from ...parameters import Alternative, Control, Number, OneOf, Whole
 from ...risk.utility import AnyUtility, Semivariance
 from ...scenarios.stated import Scenario
 from ..by_stage import within
-from ..multi_period import MultiPeriod
+from ..multi_period import MultiPeriod, Stages
 
 USUAL_BRANCHES = 5
 _SHAPES = {"identity": "Equal for all", "covariance": "By risk"}
@@ -23,9 +24,7 @@ class Settings(MultiPeriod):
         ),
     )
 
-    stages: Annotated[Whole, Control(slider=(1, 6))] = Field(
-        3, ge=1, le=1000, title="Stages", description="How many times you trade, today included."
-    )
+    stages: Annotated[Stages, Control(slider=(1, 6))] = 3
     target: Annotated[Number, Control(slider=(0.9, 1.6), step=0.01, percent=True)] = Field(
         1, ge=0.01, le=100, title="Goal for final wealth (R)", description="As a share of today's wealth."
     )
@@ -50,10 +49,10 @@ class Settings(MultiPeriod):
     branches: Annotated[
         Whole | tuple[Whole, ...] | None,
         Control(slider=(2, 20), start=USUAL_BRANCHES, by_stage=True),
-        within(1, 2000, whole=True),
+        within(1, MOST_SCENARIOS, whole=True),
     ] = Field(None, title="Branches", description="The outcomes of a stage, from each node.")
     scenarios: Annotated[tuple[Scenario, ...] | None, Control(is_table=True)] = Field(
-        None, min_length=1, max_length=2000, title="Your scenarios"
+        None, min_length=1, max_length=MOST_SCENARIOS, title="Your scenarios"
     )
     utility: AnyUtility = Field(Semivariance(), title="How a miss is judged")
     shape: Annotated[Literal["identity", "covariance"], Control(options=_SHAPES, folded=True)] = Field(
@@ -66,7 +65,7 @@ class Settings(MultiPeriod):
     seed: Annotated[Whole, Control(folded=True)] = Field(
         0,
         ge=0,
-        le=2**32,
+        le=LARGEST_SEED,
         title="Seed of the tree",
         description="Another gives another tree from the history.",
     )
