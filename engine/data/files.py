@@ -3,18 +3,20 @@
 import threading
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from math import ceil
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from cachetools import LRUCache, cached
 
 from ..errors import Fix, InputError, Notice
+from ..limits import LONGEST_TEXT, MOST_ASSETS, MOST_CELLS, check_limit
 from ..wording import counted, listing
 from .entries import File, Upload
-from .panel import Asset, Panel
+from .panel import Asset, Panel, joined
 from .quality.finding import Finding
 from .reader import Content, Doubt, ReadError, ReadOptions, check_size, read_table
 from .source import DataSource
@@ -22,6 +24,7 @@ from .uploads import upload_path
 
 _Entries = tuple[Upload | File, ...]
 _CELLS_IN_MEMORY = 60_000_000
+_MOST_MEGABYTES = 1_000
 HOLDINGS = "data.holdings"
 
 
@@ -37,7 +40,7 @@ class _Version:
 def read_entry(entry: Upload | File) -> Content:
     """The same object for as long as the file is the same. Raises `InputError`, or its `ReadError`."""
     try:
-        path = upload_path(entry.hash) if isinstance(entry, Upload) else Path(entry.path).absolute()
+        path = _path(entry)
         status = path.stat()
         check_size(status.st_size)
         found = _read(_Version(path, status.st_size, status.st_mtime_ns), entry.title, entry.options)
@@ -49,6 +52,16 @@ def read_entry(entry: Upload | File) -> Content:
     if isinstance(found, ReadError):
         raise found.with_traceback(None)
     return found
+
+
+def _path(entry: Upload | File) -> Path:
+    return upload_path(entry.hash) if isinstance(entry, Upload) else Path(entry.path).absolute()
+
+
+def _size(entry: Upload | File) -> int:
+    with suppress(OSError, ValueError):  # Reading it will say what is wrong.
+        return _path(entry).stat().st_size
+    return 0
 
 
 def _weight(found: Content | ReadError) -> int:
@@ -73,7 +86,16 @@ class Listing:
     field: str
 
     def contents(self) -> tuple[Content, ...]:
-        return tuple(self._content(place) for place in range(len(self.entries)))
+        """Stops at the file that passes a limit, since each alone may be within it."""
+        subject, contents, series, cells = "The list of files", [], 0, 0
+        if len(self.entries) > 1:
+            check_limit(subject, ceil(sum(map(_size, self.entries)) / 1e6), "MB", _MOST_MEGABYTES, self.field)
+        for place, entry in enumerate(self.entries):
+            contents.append(content := self._content(place))
+            series, cells = series + len(content.table.columns), cells + content.table.size
+            check_limit(f"{subject}, up to {entry.title},", series, "series", MOST_ASSETS, self.field)
+            check_limit(f"{subject}, up to {entry.title},", cells, "cells", MOST_CELLS, self.field)
+        return tuple(contents)
 
     def doubts(self, contents: Sequence[Content]) -> list[tuple[Notice, set[str]]]:
         """Each with the series that it concerns. One that many files share is told once."""
@@ -139,13 +161,14 @@ def _panel(files: Listing, contents: tuple[Content, ...]) -> Panel:
     if repeated := [name for name, count in names.items() if count > 1]:
         message = f"More than one file has {listing(repeated)}. Rename the column, or remove a file."
         raise InputError(message, files.field)
+    longest = max(names, key=len)  # A study could not name it.
+    check_limit(f'The name "{longest[:40]}…"', len(longest), "characters", LONGEST_TEXT, files.field)
     assets = {}
     for entry, content in zip(files.entries, contents, strict=True):
         each = Asset(holds_returns=content.kind == "returns")
         for name in content.table.columns:
             assets[name] = replace(each, currency=entry.currency or content.currencies.get(name))
-    tables = [each.table for each in contents]
-    table = tables[0] if len(tables) == 1 else pd.concat(tables, axis=1, sort=True)
+    table = joined([each.table for each in contents], files.field)
     doubts = files.doubts(contents)
     subjects = {doubt.message: series for doubt, series in doubts}
     notices = tuple(doubt for doubt, _ in doubts)

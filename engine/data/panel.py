@@ -1,11 +1,13 @@
 """Series as their origin delivers them, before any choice of assets or dates."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from ..errors import Notice
+from ..limits import MOST_CELLS, check_limit
 
 
 @dataclass(frozen=True)
@@ -43,3 +45,15 @@ class Panel:
 
     def holding_returns(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if self.assets[name].holds_returns]
+
+
+def joined(tables: Sequence[pd.DataFrame], field: str) -> pd.DataFrame:
+    """Side by side, by date. Small tables on different dates can make a huge one, so it is sized first."""
+    if len(tables) == 1:
+        return tables[0]
+    dates = len(pd.unique(np.concatenate([each.index.to_numpy() for each in tables])))
+    series = sum(len(each.columns) for each in tables)
+    check_limit(
+        f"The table of {series:,} series on {dates:,} dates", series * dates, "cells", MOST_CELLS, field
+    )
+    return pd.concat(tables, axis=1, sort=True)

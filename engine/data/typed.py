@@ -11,6 +11,8 @@ from .source import TypedMoments
 FIELD = "data.moments.covariance"
 ROUNDING = 1e-8
 SMALLEST_EIGENVALUE = 1e-6
+_MOST_MENDED = 200
+"""Assets. Mending takes hundreds of eigendecompositions, and nobody has asked for it yet."""
 
 
 def typed_moments(typed: TypedMoments, columns: list[str]) -> PeriodMoments:
@@ -18,10 +20,15 @@ def typed_moments(typed: TypedMoments, columns: list[str]) -> PeriodMoments:
     names = list(typed.assets)
     matrix = np.array(typed.covariance, dtype=float)
     if fault := _fault(matrix, names):
-        fix = Fix("Use the nearest valid matrix", {FIELD: nearest_covariance(matrix).tolist()})
-        raise InputError(f"This covariance matrix is impossible: {fault}.", FIELD, [fix])
+        raise InputError(f"This covariance matrix is impossible: {fault}.", FIELD, _mended(matrix))
     covariance = pd.DataFrame((matrix + matrix.T) / 2, names, names).loc[columns, columns]
     return PeriodMoments(pd.Series(typed.mean, names, dtype=float)[columns], covariance, typed.observations)
+
+
+def _mended(matrix: Array) -> list[Fix]:
+    if len(matrix) > _MOST_MENDED:
+        return []
+    return [Fix("Use the nearest valid matrix", {FIELD: nearest_covariance(matrix).tolist()})]
 
 
 def nearest_covariance(matrix: Array) -> Array:

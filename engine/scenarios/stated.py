@@ -54,13 +54,18 @@ class Stated:
             self._probabilities[group] /= self._total(after, group)
 
     def leaves(self, stages: int) -> list[int]:
-        """How many there would be after each stage."""
-        counts, totals = Counter(self._groups[None]), []
+        """How many there would be after each stage. Nodes are counted by the group that follows them."""
+        leads = {
+            after: Counter(self._next_group(place) for place in group)
+            for after, group in self._groups.items()
+        }
+        nodes, totals = Counter[str | None]({None: 1}), []
         for _ in range(stages):
-            totals.append(counts.total())
-            before, counts = counts, Counter()
-            for place, count in before.items():
-                counts.update(dict.fromkeys(self._following(place), count))
+            before, nodes = nodes, Counter()
+            for after, count in before.items():
+                for group, ways in leads[after].items():
+                    nodes[group] += count * ways
+            totals.append(nodes.total())
         return totals
 
     def tree(self, estimates: Estimates, stage_years: float, stages: int) -> tuple[Tree, list[Notice]]:
@@ -72,7 +77,7 @@ class Stated:
             parents = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
             names = [self._scenarios[place].name for place in places]
             levels.append(Level(parents, self._probabilities[places], returns[places], names))
-            groups = [self._following(place) for place in places]
+            groups = [self._groups[self._next_group(place)] for place in places]
         return Tree.of(levels), [*self._filled(estimates), *self._unreached(stages)]
 
     def _check_names(self, assets: Sequence[str]) -> None:
@@ -88,8 +93,9 @@ class Stated:
             not_an_asset(unknown[0], assets), FIELD, [Fix(f"Leave out {listing(unknown, 2)}", changes)]
         )
 
-    def _following(self, place: int) -> list[int]:
-        return self._groups.get(self._scenarios[place].name, self._groups[None])
+    def _next_group(self, place: int) -> str | None:
+        name = self._scenarios[place].name
+        return name if name in self._groups else None
 
     def _deepest(self) -> int:
         level, left, depth = self._groups.get(None, []), set(range(len(self._scenarios))), 0

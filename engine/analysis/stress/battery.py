@@ -20,8 +20,8 @@ from ..tune.sweep import plain
 from .crises import Crisis, History
 from .moments import MOMENTS, WrongMoments, on_other_trees, scaled_volatilities, sliding_correlations
 from .reverse import Reversal, Reverse
-from .shocks import Shock, shock
-from .simulated import LAWS, Simulated, simulated
+from .shocks import Shock, check_shocks, shock
+from .simulated import LAWS, Simulated, checked_steps, simulated
 from .subjects import Subjects
 
 HISTORY, SUDDEN, RISK = "Loss then", "Loss at once", "95% CVaR"
@@ -116,6 +116,8 @@ class Stress:
 
 def stress_errand(case: Case) -> Errand[Stress]:
     study = case.study
+    check_shocks(case)
+    checked_steps(study.stress, case.market.periods_per_year)
     parts = [
         *case.identity(study.model),
         study.stress.model_dump_json(),

@@ -10,6 +10,7 @@ import pandas as pd
 from ...arrays import Array, units
 from ...data.load import load_market
 from ...errors import Fix, InputError, suggest
+from ...limits import check_limit
 from ...wording import listing, stated_percent
 from ..case import Case
 from .subjects import Subjects
@@ -17,6 +18,7 @@ from .subjects import Subjects
 FIELD = "stress.shocks"
 _USUAL_MOVE = -0.2
 _FEWEST_RETURNS = 12
+_MOST_OUTSIDE = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,12 @@ class Shock:
 
     def to_dict(self) -> dict[str, Any]:
         return {"stated": self.stated, "moves": self.moves.to_dict(), "losses": self.losses.to_dict("index")}
+
+
+def check_shocks(case: Case) -> None:
+    """Each series that is not among the assets is loaded by itself, perhaps from Yahoo."""
+    outside = case.study.stress.shocks.keys() - set(case.market.columns)
+    check_limit("The list of sudden moves", len(outside), "series outside the assets", _MOST_OUTSIDE, FIELD)
 
 
 def shock(subjects: Subjects, stated: Mapping[str, float]) -> Shock:

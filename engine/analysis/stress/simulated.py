@@ -32,9 +32,7 @@ class Simulated:
         return self.metrics.reset_index().to_dict("records")
 
 
-def simulated(subjects: Subjects, settings: Stressing, random: np.random.Generator) -> Simulated:
-    estimates, book = subjects.case.estimates, subjects.case.inputs.book
-    per_year = estimates.periods_per_year
+def checked_steps(settings: Stressing, per_year: int) -> int:
     steps = max(round(settings.years * per_year), 1)
     if (most := _MOST_DRAWS // steps) < settings.paths:
         raise InputError(
@@ -42,6 +40,13 @@ def simulated(subjects: Subjects, settings: Stressing, random: np.random.Generat
             "stress.paths",
             [Fix(f"Use {most:,} paths", {"stress.paths": most})],
         )
+    return steps
+
+
+def simulated(subjects: Subjects, settings: Stressing, random: np.random.Generator) -> Simulated:
+    estimates, book = subjects.case.estimates, subjects.case.inputs.book
+    per_year = estimates.periods_per_year
+    steps = checked_steps(settings, per_year)
     normals, shown = (
         random.standard_normal((settings.paths, steps)),
         np.unique(np.linspace(0, steps, _FAN_POINTS).round().astype(int)),

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...errors import InputError
+from ...limits import MOST_SCENARIOS, check_limit
 from ...wording import listing
 from .containers import open_sheets
 from .encoding import decode_text
@@ -14,7 +15,7 @@ from .log import Log
 from .numbers import Figure, is_missing, read_figure
 from .sheets import split_if_joined
 
-MOST_SCENARIOS = 2000
+_LONGEST_LINES, _LONGEST_MOVES = 5_000_000, 100_000
 _MOST_CELLS = 600_000
 _PROBABILITY = re.compile(
     r"(prob\w*\.?|p|chance|likelihood|weight|wahrscheinlichkeit|kans)\s*(\(?(in )?%\)?|\[%\])?", re.IGNORECASE
@@ -47,8 +48,6 @@ class _Row:
 def read_scenarios(content: bytes, name: str) -> list[dict[str, Any]]:
     """As a study states them, in decimals. Raises `InputError`."""
     rows = _from_lines(content) or _from_table(content, name)
-    if len(rows) > MOST_SCENARIOS:
-        raise InputError(f"There are {len(rows):,} scenarios, and the most is {MOST_SCENARIOS:,}.")
     chance_scale, return_scale = _scales(rows)
     return [
         {
@@ -63,7 +62,8 @@ def read_scenarios(content: bytes, name: str) -> list[dict[str, Any]]:
 
 def read_moves(text: str) -> dict[str, float]:
     """Such as "SPY −20%, TLT +5%". They are percentages, with or without the sign."""
-    moves = _moves(text[:10_000], "The list")
+    check_limit("The list", len(text), "characters", _LONGEST_MOVES)
+    moves = _moves(text, "The list")
     for name in (name for name, each in moves.items() if not each.percent and 0 < abs(_value(each)) < 1):
         raise InputError(f"Write the move of {name} with a percent sign, as in -20%.")
     return {name: _value(each, 0.01) for name, each in moves.items()}
@@ -72,9 +72,11 @@ def read_moves(text: str) -> dict[str, float]:
 def _from_lines(content: bytes) -> list[_Row]:
     lines: list[str] = []
     with suppress(InputError):  # A workbook is no text.
-        lines = [each.strip().strip('"') for each in decode_text(content[:5_000_000], Log()).split("\n")]
+        lines = [each.strip().strip('"') for each in decode_text(content[:_LONGEST_LINES], Log()).split("\n")]
     if not any(_LINE.fullmatch(line[:300]) for line in lines[:20]):
         return []
+    check_limit("The text", len(content), "bytes", _LONGEST_LINES)
+    _check_count(sum(map(bool, lines)))
     return [_sentence(line, f"Line {number}") for number, line in enumerate(lines, start=1) if line]
 
 
@@ -85,13 +87,13 @@ def _sentence(line: str, where: str) -> _Row:
     return _Row(found["name"], found["after"], _figure(found["probability"], where), _moves(rest, where))
 
 
-def _moves(rest: str, where: str) -> dict[str, Figure]:
-    moves = []
-    while rest.strip():
-        if not (move := _MOVE.match(rest[:300])):
+def _moves(text: str, where: str) -> dict[str, Figure]:
+    moves, start, end = [], 0, len(text.rstrip())
+    while start < end:
+        if not (move := _MOVE.match(rest := text[start : start + 300])):
             raise InputError(f'{where} has "{rest.strip()[:40]}" where an asset and its return should be.')
         moves.append((move["name"], _figure(move["figure"], where)))
-        rest = rest[move.end() :]
+        start += move.end()
     _check_distinct([asset for asset, _ in moves], where)
     return dict(moves)
 
@@ -114,7 +116,14 @@ def _from_table(content: bytes, name: str) -> list[_Row]:
         lines.pop()
     if not lines:
         raise InputError("The table has its headings, but no scenario.")
-    return [_cells(header, cells, where) for cells, where in lines if cells != header]
+    lines = [(cells, where) for cells, where in lines if cells != header]
+    _check_count(len(lines))
+    return [_cells(header, cells, where) for cells, where in lines]
+
+
+def _check_count(count: int) -> None:
+    if count > MOST_SCENARIOS:
+        raise InputError(f"There are {count:,} scenarios, and the most is {MOST_SCENARIOS:,}.")
 
 
 def _is_note(cells: list[str]) -> bool:

@@ -9,8 +9,9 @@ from functools import lru_cache
 import pandas as pd
 
 from ...errors import Fix, InputError, Notice
+from ...limits import check_limit
 from ...wording import counted, listing
-from ..panel import Asset, Panel
+from ..panel import Asset, Panel, joined
 from ..selection import BENCHMARK, NO_BENCHMARK, USE_SAMPLE, without_tickers
 from ..source import SYMBOL, DataSource
 from . import saved, store
@@ -18,6 +19,7 @@ from .client import History, Match, OutageError, fetch_matches
 
 FIELD = "data.tickers"
 _FETCH_NEW = Fix("Fetch new prices", {"data.cached_prices": None})
+_LONGEST_QUERY = 100
 TYPES = {"ETF": "ETF", "MUTUALFUND": "Fund"}
 
 
@@ -33,6 +35,7 @@ class PriceAge:
 
 def search(query: str, most: int = 8) -> tuple[Match, ...]:
     """Securities whose name or symbol is like `query`."""
+    check_limit("The search", len(query), "characters", _LONGEST_QUERY)
     if not query.strip():
         return ()
     try:
@@ -103,7 +106,7 @@ def _rates(histories: tuple[History, ...], old: str | None, snapshot: str | None
 
 
 def _table(histories: Sequence[History]) -> pd.DataFrame:
-    return pd.concat([history.series() for history in histories], axis=1, sort=True).rename_axis("Date")
+    return joined([history.series().to_frame() for history in histories], FIELD).rename_axis("Date")
 
 
 @lru_cache(maxsize=4)
