@@ -9,10 +9,13 @@ import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, clientside_callback, dcc, html
 
 from engine.data.market import CASH
+from engine.limits import check_limit
 
 from .fields import Setting, framed
 from .state import STUDY, Draft, data_if_any, script, value_at
 from .tables import COLUMN_DEFAULTS, EDITABLE, EDITING_OPTIONS, grid_height
+
+_MOST_COLUMNS = 200
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ def asset_editor() -> html.Div:
     prevent_initial_call=True,
 )
 def _open(request: dict[str, Any], draft: Draft) -> tuple[bool, str, dag.AgGrid]:
+    check_limit("The grid", len(request["columns"]), "columns", _MOST_COLUMNS)
     columns = [Column(**each) for each in request["columns"]]
     rows = _rows(draft, columns)
     grid = dag.AgGrid(

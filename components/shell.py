@@ -6,6 +6,8 @@ import dash
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, clientside_callback, dcc, html, set_props
 
+from engine.limits import LimitError
+
 from . import hints  # noqa: F401 - it registers its callback
 from .access.account import account
 from .asset_editor import asset_editor
@@ -18,6 +20,7 @@ from .study_editor import study_editor
 
 logger = logging.getLogger(__name__)
 
+_FAULT = "Ballast could not finish that. Your study is unchanged; the details are in the server's log."
 _BLUES = "#edf3fe #d9e5fb #b1c8f5 #86aaef #6290ea #4b80e6 #2f68d4 #275bbd #1e50aa #104396"
 _NIGHT = "#dde2ea #b9c1cd #939dad #6b7585 #353d4b #29303c #1b212b #12161e #0e1218 #090c10"
 _THEME = {
@@ -33,7 +36,6 @@ _THEME = {
 
 def shell() -> dmc.MantineProvider:
     failure = dmc.Modal(
-        "Ballast could not finish that. Your study is unchanged; the details are in the server's log.",
         id="failure",
         title="Something went wrong",
         closeButtonProps={"aria-label": "Close"},
@@ -54,9 +56,11 @@ def shell() -> dmc.MantineProvider:
 
 
 def report_failure(error: Exception) -> None:
-    """For a fault of Ballast's own: the user gets a sentence, and the log the traceback."""
+    """For a fault of Ballast's own: the user gets a sentence, and the log the traceback. A limit is named."""
     logger.error("A callback failed.", exc_info=error)
-    set_props("failure", {"opened": True})
+    set_props(
+        "failure", {"opened": True, "children": error.message if isinstance(error, LimitError) else _FAULT}
+    )
 
 
 def _header() -> html.Header:

@@ -10,6 +10,8 @@ import dash_mantine_components as dmc
 import pandas as pd
 from dash import MATCH, Input, Output, State, callback, ctx, dcc, html
 
+from engine.limits import MOST_CELLS, check_limit
+
 _ROW_HEIGHT, _HEADER_HEIGHT, _ROWS_IN_VIEW = 30, 48, 14
 _WIDEST = 260
 GRID_OPTIONS = {
@@ -114,6 +116,7 @@ def _width(texts: "pd.Index | pd.Series") -> int:
 
 def as_csv(columns: list[dict[str, Any]], rows: list[dict[str, Any]]) -> str:
     """Numbers keep every digit, with percentages as decimals."""
+    check_limit("The table", len(columns) * len(rows), "cells", MOST_CELLS)
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(_inert(column["headerName"]) for column in columns)

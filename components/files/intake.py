@@ -12,6 +12,7 @@ from engine import BallastError
 from engine.data.files import files_panel, rates_panel
 from engine.data.reader import MOST_BYTES, Content
 from engine.data.uploads import store_upload
+from engine.limits import MOST_FILES, check_limit
 
 from ..state import CHANGES, EXAMPLE, STUDY, Draft, source_of, value_at
 from .listing import Plain, attempt, entries_of
@@ -32,6 +33,9 @@ class Batch:
     """The study's other files give way."""
     clash: str | None = None
     """Why the files cannot join the study's, though each can be read."""
+
+    def __post_init__(self) -> None:
+        check_limit("The upload", len(self.entries), "files", MOST_FILES)
 
     def failing(self) -> list[int]:
         return [place for place, entry in enumerate(self.entries) if attempt(entry, self.role).error]
@@ -66,6 +70,7 @@ def upload_button(role: str, label: str) -> html.Div:
 )
 def _uploaded(contents: list[str] | None, names: list[str], draft: Draft) -> tuple[str | None, None]:
     """Clearing `contents` frees the browser's copy, and lets the same file be chosen again."""
+    check_limit("The upload", len(contents or []), "files", MOST_FILES)
     files = sorted(
         (name, base64.b64decode(each.partition(",")[2]))
         for each, name in zip(contents or [], names, strict=False)

@@ -10,6 +10,7 @@ from engine import BallastError, InputError
 from engine.data.entries import Upload
 from engine.data.files import read_entry
 from engine.data.reader import Account, Content, ReadError
+from engine.limits import MOST_FILES, check_limit
 from engine.validation import explain
 from engine.wording import counted
 
@@ -50,6 +51,7 @@ def attempt(entry: Plain, role: str) -> Outcome:
 def entries_of(draft: Draft, role: str) -> list[Plain]:
     given = value_at(draft, f"data.{role}")
     listed = given if isinstance(given, list) else [given] if given else []
+    check_limit("The study", len(listed), "files", MOST_FILES)
     return [each if isinstance(each, dict) else {"hash": each} for each in listed]
 
 

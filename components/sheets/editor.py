@@ -12,6 +12,7 @@ from dash import Input, Output, State, callback, dcc, html, set_props
 from engine import BallastError, InputError
 from engine.data.reader import MOST_BYTES
 from engine.errors import Fix
+from engine.limits import check_limit
 
 from ..messages import error_banner
 from ..state import CHANGES, PROBLEM, REVISION, STUDY, Draft, open_data
@@ -27,7 +28,7 @@ _REQUEST, _GRID, _EDITOR = "sheet-request", "sheet-grid", "sheet-editor"
 _OWN_EDIT = "sheet-edited"
 """Set while the study's last change came from a cell. The grid is then ahead of it, if anything."""
 _OUTCOME = {"upload": "sheet", "part": "outcome"}
-_SPARE_ROWS, _ROWS_IN_VIEW = 3, 13
+_SPARE_ROWS, _ROWS_IN_VIEW, _MOST_ROWS = 3, 13, 20_000
 Request = dict[str, Any]
 
 
@@ -123,6 +124,7 @@ def _refill(_: int, is_open: bool, is_own: bool, request: Request, draft: Draft)
 def _edited(cells: list[Row] | None, rows: list[Row], request: Request, draft: Draft) -> None:
     if not cells:
         return
+    check_limit("The grid", max(len(rows), len(cells)), "rows", _MOST_ROWS)
     edited = {cell["data"]["place"]: cell["data"] for cell in cells}
     with _telling(after=" The study is as it was."):
         changes = _SHEETS[request["name"]].changes(
@@ -139,6 +141,7 @@ def _edited(cells: list[Row] | None, rows: list[Row], request: Request, draft: D
 )
 def _add_rows(clicks: int | None, rows: list[Row] | None) -> None:
     if clicks and rows is not None:
+        check_limit("The grid", len(rows) + _SPARE_ROWS, "rows", _MOST_ROWS)
         set_props(_GRID, _sized(rows, _SPARE_ROWS))
 
 

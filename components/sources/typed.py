@@ -13,6 +13,7 @@ from pydantic import ValidationError
 from engine import InputError
 from engine.arrays import Array, correlations, volatilities
 from engine.data.source import TypedMoments
+from engine.limits import check_limit
 
 from ..cards import card
 from ..fields import Setting, number_field, option, select_field
@@ -22,7 +23,7 @@ from ..tables import COLUMN_DEFAULTS, EDITABLE, EDITING_OPTIONS, grid_height
 
 LABEL, KEY = "Typed", "moments"
 _PATH = "data.moments"
-_MOST_ASSETS = 50
+_MOST_ASSETS, _MOST_EDITS = 50, 100
 _PERIODS = {252: "Trading days", 365: "Calendar days", 52: "Weeks", 12: "Months", 4: "Quarters", 1: "Years"}
 
 
@@ -202,6 +203,7 @@ def _edit(cells: list[dict[str, Any]] | None, draft: Draft) -> tuple[Any, Any]:
     if not cells or figures is None:
         return no_update, no_update
     try:
+        check_limit("The edit", len(cells), "cells", _MOST_EDITS)
         for cell in cells:
             figures = figures.edited(int(cell["data"]["row"]), cell["colId"], cell.get("value"))
     except InputError as error:

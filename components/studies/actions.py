@@ -51,7 +51,7 @@ def rename(study_id: str, name: str) -> Outcome:
 
 
 def take_in(upload: str, file_name: str) -> Outcome:
-    version = import_file(base64.b64decode(upload.partition(",")[2]), file_name).version
+    version = import_file(base64.b64decode(upload.partition(",")[2]), file_name[:255]).version
     return Outcome(version.study_id, _done(f"Imported “{version.name}” as a new study."))
 
 
