@@ -9,14 +9,13 @@ import pandas as pd
 
 from ...arrays import Array, deviation
 from ...data.market import CASH
-from ...data.matching import Position
 from ...data.quotes import last_quotes
-from ...dealing import USUAL_VALUE
-from ...errors import Fix, InputError, Notice, suggest
+from ...errors import Fix, InputError, Noted, Notice, suggest
 from ...models.result import Result
 from ...study import StudyLike, load_study
-from ...wording import listing, money, percent
+from ...wording import listing, percent
 from ..case import Case
+from .account import Account
 from .rounding import Desk
 
 COLUMNS = (
@@ -32,11 +31,10 @@ COLUMNS = (
     "weight_target",
 )
 _NOTABLE, _FAR = 0.001, 0.05
-_USE_FILE = Fix("Use the file's value", {"trades.value": None})
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Trades:
+class Trades(Noted):
     """Money is in the base currency, and weights are shares of the whole account."""
 
     table: pd.DataFrame
@@ -56,10 +54,6 @@ class Trades:
     def orders(self) -> pd.DataFrame:
         return self.table[self.table["action"].isin(["Buy", "Sell"])]
 
-    @property
-    def warnings(self) -> list[str]:
-        return [notice.message for notice in self.notices]
-
     def to_dict(self) -> dict[str, Any]:
         rows = self.table.astype(object).where(self.table.notna(), None).reset_index().to_dict("records")
         figures = {key: value for key, value in vars(self).items() if key not in ("table", "notices")}
@@ -72,7 +66,7 @@ class Dealer:
         self._case, self._book, self._settings = case, case.inputs.book, case.study.trades
         self._weights = self._book.lines(result.weights)
         self._names, self._quotes = self._book.names[:-1], last_quotes(case.study.data, case.market.assets)
-        self._positions = case.holdings.positions
+        self._account = Account(case)
         self._check_names()
         last = self._quotes.prices if self._quotes.is_in(case.holdings.currency) else {}
         prices = {} if self._settings.in_money else {**last, **case.holdings.prices, **self._settings.prices}
@@ -82,7 +76,7 @@ class Dealer:
         desk = self._desk()
         amounts = desk.trades()
         table, cash = self._table(desk, amounts), desk.cash_after(amounts)
-        if cash < desk.cash_floor - 1e-6 * self._value:
+        if cash < desk.cash_floor - 1e-6 * self._account.value:
             message = (
                 "The trades cannot be paid for: too little may be sold to cover the debts and the costs."
             )
@@ -91,11 +85,11 @@ class Dealer:
         after /= after.sum()
         return Trades(
             table=table,
-            value=self._value,
+            value=self._account.value,
             currency=self._case.holdings.currency or self._quotes.currency,
             priced_on=self._quotes.day if table["price"].notna().any() else None,
             costs=float(table["cost"].sum()),
-            cash_left=cash - float(self._like_cash(cash).sum()),
+            cash_left=cash - float(self._account.like_cash(cash).sum()),
             distance=float(np.abs(after - self._weights).sum() / 2),
             tracking_error=deviation(self._case.estimates.covariance, (after - self._weights)[:-1]),
             notices=(*self._quotes.notices, *self._cautions(table, after)),
@@ -114,46 +108,10 @@ class Dealer:
                 raise InputError(message, f"trades.{key}", [fix])
 
     @cached_property
-    def _value(self) -> float:
-        """Counted shares cannot be scaled to another value: that would sell shares that are not there."""
-        given, held = self._settings.value, self._case.holdings.value
-        if not (held and any(each.shares for each in self._positions)):
-            return given or held or USUAL_VALUE
-        if given and abs(given / held - 1) > _NOTABLE:
-            raise InputError(
-                f"{self._two_values} Enter new money as cash in the file.", "trades.value", [_USE_FILE]
-            )
-        return held
-
-    @property
-    def _two_values(self) -> str:
-        given, held = (money(each or 0, None) for each in (self._settings.value, self._case.holdings.value))
-        return f"The portfolio value is set to {given}, but the holdings in the file are worth {held}."
-
-    def _worth(self, position: Position) -> float:
-        return position.weight * self._value
-
-    def _total(self, *actions: str) -> float:
-        return sum(self._worth(each) for each in self._positions if each.action in actions)
-
-    def _is_locked(self, position: Position) -> bool:
-        return position.is_among(self._case.study.mandate.locked)
-
-    def _by_asset(self, action: str, only_locked: bool = False) -> Array:
-        found = dict.fromkeys(self._names, 0.0)
-        for each in (each for each in self._positions if each.action == action and each.asset != CASH):
-            found[str(each.asset)] += self._worth(each) * (self._is_locked(each) or not only_locked)
-        return np.array(list(found.values()))
-
-    @cached_property
-    def _outside_sales(self) -> float:
-        return sum(abs(self._worth(each)) for each in self._positions if each.action == "sell")
-
-    @cached_property
     def _wealth(self) -> float:
         """What is left to invest, once the trades are paid for."""
-        cost, held = self._book.cost, self._by_asset("same") + self._by_asset("proxy")
-        wealth = before = self._value - self._total("freeze") - cost * self._outside_sales
+        cost, held = self._book.cost, self._account.by_asset("same") + self._account.by_asset("proxy")
+        wealth = before = self._account.value - self._account.frozen - cost * self._account.outside_sales
         for _ in range(100):
             wealth = before - cost * float(np.abs(self._weights[:-1] * wealth - held).sum())
         if not wealth > 0:
@@ -163,28 +121,25 @@ class Dealer:
     @cached_property
     def _proxy_sales(self) -> Array:
         """By asset. What it stands in for is sold only once all is gone that may be of the asset itself."""
-        proxied, target = self._by_asset("proxy"), np.maximum(self._weights[:-1], 0) * self._wealth
-        excess = proxied + self._by_asset("same", only_locked=True) - target
-        return np.clip(excess, 0, np.maximum(proxied - self._by_asset("proxy", only_locked=True), 0))
-
-    def _like_cash(self, cash: float) -> pd.Series:
-        """What stays of the holdings that cash stands in for. They are sold once the cash itself is spent."""
-        funds = [each for each in self._positions if (each.action, each.asset) == ("proxy", CASH)]
-        worth = pd.Series({each.name: self._worth(each) for each in funds if each.weight > 0}, dtype=float)
-        return worth * float(np.clip(cash / (worth.sum() or 1), 0, 1))
+        proxied, target = self._account.by_asset("proxy"), np.maximum(self._weights[:-1], 0) * self._wealth
+        excess = proxied + self._account.by_asset("same", only_locked=True) - target
+        return np.clip(excess, 0, np.maximum(proxied - self._account.by_asset("proxy", only_locked=True), 0))
 
     def _desk(self) -> Desk:
-        book, own, is_priced = self._book, self._by_asset("same"), ~np.isnan(self._prices)
-        held, target = own + self._by_asset("proxy") - self._proxy_sales, self._weights[:-1] * self._wealth
+        book, own, is_priced = self._book, self._account.by_asset("same"), ~np.isnan(self._prices)
+        held, target = (
+            own + self._account.by_asset("proxy") - self._proxy_sales,
+            self._weights[:-1] * self._wealth,
+        )
         lots = np.array([self._settings.lots.get(name, self._settings.lot) for name in self._names])
-        unit = max(10.0 ** np.floor(np.log10(self._value) - 6), 0.01)
-        kept = self._by_asset("same", only_locked=True)
+        unit = max(10.0 ** np.floor(np.log10(self._account.value) - 6), 0.01)
+        kept = self._account.by_asset("same", only_locked=True)
         free = own - kept
         whole = np.where(is_priced, np.trunc(free / self._prices + np.sign(free) * 1e-6) * self._prices, free)
-        exits = (target <= held - own + 1e-9 * self._value) & (self._weights[:-1] >= 0) & (kept == 0)
+        exits = (target <= held - own + 1e-9 * self._account.value) & (self._weights[:-1] >= 0) & (kept == 0)
         exits &= (own >= 0) | (self._weights[:-1] == 0)
-        smallest = np.where(self._weights[:-1] < 0, -1e3 * self._value, -whole)
-        sold = self._outside_sales + self._proxy_sales.sum()
+        smallest = np.where(self._weights[:-1] < 0, -1e3 * self._account.value, -whole)
+        sold = self._account.outside_sales + self._proxy_sales.sum()
         capped = np.flatnonzero(np.isfinite(book.upper[:-1]))
         rows = [*np.eye(len(own))[capped], *(row[:-1] - row[-1] for row, _ in book.sums)]
         sides = [*book.upper[capped], *(side - row[-1] for row, side in book.sums)]
@@ -194,7 +149,7 @@ class Dealer:
             step=np.where(is_priced, lots * self._prices, unit),
             smallest=smallest,
             exits=exits,
-            cash=self._value - self._total("freeze") - float(held.sum()) - book.cost * sold,
+            cash=self._account.value - self._account.frozen - float(held.sum()) - book.cost * sold,
             cash_target=self._weights[-1] * self._wealth,
             cash_floor=min(self._weights[-1], max(book.lower[-1], 0)) * self._wealth,
             cost=book.cost,
@@ -203,7 +158,7 @@ class Dealer:
         )
 
     def _table(self, desk: Desk, amounts: Array) -> pd.DataFrame:
-        own, rows = self._by_asset("same"), []
+        own, rows = self._account.by_asset("same"), []
         for line in np.flatnonzero((own != 0) | (amounts != 0) | (desk.target != 0)):
             target = desk.target[line] - (desk.held[line] - own[line])
             rows.append((self._names[line], "Hold", self._prices[line], amounts[line], own[line], target))
@@ -222,15 +177,18 @@ class Dealer:
 
     def _other_rows(self, desk: Desk, amounts: Array) -> list[tuple[Any, ...]]:
         """The holdings that are none of the assets."""
-        free = self._by_asset("proxy") - self._by_asset("proxy", only_locked=True)
-        funds, aimed = self._like_cash(desk.cash_after(amounts)), self._like_cash(desk.cash_target)
+        free = self._account.by_asset("proxy") - self._account.by_asset("proxy", only_locked=True)
+        funds, aimed = (
+            self._account.like_cash(desk.cash_after(amounts)),
+            self._account.like_cash(desk.cash_target),
+        )
         rows = []
-        for each in (each for each in self._positions if each.action != "same"):
-            worth = self._worth(each)
+        for each in (each for each in self._account.positions if each.action != "same"):
+            worth = self._account.worth(each)
             after = target = worth * (each.action != "sell")
             if each.name in funds:
                 after, target = funds[each.name], aimed[each.name]
-            elif each.action == "proxy" and worth > 0 and not self._is_locked(each):
+            elif each.action == "proxy" and worth > 0 and not self._account.is_locked(each):
                 place = self._names.index(str(each.asset))
                 after = target = worth * (
                     1 - self._proxy_sales[place] / free[place] if free[place] > 0 else 1
@@ -248,27 +206,24 @@ class Dealer:
         return rows
 
     def _with_cash(self, table: pd.DataFrame) -> pd.DataFrame:
-        left = self._value - table["cost"].sum()
+        left = self._account.value - table["cost"].sum()
         cash = {
             "action": "",
             "amount": 0.0 - table["amount"].sum() - table["cost"].sum(),
-            "held": self._value - table["held"].sum(),
-            "target": self._wealth + self._total("freeze") - table["target"].sum(),
+            "held": self._account.value - table["held"].sum(),
+            "target": self._wealth + self._account.frozen - table["target"].sum(),
         }
         table = pd.concat([table, pd.DataFrame([cash], [CASH])]).rename_axis("name")
         table["after"] = table["held"] + table["amount"]
-        table["weight_held"], table["weight_after"] = table["held"] / self._value, table["after"] / left
+        table["weight_held"], table["weight_after"] = (
+            table["held"] / self._account.value,
+            table["after"] / left,
+        )
         table["weight_target"] = table["target"] / table["target"].sum()
         return table[list(COLUMNS)]
 
     def _cautions(self, table: pd.DataFrame, after: Array) -> list[Notice]:
-        settings, book, notices = self._settings, self._book, []
-        if settings.value is None and self._case.holdings.value is None:
-            notices.append(
-                Notice(f"No portfolio value is given, so the amounts are for {money(USUAL_VALUE, None)}.")
-            )
-        elif abs(self._value / (self._case.holdings.value or self._value) - 1) > _NOTABLE:
-            notices.append(Notice(f"{self._two_values} Every holding is scaled to the first.", (_USE_FILE,)))
+        settings, book, notices = self._settings, self._book, self._account.notices
         if not self._quotes.is_in(code := self._case.holdings.currency):
             message = f"The holdings are in {code} and the prices in {self._quotes.currency}."
             notices.append(Notice(message, (Fix(f"Convert to {code}", {"data.currency": code}),)))
