@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from engine import InfeasibleError, InputError, backtest, optimize
+from engine.ambiguity.correlation import Correlation
 from engine.models.nested_spectral import refusals
 from engine.models.nested_spectral.model import NestedSpectral
 from tests.engine.studies import STOCKS, assert_obeys, changed, history, refusal, study_of, typed, uploaded
@@ -73,7 +74,7 @@ def test_a_refusal_names_its_cause_and_every_fix_works(name):
 @pytest.mark.parametrize(
     ("limit", "value", "field", "fits"),
     [
-        ("_MOST_CELLS", {"correlation": 80}, "model.support", "room for 2 assets, and these assets for 26"),
+        ("_MOST_CELLS", {Correlation: 80}, "model.support", "room for 2 assets, and these assets for 26"),
         ("_MOST_ASSETS_WITH_COSTS", 2, "mandate.cost", "2 assets at most"),
         ("_MOST_TRADES", 80, "model.stages", "room for 3 stages"),
     ],

@@ -20,7 +20,7 @@ from .ball import WithinBall
 from .dense import Dense
 from .limits import MomentLimits
 from .one_stage import SPECTRUM_TOLERANCE, Saddle, Stage, compounded, safest
-from .refusals import to_unbounded
+from .refusals import NO_SHORTS, to_unbounded
 from .sddp import CLOSED_GAP, Sddp
 from .settings import Settings
 from .tables import correlation_table, probability_table, spectrum_table
@@ -100,7 +100,7 @@ class Observed:
                 f"With its short positions, the best portfolio loses {percent(worst.losses.max(), 0)} in one "
                 "of the observed stages, so the plan could not go on.",
                 "mandate.min_weight",
-                [Fix("Allow no short positions", {"mandate.min_weight": 0, "mandate.floors": None})],
+                [NO_SHORTS],
             )
 
     def _notices(self, found: Saddle) -> list[Notice]:

@@ -13,7 +13,7 @@ from .one_stage import SHORTER
 from .settings import Settings
 
 _FEWEST_SCENARIOS = 4
-_MOST_CELLS = {"correlation": 200_000, "l2": 400_000, "none": 2_000_000}
+_MOST_CELLS: dict[type, int] = {Correlation: 200_000, ProbabilityBall: 400_000, Trusted: 2_000_000}
 """Assets times scenarios: about a minute's work."""
 _FEW_STEPS, _MOST_CELLS_IN_BALL = 8, 60_000
 """With more steps than these, the ball's cone program is solved many times over."""
@@ -24,6 +24,7 @@ _MOST_TRADES = 50_000
 _CVAR = Fix("Use CVaR", {"model.risk.kind": "cvar"})
 _CORRELATIONS = Fix("Doubt the correlations", {"model.ambiguity": {"kind": "correlation"}})
 _TRUST_MEANS = Fix("Trust the means", {"model.ambiguity.delta": 0})
+NO_SHORTS = Fix("Allow no short positions", {"mandate.min_weight": 0, "mandate.floors": None})
 _NO_COST = Fix("Leave out trading costs", {"mandate.cost": 0})
 
 
@@ -35,16 +36,15 @@ def check_rules(model: Settings, inputs: Inputs) -> None:
         raise InputError(message, "mandate.benchmark", [fix])
     (_check_scenarios if model.support == "scenarios" else _check_unbounded)(model, inputs)
     if book.costs.any() and book.lower.min() < 0:
-        fix = Fix("Allow no short positions", {"mandate.min_weight": 0, "mandate.floors": None})
         message = "This plan cannot weigh trading costs where short positions are allowed."
-        raise InputError(message, "mandate.min_weight", [fix, _NO_COST])
+        raise InputError(message, "mandate.min_weight", [NO_SHORTS, _NO_COST])
 
 
 def check_size(model: Settings, inputs: Inputs) -> None:
     if model.support == "unbounded" or inputs.estimates.history is None:
         return
     assets, count = int(inputs.book.investable[:-1].sum()), _scenario_count(model, inputs)
-    most, has_costs = _MOST_CELLS.get(model.ambiguity.kind, 0), bool(inputs.book.costs.any())
+    most, has_costs = _MOST_CELLS.get(type(model.ambiguity), 0), bool(inputs.book.costs.any())
     fewer_steps = []
     if isinstance(model.ambiguity, ProbabilityBall) and _has_many_steps(model):
         fix = Fix(f"Cut the spectrum into {_FEW_STEPS} steps", {"model.steps": _FEW_STEPS})

@@ -1,16 +1,13 @@
 """The model's parameters."""
 
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal, Union
 
 from pydantic import Field
 
-from ...ambiguity.budget import Budget
+from ...ambiguity import SETS
 from ...ambiguity.correlation import Correlation
-from ...ambiguity.ellipsoid import Ellipsoid
-from ...ambiguity.interval import Interval
 from ...ambiguity.l2 import ProbabilityBall
-from ...ambiguity.polytope import Polytope
-from ...ambiguity.trusted import Trusted
+from ...ambiguity.region import AmbiguitySet
 from ...limits import LARGEST_SEED
 from ...parameters import Control, Flag, Number, Whole
 from ...risk.cvar import ConditionalValueAtRisk, ValueAtRisk
@@ -34,10 +31,11 @@ StageRisk = Annotated[
     | SecondOrderSuperquantile,
     Field(discriminator="kind"),
 ]
-StageAmbiguity = Annotated[
-    Correlation | ProbabilityBall | Ellipsoid | Interval | Polytope | Budget | Trusted,
-    Field(discriminator="kind"),
-]
+if TYPE_CHECKING:
+    StageAmbiguity = AmbiguitySet | ProbabilityBall
+else:
+    # The two that work on observed returns come first.
+    StageAmbiguity = Annotated[Union[Correlation, ProbabilityBall, *SETS], Field(discriminator="kind")]
 _SUPPORTS = {"scenarios": "Those observed", "unbounded": "Any at all"}
 
 
