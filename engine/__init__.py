@@ -9,9 +9,8 @@ from .analysis.plans.outlook import Outlook
 from .analysis.stress.battery import Stress, stress
 from .analysis.trades.listing import Trades, trades
 from .analysis.tune.tuner import Tuning, tune
-from .data.group_files import read_groups
 from .data.inspection import Inspection, inspect_file
-from .data.scenario_files import read_scenarios
+from .data.named_files import read_groups, read_scenarios
 from .errors import BallastError, InfeasibleError, InputError, SolverError
 from .models.plan import Plan
 from .models.result import Adversary, Result

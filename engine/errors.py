@@ -28,6 +28,16 @@ class Notice:
         return replace(self, fixes=tuple(fix.moved_to(place) for fix in self.fixes))
 
 
+class Noted:
+    """A result that comes with notices."""
+
+    notices: tuple[Notice, ...]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [notice.message for notice in self.notices]
+
+
 class BallastError(Exception):
     """A failure with a message for the user. `field` is the dotted path of its cause in the study."""
 

@@ -8,7 +8,7 @@ from .limits import LARGEST_SEED
 from .models import AnyModel
 from .models.multi_period import MultiPeriod
 from .parameters import ByAsset, Control, Number, Parameters, Whole, problem
-from .scenarios.simulation import Shocks
+from .scenarios.shocks import Shocks
 from .wording import counted, percent
 
 _SHOCKS = {"normal": "Normal", "skewed": "Skewed", "bootstrap": "Observed"}

@@ -9,8 +9,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationError, model_validator
 
-from .data.group_files import with_groups
-from .data.scenario_files import with_scenarios
+from .data.named_files import with_named_files
 from .data.source import DataSource
 from .data.uploads import store_upload
 from .dealing import Dealing
@@ -87,7 +86,7 @@ def load_study(source: StudyLike) -> Study:
     path = Path(source)
     if is_archive(content := _read(path)):
         return study_in(unpack(content))
-    study = _validated(with_groups(with_scenarios(parse_json(content), path.parent), path.parent))
+    study = _validated(with_named_files(parse_json(content), path.parent))
     return study.model_copy(update={"data": study.data.relative_to(path.parent)})
 
 

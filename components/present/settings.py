@@ -13,7 +13,7 @@ from engine.analysis.tune.dials import dials_of
 from engine.dealing import Dealing
 from engine.parameters import Control
 from engine.presenting import TOPICS, Presenting
-from engine.report.logo import store_logo
+from engine.report.logo import MOST_BYTES, store_logo
 
 from .. import fields
 from ..controls import Form
@@ -24,7 +24,6 @@ from ..sheets.lots import LOTS
 from ..state import CHANGES, Draft, script, study_of, value_at
 
 _OUTCOME = {"upload": "logo", "part": "outcome"}
-_MOST_BYTES = 10_000_000
 _SWATCHES = ["#2f68d4", "#14375e", "#1d6b5a", "#7a1f3d", "#8a6d1f", "#3d4450"]
 
 
@@ -91,9 +90,9 @@ def _prose(setting: Setting) -> html.Div:
 def _logo(draft: Draft) -> html.Div:
     has_one, looks = bool(value_at(draft, "present.logo")), {"size": "compact-xs", "variant": "default"}
     upload = dcc.Upload(
-        dmc.Button("Replace…" if has_one else "Upload…", **looks), id="logo-upload", max_size=_MOST_BYTES
+        dmc.Button("Replace…" if has_one else "Upload…", **looks), id="logo-upload", max_size=MOST_BYTES
     )
-    limits: dict[str, Any] = {"data-upload": "logo", "data-most-bytes": _MOST_BYTES}
+    limits: dict[str, Any] = {"data-upload": "logo", "data-most-bytes": MOST_BYTES}
     buttons = [
         *[action_button("Remove", {"present.logo": None}, **looks)] * has_one,
         html.Div(upload, **limits),

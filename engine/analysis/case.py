@@ -6,9 +6,10 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from ..cache import cached
-from ..data.holdings import Holdings, load_holdings
+from ..data.holdings import load_holdings
 from ..data.load import load_market
 from ..data.market import CASH, Market
+from ..data.matching import Holdings
 from ..data.origins import groups_of
 from ..data.quality.finding import in_brief
 from ..errors import InputError, Notice

@@ -19,7 +19,6 @@ from .revaluing import revalued
 from .source import SYMBOL, DataSource
 from .valuation import WITHOUT_FILE, valued
 
-__all__ = ["WITHOUT_FILE", "Holdings", "adding", "listed_holdings", "load_holdings"]
 Typed = Mapping[str, float]
 
 

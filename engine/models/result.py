@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array, deviation
-from ..errors import Notice
+from ..errors import Noted, Notice
 from ..estimates.moments import Estimates
 from ..mandate import Book
 from .plan import Plan
@@ -29,7 +29,7 @@ class Adversary:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Result:
+class Result(Noted):
     """A portfolio and its in-sample figures. Returns and volatilities are annual decimals."""
 
     weights: pd.Series
@@ -55,10 +55,6 @@ class Result:
     plan: Plan | None = None
     """For a model over several stages."""
     notices: tuple[Notice, ...] = ()
-
-    @property
-    def warnings(self) -> list[str]:
-        return [notice.message for notice in self.notices]
 
     @property
     def target(self) -> float:

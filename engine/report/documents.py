@@ -1,13 +1,12 @@
 """A proposal as a file to send. The writers are imported when used, since their libraries load slowly."""
 
-import uuid
-from contextlib import suppress
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
 from ..analysis.case import Case
 from ..analysis.proposal import Proposal, propose
+from ..data.uploads import write_whole
 from ..errors import InputError, Notice
 from ..study import Study, StudyLike, load_study
 from .logo import MOST_BYTES, logo_of, store_logo
@@ -69,13 +68,7 @@ def _with_logo(study: Study, path: Path) -> Study:
 
 
 def _save(path: Path, content: bytes) -> None:
-    # Renamed into place, so that a failure leaves any earlier report as it was.
-    draft = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
-        draft.write_bytes(content)
-        draft.replace(path)
+        write_whole(path, content)
     except OSError as error:
         raise InputError(f"The report {path} cannot be written: {error.strerror}.") from None
-    finally:
-        with suppress(OSError):
-            draft.unlink()

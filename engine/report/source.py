@@ -1,7 +1,7 @@
 """Where the data come from, in a line."""
 
 from ..data.market import Market
-from ..wording import counted
+from ..wording import counted, day_text
 
 _FREQUENCIES = {252: "daily", 365: "daily", 52: "weekly", 12: "monthly", 4: "quarterly", 1: "yearly"}
 
@@ -9,7 +9,7 @@ _FREQUENCIES = {252: "daily", 365: "daily", 52: "weekly", 12: "monthly", 4: "qua
 def data_line(market: Market) -> str:
     if market.returns is None:
         return f"{market.source} · {counted(len(market.assets), 'asset')}"
-    first, last = (f"{day.day} {day:%b %Y}" for day in market.returns.index[[0, -1]])
+    first, last = map(day_text, market.returns.index[[0, -1]])
     returns = counted(len(market.returns), f"{_FREQUENCIES.get(market.periods_per_year, '')} return".strip())
     chosen = f" · {len(market.assets)} chosen" if len(market.assets) < len(market.available) else ""
     return f"{market.source}{chosen} · {returns}, {first} to {last}"

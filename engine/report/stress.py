@@ -7,7 +7,7 @@ from ..analysis.naming import HELD_NOW, NON_ROBUST
 from ..analysis.stress.battery import AS_ESTIMATED, HISTORY, SUDDEN, Stress
 from ..analysis.stress.crises import Crisis
 from ..analysis.stress.simulated import LAWS
-from ..wording import counted, listing, percent, points
+from ..wording import counted, day_text, listing, percent, points
 from .terminal import aligned, paragraph
 
 OVERLAPS = {"inside": "In-sample", "partly": "Partly in-sample", "outside": "Out of sample"}
@@ -50,7 +50,7 @@ def stress_sentence(found: Stress) -> str:
 
 
 def period_of(crisis: Crisis) -> str:
-    return " to ".join(f"{day.day} {day:%b %Y}" for day in (crisis.start, crisis.end))
+    return " to ".join(map(day_text, (crisis.start, crisis.end)))
 
 
 def recovery_text(days: float) -> str:

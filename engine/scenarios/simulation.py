@@ -11,8 +11,6 @@ from ..estimates.moments import Estimates
 from .shocks import Shocks, sampler
 from .stages import periods_in_stage
 
-__all__ = ["Shocks", "fitting_stream", "simulate", "stage_logs", "trying_stream"]
-
 _JUDGING, _FITTING, _TRYING = 0, 1, 2
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...errors import Notice
+from ...errors import Noted, Notice
 from ..metrics import compounded
 from ..sharpe import SharpeDifference
 
@@ -57,7 +57,7 @@ class Track:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Backtest:
+class Backtest(Noted):
     strategies: tuple[Track, ...]
     """The study's model first."""
     comparisons: dict[str, SharpeDifference]
@@ -67,10 +67,6 @@ class Backtest:
     """The strategy against which tracking error is measured."""
     verdict: str
     notices: tuple[Notice, ...]
-
-    @property
-    def warnings(self) -> list[str]:
-        return [notice.message for notice in self.notices]
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...errors import Notice
+from ...errors import Noted, Notice
 from .courses import Course
 
 
@@ -22,7 +22,7 @@ class Point:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Outlook:
+class Outlook(Noted):
     courses: dict[str, Course]
     """By name, the study's plan first."""
     frontier: tuple[Point, ...] = ()
@@ -33,10 +33,6 @@ class Outlook:
     is_comparison: bool = False
     """Whether the rivals are other models, and not the non-robust plan and a fixed mix."""
     notices: tuple[Notice, ...]
-
-    @property
-    def warnings(self) -> list[str]:
-        return [notice.message for notice in self.notices]
 
     @property
     def own(self) -> Course:

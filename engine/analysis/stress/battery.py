@@ -10,7 +10,7 @@ import pandas as pd
 from ...cache import key_of
 from ...data.load import load_market
 from ...data.market import CASH
-from ...errors import BallastError, Notice
+from ...errors import BallastError, Noted, Notice
 from ...study import StudyLike, load_study
 from ...wording import duration
 from ..case import Case
@@ -31,7 +31,7 @@ _TODAY_ONLY = Notice("These tests take the plan's first weights, and not its lat
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Stress:
+class Stress(Noted):
     """Losses are positive, and shares of wealth. Tables have a column for each portfolio, unless they say."""
 
     weights: pd.DataFrame
@@ -53,10 +53,6 @@ class Stress:
     simulated: Simulated
     years: float
     notices: tuple[Notice, ...]
-
-    @property
-    def warnings(self) -> list[str]:
-        return [notice.message for notice in self.notices]
 
     @property
     def is_all_cash(self) -> bool:

@@ -1,10 +1,11 @@
 """How much the reader takes. Each limit is checked before the memory for it is asked for."""
 
+from ... import limits
 from ...errors import InputError
-from ...limits import MOST_ASSETS, MOST_CELLS, LimitError
+from ...limits import LimitError
 
 MOST_BYTES = 300_000_000
-MOST_SERIES = MOST_ASSETS
+MOST_SERIES, MOST_CELLS = limits.MOST_ASSETS, limits.MOST_CELLS
 # Each asset may come with an open, a high, a low, two closes, a volume and dates of its own.
 COLUMNS_PER_SERIES = 8
 _WAY_OUT = "Keep fewer assets or dates."

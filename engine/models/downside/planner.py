@@ -7,7 +7,8 @@ import pandas as pd
 
 from ...errors import Fix, InputError, Notice
 from ...estimates.autoregression import fit_autoregression
-from ...scenarios.simulation import Shocks, fitting_stream, stage_logs
+from ...scenarios.shocks import Shocks
+from ...scenarios.simulation import fitting_stream, stage_logs
 from ...solve.checks import TOLERANCE, checked_weights
 from ...solve.deadline import Deadline
 from ...wording import percent, stated_percent

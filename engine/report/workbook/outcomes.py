@@ -9,10 +9,9 @@ from ...analysis.proposal import Proposal
 from ...analysis.stress.crises import Crisis
 from ..metrics import METRICS
 from ..story.parts import FAN, crisis_name
+from ..stress import OVERLAPS
 from . import charts
 from .sheet import COUNT, DATE, DECIMAL, MONEY, PERCENT, Book, Figure, Sheet
-
-_OVERLAPS = {"inside": "In-sample", "partly": "Partly in-sample", "outside": "Out of sample"}
 
 
 def projection(book: Book, found: Proposal) -> None:
@@ -92,5 +91,5 @@ def crises(book: Book, found: Proposal) -> None:
 
 def _crisis(crisis: Crisis) -> list[Any]:
     days = ["Not yet" if np.isinf(each) else each for each in crisis.recovery_days]
-    about = [crisis_name(crisis.name), crisis.start, crisis.end, _OVERLAPS[crisis.overlap]]
+    about = [crisis_name(crisis.name), crisis.start, crisis.end, OVERLAPS[crisis.overlap]]
     return [*about, *(0 - crisis.loss), *crisis.drawdown, *days]
