@@ -22,6 +22,7 @@ from .case import Case
 from .errand import Errand, Progress
 from .naming import HELD_NOW
 from .stress.crises import Crisis, History
+from .stress.simulated import QUANTILES
 from .stress.subjects import Subjects
 from .trades.listing import Dealer, Trades
 
@@ -40,7 +41,6 @@ _UNKNOWN = Notice(
 )
 _DUST = 1e-12
 """Holdings that add up to one can leave this much in cash."""
-_SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -102,8 +102,8 @@ class Proposal:
         variance = per_year * np.log1p(volatility**2 / per_year / growth**2)
         years = np.linspace(0, self.case.study.present.years, _FAN_POINTS) if years is None else years
         centre = (per_year * np.log(growth) - variance / 2) * years
-        logs = centre[:, None] + np.outer(np.sqrt(variance * years), ndtri(_SHARES))
-        return pd.DataFrame(self.invested[name] * np.exp(logs), pd.Index(years, name="years"), _SHARES)
+        logs = centre[:, None] + np.outer(np.sqrt(variance * years), ndtri(QUANTILES))
+        return pd.DataFrame(self.invested[name] * np.exp(logs), pd.Index(years, name="years"), QUANTILES)
 
     def frontier(self) -> list[Result]:
         """Empty for a model that has none. Solved only when asked for."""

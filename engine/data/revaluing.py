@@ -45,18 +45,13 @@ def revalued(
         else each.weight * value
         for each in found.positions
     ]
-    total, title = sum(worth), source.holdings.title
+    total = sum(worth)
     if not total > 0:
         return found
     notices = [_far_notice(far, written, quotes, source)] if far else []
-    if (
-        sum(abs(new - each.weight * value) for new, each in zip(worth, found.positions, strict=True))
-        > _NOTABLE * value
-    ):
-        now, before = (money(each, found.currency or quotes.currency) for each in (total, value))
-        notices.append(
-            Notice(f"At the prices of the trades, the holdings are worth {now}. {title} has {before}.")
-        )
+    moved = sum(abs(new - each.weight * value) for new, each in zip(worth, found.positions, strict=True))
+    if moved > _NOTABLE * value:
+        notices.append(_value_notice(total, value, found.currency or quotes.currency, source.holdings.title))
     return replace(
         found,
         positions=tuple(
@@ -66,6 +61,11 @@ def revalued(
         value=total,
         prices={str(each.asset): prices[str(each.asset)] for each in counted if each.asset in prices},
     )
+
+
+def _value_notice(total: float, written: float, currency: str | None, title: str) -> Notice:
+    now, before = money(total, currency), money(written, currency)
+    return Notice(f"At the prices of the trades, the holdings are worth {now}. {title} has {before}.")
 
 
 def _far_notice(far: list[Position], written: dict[str, float], quotes: Quotes, source: DataSource) -> Notice:

@@ -1,4 +1,4 @@
-"""Risk measures. A new one is a file here and a line in `AnyRisk`."""
+"""Risk measures. docs/extending.md says how to add one."""
 
 from typing import Annotated
 

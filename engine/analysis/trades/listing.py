@@ -127,10 +127,8 @@ class Dealer:
 
     def _desk(self) -> Desk:
         book, own, is_priced = self._book, self._account.by_asset("same"), ~np.isnan(self._prices)
-        held, target = (
-            own + self._account.by_asset("proxy") - self._proxy_sales,
-            self._weights[:-1] * self._wealth,
-        )
+        held = own + self._account.by_asset("proxy") - self._proxy_sales
+        target = self._weights[:-1] * self._wealth
         lots = np.array([self._settings.lots.get(name, self._settings.lot) for name in self._names])
         unit = max(10.0 ** np.floor(np.log10(self._account.value) - 6), 0.01)
         kept = self._account.by_asset("same", only_locked=True)
@@ -178,10 +176,8 @@ class Dealer:
     def _other_rows(self, desk: Desk, amounts: Array) -> list[tuple[Any, ...]]:
         """The holdings that are none of the assets."""
         free = self._account.by_asset("proxy") - self._account.by_asset("proxy", only_locked=True)
-        funds, aimed = (
-            self._account.like_cash(desk.cash_after(amounts)),
-            self._account.like_cash(desk.cash_target),
-        )
+        funds = self._account.like_cash(desk.cash_after(amounts))
+        aimed = self._account.like_cash(desk.cash_target)
         rows = []
         for each in (each for each in self._account.positions if each.action != "same"):
             worth = self._account.worth(each)
@@ -215,10 +211,8 @@ class Dealer:
         }
         table = pd.concat([table, pd.DataFrame([cash], [CASH])]).rename_axis("name")
         table["after"] = table["held"] + table["amount"]
-        table["weight_held"], table["weight_after"] = (
-            table["held"] / self._account.value,
-            table["after"] / left,
-        )
+        table["weight_held"] = table["held"] / self._account.value
+        table["weight_after"] = table["after"] / left
         table["weight_target"] = table["target"] / table["target"].sum()
         return table[list(COLUMNS)]
 

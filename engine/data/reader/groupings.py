@@ -9,11 +9,10 @@ from ...wording import listing
 from .containers import open_sheets
 from .grid import Grid
 from .log import Log
-from .numbers import Figure, read_figure
+from .numbers import IN_PERCENT, Figure, read_figure
 from .sheets import split_if_joined
 
 _MOST_CELLS = 200_000
-_IN_PERCENT = re.compile(r"\s*(\((in )?%\)|\[%\]|(in )?%)$")
 _ROLES = {
     "asset": "asset|ticker|symbol|security|instrument|holding|name",
     "class": "(asset )?class",
@@ -51,7 +50,7 @@ def read_groupings(content: bytes, name: str) -> dict[str, Any]:
 
 
 def _role(heading: str) -> str | None:
-    bare = " ".join(_IN_PERCENT.sub("", heading).replace("_", " ").split())
+    bare = " ".join(IN_PERCENT.sub("", heading).replace("_", " ").split())
     return next((role for role, form in _ROLES.items() if re.fullmatch(form, bare, re.IGNORECASE)), None)
 
 
@@ -71,7 +70,7 @@ def _rows(grid: Grid) -> Iterator[tuple[str, dict[str, str]]]:
     for row in range(top + 1, grid.height):
         cells = grid.row(row)
         taken = {role: cells[place] for role, place in places.items() if not _is_blank(role, cells[place])}
-        for side in (each for each in _SIDES if each in taken and _IN_PERCENT.search(header[places[each]])):
+        for side in (each for each in _SIDES if each in taken and IN_PERCENT.search(header[places[each]])):
             taken[side] = taken[side].rstrip("% ") + "%"
         if (
             cells != header

@@ -16,6 +16,8 @@ PATTERNS = {
     rf"(?:[{point}][0-9]*)?|[{point}][0-9]+)(?:[eE][+-]?[0-9]{{1,3}})?"
     for mark, (point, group) in MARKS.items()
 }
+IN_PERCENT = re.compile(r"\s*(\((in )?%\)|\[%\]|(in )?%)$")
+"""The end of a heading that says its figures are percentages."""
 _COMPILED = {mark: re.compile(pattern) for mark, pattern in PATTERNS.items()}
 _MULTIPLES = {"K": 1e3, "k": 1e3, "M": 1e6, "B": 1e9}
 _UNITS = sorted({*CODES, *HUNDREDTHS, *SIGNS, *BESIDE_FIGURES, *VAGUE_SIGNS} - {"p"}, key=len, reverse=True)

@@ -12,7 +12,7 @@ from .containers import open_sheets
 from .encoding import decode_text
 from .grid import Grid
 from .log import Log
-from .numbers import Figure, is_missing, read_figure
+from .numbers import IN_PERCENT, Figure, is_missing, read_figure
 from .sheets import split_if_joined
 
 _LONGEST_LINES, _LONGEST_MOVES = 5_000_000, 100_000
@@ -23,7 +23,6 @@ _PROBABILITY = re.compile(
 _NAME = re.compile(r"(scenario|szenario|scénario|case)s?( name)?|name", re.IGNORECASE)
 _REMARK = re.compile(r"(note|remark|comment|description|source)s?", re.IGNORECASE)
 _AFTER = re.compile(r"(only )?after|follows|parent", re.IGNORECASE)
-_IN_PERCENT = re.compile(r"\s*(\((in )?%\)|\[%\]|(in )?%)$")
 _NUMBER = r"[-+−–]?\s?[0-9]*[.,]?[0-9]+\s?%?"
 _LINE = re.compile(
     rf"(?P<name>[^:]+?)(?:,\s*(?:only )?after\s+(?P<after>[^:]+?))?"
@@ -111,7 +110,7 @@ def _from_table(content: bytes, name: str) -> list[_Row]:
         raise InputError(f"No scenarios were found. {_FORMS}")
     grid = next(iter(tables.values()))
     header, lines = grid.row(0), [(grid.row(row), grid.where(row)) for row in range(1, grid.height)]
-    _check_distinct([_IN_PERCENT.sub("", each) for each in header[1:] if each], grid.where(0))
+    _check_distinct([IN_PERCENT.sub("", each) for each in header[1:] if each], grid.where(0))
     while lines and _is_note(lines[-1][0]):
         lines.pop()
     if not lines:
@@ -160,7 +159,7 @@ def _cells(header: list[str], cells: list[str], where: str) -> _Row:
         elif place not in (own, chance) and not is_missing(cell) and not _REMARK.fullmatch(heading):
             if not heading:
                 raise InputError(f'{where} has "{cell[:40]}" under no heading.')
-            returns[_IN_PERCENT.sub("", heading)] = _figure(cell, where, heading)
+            returns[IN_PERCENT.sub("", heading)] = _figure(cell, where, heading)
     return _Row(cells[own], after, _figure(cells[chance], where, header[chance]), returns)
 
 
@@ -169,7 +168,7 @@ def _figure(cell: str, where: str, heading: str = "") -> Figure:
     if figure is None or figure.currency or len(re.findall("[.,]", figure.digits)) > 1:
         place = f" under {heading}" if heading else ""
         raise InputError(f'{where} has "{cell[:40]}"{place}, which is not a percentage or a decimal.')
-    return figure._replace(percent=figure.percent or bool(_IN_PERCENT.search(heading)))
+    return figure._replace(percent=figure.percent or bool(IN_PERCENT.search(heading)))
 
 
 def _value(figure: Figure, scale: float = 1.0) -> float:
