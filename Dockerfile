@@ -11,7 +11,7 @@ RUN pip install --no-deps /source \
     && useradd --create-home --uid 1000 ballast \
     && install -d -o ballast -g ballast -m 0700 /data
 
-USER ballast
+USER 1000
 WORKDIR /data
 VOLUME /data
 EXPOSE 8050

@@ -18,8 +18,6 @@ from dash import (
     set_props,
 )
 
-from engine.limits import LONGEST_TEXT, check_limit
-
 from ..state import TAB, script
 from .job import CANCELLED, Job, Task
 from .runner import Watcher
@@ -66,9 +64,7 @@ def detail_input(name: str) -> Input:
 
 def attend(name: str, tab: str, subject: str, key: str, task: Task) -> Any:
     """From a callback: the task's result, or `None` while the bar has the floor. Raises the task's error."""
-    check_limit("The name of the job", len(f"{tab}{key}"), "characters", LONGEST_TEXT)
-    job = shared_runner().follow(f"{tab} {name}", f"{name} {key}", task)
-    job.ended.wait(_QUICK_SECONDS)
+    job = Watcher(name, tab).follow(key, task, _QUICK_SECONDS)
     state = job.state
     set_props(_part(name, "subject"), {"data": subject})
     _show(name, subject, job, state)
