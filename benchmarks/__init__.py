@@ -12,5 +12,7 @@ BENCHMARKS = (
     "downside",
     "tree",
     "dynamic",
+    "slider",
+    "load",
 )
 """In the table's order. Each is a module here with a function `rows(data: Data) -> Iterable[Row]`."""

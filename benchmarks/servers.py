@@ -5,15 +5,15 @@ import re
 import signal
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from time import monotonic, sleep
 from typing import Any, Self
 
 ROOT = Path(__file__).resolve().parents[1]
 BALLAST = (sys.executable, str(ROOT / "ballast.py"))
-_SECONDS_TO_START = 180
+_SECONDS_TO_START, _QUIET_SECONDS = 180, 5
 
 
 class Server:
@@ -21,6 +21,7 @@ class Server:
         self, command: Sequence[str], log: Path, settings: Mapping[str, str], **options: Any
     ) -> None:
         self.log = log
+        options.setdefault("cwd", ROOT)
         usual = {name: value for name, value in os.environ.items() if not name.startswith("BALLAST_")}
         with log.open("wb") as output:
             self.process = subprocess.Popen(
@@ -29,7 +30,7 @@ class Server:
                 stderr=output,
                 env=usual | dict(settings),
                 start_new_session=True,
-                **{"cwd": ROOT} | options,
+                **options,
             )
 
     def says(self, pattern: str) -> str:
@@ -58,3 +59,14 @@ class Server:
 
     def __exit__(self, *_: object) -> None:
         self.end()
+
+
+@contextmanager
+def idle_dashboard(folder: Path, **settings: str) -> Iterator[Server]:
+    """`ballast` with its home in `folder`, once it has worked out its examples."""
+    settings["BALLAST_HOME"] = str(folder / "home")
+    with Server([*BALLAST, "--port", "0"], folder / "ballast.log", settings) as server:
+        said = server.says("job proposal")
+        while said != (said := server.said()):
+            sleep(_QUIET_SECONDS)
+        yield server
