@@ -93,6 +93,7 @@ def _made(draft: Draft | None) -> list[Any]:
     box = dmc.TextInput(
         value=address,
         readOnly=True,
+        inputProps={"autoFocus": True},  # Which scrolls it into view.
         size="xs",
         mt=8,
         rightSection=dcc.Clipboard(content=address, title="Copy the link", style={"cursor": "pointer"}),

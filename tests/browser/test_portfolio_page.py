@@ -34,6 +34,11 @@ def test_more_doubt_moves_the_weights_toward_cash(open_tab):
     expect(tab.box(DELTA)).to_have_value(f"{delta:g}")
     tab.page.get_by_role("slider", name=DELTA).press("ArrowLeft")
     assert tab.settle().study["model"]["ambiguity"]["delta"] == pytest.approx(delta - 0.05)
+    for key in ["ArrowLeft"] * 6 + ["ArrowRight"] * 2:
+        tab.page.keyboard.press(key, delay=40)
+    last = optimize(tab.settle().study).weights
+    assert tab.study["model"]["ambiguity"]["delta"] == pytest.approx(delta - 0.25)
+    assert tab.weights() == {name: round(weight * 100, 1) for name, weight in last.items() if weight}
 
 
 def test_an_unreachable_target_offers_a_way_out(open_tab):
