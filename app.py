@@ -9,6 +9,7 @@ from typing import Any
 import dash
 import dash_mantine_components as dmc
 import PIL.Image  # noqa: F401 - Plotly's encoder fails if it finds this half imported by another thread
+from threadpoolctl import threadpool_limits
 from waitress.server import create_server
 
 from components.access.gate import MOST_BODY_BYTES, admit_by, guard
@@ -82,6 +83,7 @@ def serve(host: str, port: int) -> None:
         every_version()  # A wrong setting is told now, and not at the first save.
     admit_by(create_app().server, policy)
     server = listening(host, port)
+    threadpool_limits(1)  # Requests are answered side by side, and BLAS's spare threads would only spin.
     # So that these pages open on a finished example, and the first job starts at once.
     for page in (plan, backtest, stress, tune, present):
         page.prepare_example()

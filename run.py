@@ -200,6 +200,8 @@ def run_tests(arguments: list[str]) -> int:
         os.environ["BALLAST_BROWSER"] = browser
     if missing := missing_servers():
         say(missing)
+    # The tests already fill the cores, and BLAS's spare threads would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.chdir(ROOT)
     return hand_over([program("python"), "-m", "pytest", *IN_PARALLEL, *arguments])
 

@@ -58,6 +58,7 @@ def machine(tmp_path, monkeypatch):
     monkeypatch.setattr(run, "hand_over", machine.hand_over)
     monkeypatch.setattr(run, "installed_browsers", lambda: machine.browsers)
     monkeypatch.setenv("BALLAST_BROWSER", "")
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")
     monkeypatch.chdir(tmp_path)
     return machine
 

@@ -3,6 +3,7 @@
 import re
 from base64 import b64encode
 from hashlib import sha256
+from http import HTTPStatus
 
 from flask import Flask, Response
 
@@ -34,7 +35,9 @@ def add_headers(server: Flask) -> None:
             response.headers["Strict-Transport-Security"] = "max-age=31536000"
         elif policy().kind != "local":  # Over plain HTTP a browser ignores it, with an error.
             response.headers.pop("Cross-Origin-Opener-Policy", None)
-        response.headers.setdefault("Cache-Control", "no-store")
+        # Scripts have a tag, and Plotly's is too large to send with every page. Users' figures have none.
+        is_tagged = "ETag" in response.headers or response.status_code == HTTPStatus.NOT_MODIFIED
+        response.headers.setdefault("Cache-Control", "no-cache" if is_tagged else "no-store")
         return response
 
     scripts = _INLINE_SCRIPT.findall(server.test_client().get("/").text)

@@ -156,6 +156,13 @@ def test_headers_forbid_foreign_scripts_and_frames(serving):
     assert (rules["frame-ancestors"], headers["X-Content-Type-Options"]) == ("'none'", "nosniff")
 
 
+def test_a_browser_keeps_the_scripts_and_no_figures(serving):
+    client = serving("127.0.0.1").test_client()
+    script = client.get("/_dash-component-suites/plotly/package_data/plotly.min.js")
+    assert script.headers["Cache-Control"] == "no-cache"
+    assert client.get("/_dash-layout").headers["Cache-Control"] == "no-store"
+
+
 def test_a_large_or_compressed_body_is_refused_unread(serving):
     client = serving("127.0.0.1").test_client()
     assert client.post("/sign-in", data=b"x" * 20_001).status_code == 413
