@@ -11,7 +11,7 @@
   const past = [];
   const recalled = new Map(JSON.parse(sessionStorage.recalled ?? "[]"));
 
-  const read = (id) => window.dash_component_api.getLayout(id)?.props.data;
+  const read = (id) => window.dash_component_api.getLayout(id)?.props?.data;
   const set = (id, props) => window.dash_clientside.set_props(id, props);
   const skip = () => window.dash_clientside.no_update;
   const announce = (name, detail) => document.dispatchEvent(new CustomEvent(name, { detail }));
@@ -227,7 +227,8 @@
     tabName: () => tab,
     scheduleTick(next, id) {
       clearTimeout(ticks[id.job]);
-      const tick = () => window.dash_component_api.getLayout(id) && set(id, { data: next });
+      // For an id that has left the page, Dash gives the whole layout, which has no props.
+      const tick = () => window.dash_component_api.getLayout(id)?.props && set(id, { data: next });
       if (next) ticks[id.job] = setTimeout(tick, TICK);
       return skip();
     },

@@ -28,7 +28,13 @@ _WATCH = """() => {
     }
     return Object.fromEntries(charts.map((chart) => [chart.id, [chart.offsetWidth, chart.offsetHeight]]));
 }"""
-_ALL_DRAWN = "() => charts.every(({ id }) => drawn[id]) && Math.max(...Object.values(drawn)) - released"
+_UNTIL_DRAWN = """async () => {
+    for (let looks = 0; !charts.every(({ id }) => drawn[id]); looks++) {
+        if (looks > 600) throw new Error("A chart was never drawn again.");
+        await new Promise((go) => setTimeout(go, 100));
+    }
+    return Math.max(...Object.values(drawn)) - released;
+}"""
 _FIGURES = "() => charts.map(({ id }) => dash_component_api.getLayout(id).props.figure)"
 _REST_MILLISECONDS = 3500
 """Time for what is out of view to be drawn too, so that no move pays for the one before."""
@@ -80,7 +86,7 @@ def _moves(page: Any, thumb: Any, nudges: int = 0) -> tuple[list[float], list[An
         page.mouse.move(across + _STEP_PIXELS * (1 + nudges / 2 * (not move)), down, steps=3)
         page.wait_for_timeout(200)
         page.mouse.up()
-        seconds.append(page.wait_for_function(_ALL_DRAWN, polling=100).json_value() / 1000)
+        seconds.append(page.evaluate(_UNTIL_DRAWN) / 1000)
         page.wait_for_timeout(_REST_MILLISECONDS)
         figures.append(page.evaluate(_FIGURES))
     return seconds, figures

@@ -1,6 +1,7 @@
 """One tab of the dashboard, used as a person would use it."""
 
 import json
+import time
 
 from playwright.sync_api import expect
 
@@ -58,6 +59,13 @@ class Dashboard:
     def settle(self):
         assert self.page.evaluate(_UNTIL_AT_REST) == ""
         return self
+
+    def until(self, condition):
+        """Playwright's own wait evaluates text in the page, which the page's policy forbids."""
+        deadline = time.monotonic() + PATIENCE / 1000
+        while not self.page.evaluate(condition):
+            assert time.monotonic() < deadline, condition
+            self.page.wait_for_timeout(100)
 
     def whole(self):
         """With what is out of view drawn too."""

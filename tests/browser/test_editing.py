@@ -15,7 +15,7 @@ def test_a_typed_number_lands_before_the_next_click_or_after_a_pause(open_tab):
     tab.box(DELTA).fill("3")
     assert tab.press("Reset to example").settle().study == EXAMPLE
     tab.box(DELTA).fill("2")
-    tab.page.wait_for_function("JSON.parse(sessionStorage.study).model.ambiguity.delta === 2")
+    tab.until("JSON.parse(sessionStorage.study).model.ambiguity.delta === 2")
     tab.box(DELTA).fill("3")
     assert tab.visit("Universe").study["model"]["ambiguity"]["delta"] == 3
 
