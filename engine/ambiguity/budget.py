@@ -1,6 +1,6 @@
 """Kuhn's rival means: each asset is as estimated, or one step above or below."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import sqrt
 from typing import Annotated, Literal
 
@@ -15,7 +15,7 @@ from ..parameters import Control, Number, Whole
 from ..risk.measure import Loss
 from ..wording import counted, points
 from .covariances import CovarianceHull
-from .region import AmbiguitySet, Means, Region
+from .region import AmbiguitySet, MeanForm, Means, Region
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +25,8 @@ class MeanSteps(Means):
     centre: Array
     steps: Array
     budget: int
+    signs: Array | None = None
+    """Of the exposures, if they are known."""
 
     def lowest(self, exposure: cp.Expression) -> cp.Expression:
         # The relaxation to −1 ≤ λ ≤ 1 has whole vertices, and this is its dual.
@@ -37,11 +39,27 @@ class MeanSteps(Means):
         stakes = self.steps * exposure
         moves = -np.sign(stakes)
         excess, back = int(abs(moves.sum())) - self.budget, -np.sign(moves.sum())
-        for asset in np.argsort(back * stakes, kind="stable"):
-            taken = int(min(max(excess, 0), 1 - back * moves[asset]))
-            moves[asset] += back * taken
-            excess -= taken
+        if excess > 0:
+            order = np.argsort(back * stakes, kind="stable")
+            room = 1 - back * moves[order]
+            moves[order] += back * np.minimum(np.maximum(excess - (room.cumsum() - room), 0), room)
         return np.asarray(self.centre + self.steps * moves)
+
+    def given_signs(self, signs: Array) -> Means:
+        return replace(self, signs=signs)
+
+    def form(self) -> MeanForm | None:
+        """Every asset moves against the portfolio, as it can where enough others are not held."""
+        if self.signs is None:
+            return None
+        return MeanForm((self.centre - self.steps * self.signs)[None], proof=self._can_balance)
+
+    def _can_balance(self, leeway: Array) -> bool:
+        """Whether assets that are not held can surprise enough to keep the budget, and still not be bought."""
+        assert self.signs is not None
+        rises = np.divide(leeway, self.steps, out=np.full(len(leeway), 2.0), where=leeway < 2 * self.steps)
+        lowest = -float(self.signs.sum())
+        return lowest <= self.budget and lowest + float(rises[self.signs > 0].sum()) >= -self.budget
 
 
 class Budget(AmbiguitySet):

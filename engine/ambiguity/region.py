@@ -1,6 +1,7 @@
 """What every ambiguity set provides: a region of means and a region of covariances, in annual units."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -40,6 +41,10 @@ class MeanForm:
 
     vertices: Array
     penalty: Norms | None = None
+    proof: Callable[[Array], bool] | None = None
+    """Given if the form may be below the lowest mean. It takes how far each mean could rise without changing
+    the form's optimum or its return, and tells whether that reaches a member of the region.
+    """
 
 
 class Means(ABC):

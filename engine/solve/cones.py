@@ -54,6 +54,10 @@ class Answer:
     """`None` if these lines alone cannot meet the constraints."""
     prices: Array
     """Negative for a resting line that would lower the objective, or ease the infeasibility."""
+    loss_price: float = 0.0
+    """What a unit more of the largest loss would add to the objective."""
+    is_sole: bool = False
+    """Known to be the only optimum."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,7 +110,8 @@ class Restriction:
             raise inaccurate()
         weights = self._resting.copy()
         weights[self._chosen] = solution.x[: len(self._chosen)]
-        return Answer(weights, self._prices(duals))
+        loss_price = float(duals[self._loss_rows].sum()) if self._loss_rows else 0.0
+        return Answer(weights, self._prices(duals), loss_price)
 
     def _solver(self, deadline: Deadline, **options: float) -> clarabel.DefaultSolver:
         settings = clarabel.DefaultSettings()

@@ -16,38 +16,37 @@ class WorkingSet:
     def __init__(self, problem: ConeProblem, neighbour: "WorkingSet | None" = None) -> None:
         """A neighbour has the same lines, and nearly the same answer."""
         self._problem = problem
-        book = problem.book
-        self._movable: Mask = book.upper > book.lower
-        is_alike = neighbour is not None and neighbour._problem.book is book
-        always, chosen = (neighbour._always, neighbour._chosen) if neighbour and is_alike else self._opening()
-        self._always: Mask = always
-        self._chosen: Mask = neighbour._chosen if neighbour else chosen
+        self._movable: Mask = problem.book.upper > problem.book.lower
+        self._last: tuple[Answer, Array] | None = neighbour._last if neighbour else None
 
-    def _opening(self) -> tuple[Mask, Mask]:
+    def solve(self, aim: Aim, deadline: Deadline) -> Answer:
+        """Over all lines."""
+        chosen = self._opening() & self._movable
+        while True:
+            answer = Restriction(self._problem, aim, np.flatnonzero(chosen)).solve(deadline)
+            prices = np.where(chosen, np.inf, answer.prices)
+            entering = self._first(prices, max(_BATCH, int(chosen.sum()) // 2)) & (prices < _WORTH_ADDING)
+            if not entering.any():
+                self.remember(answer)
+                return answer
+            chosen |= entering
+
+    def remember(self, answer: Answer) -> None:
+        if answer.weights is not None:
+            self._last = answer, answer.weights - self._problem.book.lower
+
+    def _opening(self) -> Mask:
         problem = self._problem
         # Where shorts are allowed, a floor is no natural resting place.
         always = problem.book.lower < 0
         always[-1] = True
         variances = np.append(problem.covariances[0][0].diagonal(), 0.0)
         always |= self._first(variances, 2)  # cash and one asset, so that no cone is empty
-        return always, self._first(variances, _BATCH) | self._first(problem.losses.max(axis=0), _BATCH)
-
-    def solve(self, aim: Aim, deadline: Deadline) -> Array | None:
-        """The optimal weights over all lines, or `None` if there are none."""
-        chosen = (self._chosen | self._always) & self._movable
-        while True:
-            answer = Restriction(self._problem, aim, np.flatnonzero(chosen)).solve(deadline)
-            prices = np.where(chosen, np.inf, answer.prices)
-            entering = self._first(prices, max(_BATCH, int(chosen.sum()) // 2)) & (prices < _WORTH_ADDING)
-            if not entering.any():
-                self._remember(answer)
-                return answer.weights
-            chosen |= entering
-
-    def _remember(self, answer: Answer) -> None:
-        if answer.weights is not None:
-            held = answer.weights > self._problem.book.lower + 1e-7
-            self._chosen = held | self._first(np.where(held, np.inf, answer.prices), _BATCH // 2)
+        if self._last is None:
+            return always | self._first(variances, _BATCH) | self._first(problem.losses.max(axis=0), _BATCH)
+        answer, above_floor = self._last
+        held = above_floor > 1e-7
+        return always | held | self._first(np.where(held, np.inf, answer.prices), _BATCH // 2)
 
     def _first(self, ranks: Array, count: int) -> Mask:
         """The movable lines of lowest rank."""

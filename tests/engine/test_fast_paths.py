@@ -8,6 +8,7 @@ from engine import InfeasibleError, frontier, optimize
 from engine.analysis.review import review
 from engine.models.worst_case.direct import DirectProgram
 from engine.models.worst_case.plain import PlainProgram
+from engine.solve.continuation import Continuation
 from engine.solve.deadline import Deadline
 from tests.engine.catalogue import VARIANTS
 from tests.engine.definitions import defined
@@ -67,6 +68,12 @@ def compare_with_plain(study):
     agreed("least_risk", None)
 
 
+@pytest.fixture
+def without_newton(monkeypatch):
+    monkeypatch.setattr(Continuation, "solve", lambda *_: None)
+
+
+@pytest.mark.usefixtures("without_newton")
 @pytest.mark.parametrize("mandate", mandates(60))
 @pytest.mark.parametrize("name", ["none", "ellipsoid"])
 def test_the_working_set_matches_all_assets(name, mandate):
@@ -123,8 +130,8 @@ def test_a_long_only_box_needs_no_semidefinite_program(solvers):
 
 
 def test_highs_solves_a_linear_program_and_clarabel_a_cone(solvers):
-    frontier(study_of(history(), ambiguity=VARIANTS["budget"]), 2)
-    assert solvers[:2] == [cp.CLARABEL, cp.HIGHS]
+    frontier(study_of(history(), {"min_weight": -0.1}, ambiguity=VARIANTS["budget"]), 2)
+    assert (solvers[0], solvers[-1]) == (cp.HIGHS, cp.CLARABEL)
 
 
 def test_scs_solves_a_large_semidefinite_program(solvers):

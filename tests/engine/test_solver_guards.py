@@ -81,7 +81,8 @@ def test_wrong_weights_from_every_program_never_reach_the_user(monkeypatch):
 
 
 def test_scs_takes_over_when_clarabel_fails(monkeypatch):
-    case, solve = case_of(study_of(history(), ambiguity=SETS["budget"])), cp.Problem.solve
+    study = study_of(history(), {"min_weight": -0.1}, ambiguity=SETS["budget"])  # No shortcut takes it.
+    case, solve = case_of(study), cp.Problem.solve
     expected = case.study.model.solve(case.inputs)
 
     def failing(problem, **options):

@@ -174,8 +174,9 @@ class WorstCase(Model):
             return False
         if game.region.covariances.form() is None:
             return size <= _QUICK_SEMIDEFINITE
+        direct = DirectProgram.for_game(game)
         return size <= _QUICK_DENSE or (
-            DirectProgram.for_game(game) is not None and inputs.book.lower.min() >= 0
+            direct is not None and direct.is_sure and inputs.book.lower.min() >= 0
         )
 
     def frontier(self, inputs: Inputs, points: int, patience: float | None = None) -> list[Result]:

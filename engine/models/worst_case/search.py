@@ -37,6 +37,7 @@ class Search:
         self._direct: DirectProgram | None = DirectProgram.for_game(
             game, neighbour._direct if neighbour else None
         )
+        self._is_direct = self._direct is not None and self._direct.is_sure
 
     @cached_property
     def safest(self) -> Score:
@@ -54,8 +55,7 @@ class Search:
         top = self._required(
             lambda program, deadline: program.most_return(None, deadline), aims_at_return=True
         )
-        # SCS stalls on the sliver around a sole top, so look for a rival only where there is one.
-        if not (self._direct or _if_solvable(lambda: self._plain.has_tied_top(Deadline(self._time_limit)))):
+        if not self._may_have_tied_top():
             return top
         rival = _if_solvable(lambda: self._least_risk(top.worst_return - _EDGE))
         # Stepping inside the edge always saves a trace of risk, at the price of dust in the weights.
@@ -80,7 +80,8 @@ class Search:
     def frontier(self, points: int, patience: float | None) -> list[Score]:
         """Even steps of worst-case return, or fewer points where the range is too narrow to tell apart."""
         self._most_solves = _MOST_FOR_A_POINT
-        started, low, high = monotonic(), self.safest, self.boldest
+        # The safest comes last, since the first point starts from it.
+        started, high, low = monotonic(), self.boldest, self.safest
         points = min(points, 1 + int(max(high.worst_return - low.worst_return, 0) / _NARROWEST_STEP))
         if points == 1:
             return [low]
@@ -88,13 +89,19 @@ class Search:
         found, is_selective = {0: low, points - 1: high}, self.game.book.is_selective
         # In order, each solve starts from its neighbour's assets. Coarse to fine, any stop leaves a curve.
         for place in (
-            range(1, points - 1) if self._direct and not is_selective else coarse_to_fine(0, points - 1)
+            range(1, points - 1) if self._is_direct and not is_selective else coarse_to_fine(0, points - 1)
         ):
             if patience is not None and monotonic() - started > patience:
                 break
             found[place] = self.at_return(float(targets[place])) or high
         line = [found[place] for place in sorted(found)]
         return _undominated(line) if is_selective else line
+
+    def _may_have_tied_top(self) -> bool:
+        """Just after solving for it. SCS stalls on the sliver around a sole top, so it is not sent there."""
+        if self._direct:
+            return not self._direct.was_sole
+        return bool(_if_solvable(lambda: self._plain.has_tied_top(Deadline(self._time_limit))))
 
     def _along_frontier(self, limit: float) -> Score | None:
         """Bisection, for a bound: there the risk that a program sees is not the risk of its answer."""
@@ -172,7 +179,7 @@ class Search:
             return score.weights, -score.worst_return if aims_at_return else score.risk
 
         found = Selection(
-            self.game.book, within, self._most_solves // (1 if self._direct else _PLAIN_COST)
+            self.game.book, within, self._most_solves // (1 if self._is_direct else _PLAIN_COST)
         ).best()
         return found and replace(self.game.score(found[0]), gap=found[1])
 
