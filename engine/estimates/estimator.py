@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field
+from scipy.linalg.lapack import dpotrf
 
 from ..arrays import Array, is_singular, varying
 from ..data.market import Market
@@ -21,6 +22,8 @@ FIELD = "estimates.covariance"
 _SHRINK = Fix("Use Ledoit–Wolf shrinkage", {FIELD: "ledoit_wolf"})
 _FEW_ROWS = "Too few rows"
 _ROWS_PER_ASSET, _LARGEST = 2, 3
+_CLEAR_MARGIN = 1e-8
+"""An eigenvalue of the correlations, well above those that count as singular."""
 _MEANS = {"sample": "As observed", "bayes_stein": "Shrunk", "market": "Market's"}
 
 
@@ -73,7 +76,8 @@ class Estimator(Parameters):
     def estimate(self, market: Market, risk_free: float = 0.0) -> Estimates:
         names, periods = list(market.columns), market.periods_per_year
         if market.returns is not None:
-            history = market.returns[names].to_numpy(dtype=float)
+            table = market.returns if market.returns.columns.tolist() == names else market.returns[names]
+            history = table.to_numpy(dtype=float)
             found = self.of_history(market.columns, history, periods, market.benchmark, risk_free)
             return replace(
                 found,
@@ -198,7 +202,15 @@ def _is_singular(sample: Estimates, assets: int) -> bool:
     if sample.observations <= len(moving):
         return True
     held = moving[moving < assets]
-    return len(held) > 1 and is_singular(sample.covariance[np.ix_(held, held)])
+    block = sample.covariance.take(held, 0).take(held, 1)
+    return len(held) > 1 and not _is_clearly_definite(block) and is_singular(block)
+
+
+def _is_clearly_definite(covariance: Array) -> bool:
+    """Settles the usual case, far more quickly than eigenvalues do."""
+    lowered = covariance.copy()
+    np.fill_diagonal(lowered, covariance.diagonal() * (1 - _CLEAR_MARGIN))
+    return not dpotrf(lowered.T, overwrite_a=True, clean=False)[1]
 
 
 def _size(sample: Estimates, market: Market) -> str:

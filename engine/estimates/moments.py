@@ -104,8 +104,12 @@ class Estimates:
 
 def sample_moments(history: Array, periods_per_year: int) -> tuple[Array, Array]:
     """The annual mean and covariance (divisor S − 1) of returns."""
-    covariance = np.atleast_2d(np.cov(history, rowvar=False))
-    return history.mean(axis=0) * periods_per_year, np.asarray(covariance * periods_per_year, dtype=float)
+    mean = history.mean(axis=0)
+    centred = history - mean
+    covariance = centred.T @ centred
+    covariance *= np.float64(1) / (len(history) - 1)
+    covariance *= periods_per_year
+    return mean * periods_per_year, covariance
 
 
 def weighted_moments(

@@ -181,10 +181,8 @@ class WorstCase(Model):
 
     def frontier(self, inputs: Inputs, points: int, patience: float | None = None) -> list[Result]:
         search = Search(self.game(inputs), inputs.time_limit)
-        return [
-            self.without_goal()._answer(each, search.game, inputs)
-            for each in search.frontier(points, patience)
-        ]
+        model = self.without_goal()
+        return [model._answer(each, search.game, inputs) for each in search.frontier(points, patience)]
 
     def non_robust(self) -> Self:
         return self.model_copy(update={"ambiguity": Trusted()})
@@ -209,7 +207,7 @@ class WorstCase(Model):
             is_bound=is_bound,
         )
         notices = [_BOUND] * is_bound + [_TOTAL_LOSS] * self.is_total_loss(result, book)
-        return replace(result, notices=tuple(notices))
+        return replace(result, notices=tuple(notices)) if notices else result
 
     def worst_sharpe(self, weights: Array, inputs: Inputs) -> float | None:
         """After costs. `None` for a portfolio with no risk."""
@@ -228,7 +226,7 @@ class WorstCase(Model):
     def is_total_loss(self, result: Result, book: Book) -> bool:
         """Whether the risk passes all that a long-only portfolio can lose, and so is no amount of money."""
         is_all = self.risk.is_loss and result.objective >= 1
-        return is_all and not book.is_relative and bool((result.weights >= 0).all())
+        return is_all and not book.is_relative and bool(result.weights.to_numpy().min() >= 0)
 
     def sentences(self, _: Estimates) -> dict[str, str]:
         has_goal = self != self.without_goal()
