@@ -55,7 +55,7 @@ class MeanSteps(Means):
         return MeanForm((self.centre - self.steps * self.signs)[None], proof=self._can_balance)
 
     def _can_balance(self, leeway: Array) -> bool:
-        """Whether assets that are not held can surprise enough to keep the budget, and still not be bought."""
+        """Whether the assets not held can surprise enough to keep the budget, and still not be bought."""
         assert self.signs is not None
         rises = np.divide(leeway, self.steps, out=np.full(len(leeway), 2.0), where=leeway < 2 * self.steps)
         lowest = -float(self.signs.sum())

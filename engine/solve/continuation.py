@@ -13,21 +13,19 @@ class Continuation:
     """The covariances must be semidefinite, or a point that meets the conditions need not be the best."""
 
     def __init__(self, problem: ConeProblem, neighbour: "Continuation | None" = None) -> None:
+        """A neighbour has the same lines, and nearly the same answer."""
         self._problem = problem
-        self._last: tuple[StandardForm, Iterate] | None = None
-        self._weights: Array | None = None
-        self._is_inherited = neighbour is not None and neighbour._weights is not None
-        if neighbour:
-            self._weights = neighbour._weights
-            self._last = neighbour._last and (neighbour._last[0], neighbour._last[1].copy())
+        self._last: Newton | None = neighbour._last if neighbour else None
+        self._weights: Array | None = neighbour._weights if neighbour else None
+        self._is_inherited = self._weights is not None
 
     def solve(self, aim: Aim, deadline: Deadline) -> Answer | None:
         """`None` says nothing about the program: it is for another method."""
-        form = self._form(aim)
-        start, self._last, self._is_inherited = self._start(form), None, False
-        if start is None or (answer := Newton(form, start).solve(deadline)) is None:
+        newton = self._resumed(aim) or self._started(StandardForm(self._problem, aim))
+        self._last, self._is_inherited = None, False
+        if newton is None or (answer := newton.solve(deadline)) is None:
             return None
-        self._last, self._weights = (form, start), answer.weights
+        self._last, self._weights = newton, answer.weights
         return answer
 
     def remember(self, answer: Answer) -> None:
@@ -35,24 +33,25 @@ class Continuation:
         if answer.weights is not None:
             self._weights = answer.weights
 
-    def _form(self, aim: Aim) -> StandardForm:
-        if self._last and (form := self._last[0]).problem is self._problem:
-            is_same = form.aim.objective is aim.objective and form.aim.limited is aim.limited
-            if is_same and aim.limit is not None and form.aim.limit is not None:
-                form.move_limit(aim.limit)
-                return form
-        return StandardForm(self._problem, aim)
+    def _resumed(self, aim: Aim) -> Newton | None:
+        """The last solve, if only its limit differs."""
+        if self._last is None or (form := self._last.form).problem is not self._problem:
+            return None
+        is_same = form.aim.objective is aim.objective and form.aim.limited is aim.limited
+        if not is_same or aim.limit is None or form.aim.limit is None:
+            return None
+        form.move_limit(aim.limit)
+        return self._last
 
-    def _start(self, form: StandardForm) -> Iterate | None:
-        if self._last:
-            last, iterate = self._last
-            if last is form or (self._is_inherited and form.is_like(last) and form.visit(iterate.point)):
-                return iterate
-        # The last answer of its own to an aim with no limit is the other end of the frontier.
-        weights = (
-            self._weights if self._is_inherited or form.aim.limit is not None else self._corner(form.aim)
-        )
-        return None if weights is None else Iterate.near(form, weights)
+    def _started(self, form: StandardForm) -> Newton | None:
+        last = self._last
+        if last and self._is_inherited and form.is_like(last.form) and form.visit(last.at.point):
+            return Newton(form, last.at.copy())
+        # With no limit, its own last answer may be the far end of the frontier.
+        is_near = self._is_inherited or form.aim.limit is not None
+        weights = self._weights if is_near else self._corner(form.aim)
+        start = None if weights is None else Iterate.near(form, weights)
+        return start and Newton(form, start)
 
     def _corner(self, aim: Aim) -> Array | None:
         """Fill the lines that are best on their own. With shorts, an optimum is far from any corner."""

@@ -8,7 +8,7 @@ Nothing ensures that one is found: the caller must have another way.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dgesv
+from scipy.linalg.lapack import dgetrf, dgetrs
 
 from ..arrays import Array, Indices
 from .cones import Answer
@@ -22,6 +22,7 @@ _DAMPING = 1e-12
 _TIE = 1e-6
 """A price or a pivot below this may mean that other weights are as good."""
 _RESTING = 1e-7
+_LONGEST = 1e30
 _MOST_STEPS = 100
 """At any size, an interior-point solve costs about as much as this many."""
 
@@ -50,58 +51,76 @@ class Iterate:
         return Iterate(self.point.copy(), self.multipliers.copy(), self.side.copy(), self.free)
 
 
+@dataclass(frozen=True, eq=False)
+class _System:
+    """The linearised conditions at one point, factorised."""
+
+    curvature: Array
+    factors: Array
+    pivots: Indices
+
+
 class Newton:
-    """Moves an iterate, at which the form was last visited."""
+    """Moves an iterate, at which the form was last visited. It can solve again once the limit has moved."""
 
     def __init__(self, form: StandardForm, iterate: Iterate) -> None:
-        self._form, self._at = form, iterate
-        self._measure()
-        margins = iterate.side * self._prices
-        # Prices of the wrong sign start level, so that the worst of them reaches zero first.
-        self._margins = np.maximum(margins, -margins.min())
-        self._factors = np.zeros((1, 1))
+        self.form, self.at = form, iterate
+        self._last: _System | None = None
 
     def solve(self, deadline: Deadline) -> Answer | None:
         """`None` unless it reaches an optimum that has no rival."""
-        form, at = self._form, self._at
+        # The system that ended the last solve is as good as new, since its step was tiny.
+        system, self._last = self._last, None
+        self._begin()
         for _ in range(_MOST_STEPS):
             deadline.remaining()
-            is_whole = self._step()
-            if is_whole is None or not form.visit(at.point):
+            system = system or self._linearise()
+            is_whole = self._step(system)
+            if is_whole is None or not self.form.visit(self.at.point):
                 return None
             self._measure()
             if is_whole and self._is_optimal():
-                prices = form.line_prices(self._prices)
-                answer = Answer(form.weights(at.point), prices, form.loss_price(at.multipliers), is_sole=True)
-                return None if self._may_tie() else answer
+                self._last = system
+                return None if self._may_tie(system) else self._answer()
+            system = None
         return None
 
+    def _begin(self) -> None:
+        self._measure()
+        margins = self.at.side * self._prices
+        # Prices of the wrong sign start level, so that the worst of them reaches zero first.
+        self._margins = np.maximum(margins, -margins.min())
+
+    def _answer(self) -> Answer:
+        form, at = self.form, self.at
+        prices = form.line_prices(self._prices)
+        return Answer(form.weights(at.point), prices, form.loss_price(at.multipliers), is_sole=True)
+
     def _measure(self) -> None:
-        form, at = self._form, self._at
+        form, at = self.form, self.at
         self._prices = form.objective + at.multipliers.dot(form.jacobian)
         self._errors = np.concatenate([self._prices.take(at.free), form.jacobian.dot(at.point) - form.sides])
 
     def _is_optimal(self) -> bool:
         return bool(
-            self._errors.dot(self._errors) < _ACCURACY**2
-            and (self._at.side * self._prices).min() > -_ACCURACY
+            self._errors.dot(self._errors) < _ACCURACY**2 and (self.at.side * self._prices).min() > -_ACCURACY
         )
 
-    def _may_tie(self) -> bool:
+    def _may_tie(self, system: _System) -> bool:
         """Among equals an interior-point method takes the middle, where this would take any corner."""
-        level = (self._at.side * (np.abs(self._prices) < _TIE)).nonzero()[0]
-        if len(level) and not np.isin(level, self._form.twins(self._at.free)).all():
+        level = (self.at.side * (np.abs(self._prices) < _TIE)).nonzero()[0]
+        if len(level) and not np.isin(level, self.form.twins(self.at.free)).all():
             return True
-        return bool(np.abs(self._factors.diagonal()).min() < _TIE)
+        return bool(np.abs(system.factors.diagonal()).min() < _TIE)
 
-    def _step(self) -> bool | None:
+    def _step(self, system: _System) -> bool | None:
         """Whether it went the whole way. `None` if there is no step."""
-        form, at, free = self._form, self._at, self._at.free
-        curvature = form.curvature(at.multipliers, free)
-        if (direction := self._direction(curvature)) is None:
+        form, at, free = self.form, self.at, self.at.free
+        direction = dgetrs(system.factors, system.pivots, -self._errors)[0]
+        if not np.abs(direction).max() < _LONGEST:
             return None
         move, turn = direction[: len(free)], direction[len(free) :]
-        ahead = at.side * (self._prices + move.dot(curvature) + turn.dot(form.jacobian))
+        ahead = at.side * (self._prices + move.dot(system.curvature) + turn.dot(form.jacobian))
         target = at.point.take(free) + move
         ahead[free] = np.minimum(target - form.lower.take(free), form.upper.take(free) - target)
         blocked = (ahead < -_ROUNDING).nonzero()[0]
@@ -111,21 +130,20 @@ class Newton:
         at.point[free], at.multipliers, self._margins = target, at.multipliers + turn, ahead
         return True
 
-    def _direction(self, curvature: Array) -> Array | None:
-        free, size = self._at.free, len(self._errors)
-        count, rows = len(free), self._form.jacobian.take(free, 1)
-        system = np.zeros((size, size))
-        system[:count, :count], system[count:, :count] = curvature.take(free, 1), rows
-        system[:count, count:] = rows.T
-        diagonal = system.ravel()[:: size + 1]
+    def _linearise(self) -> _System:
+        free, size = self.at.free, len(self._errors)
+        count, rows = len(free), self.form.jacobian.take(free, 1)
+        curvature, matrix = self.form.curvature(self.at.multipliers, free), np.zeros((size, size))
+        matrix[:count, :count], matrix[count:, :count] = curvature.take(free, 1), rows
+        matrix[:count, count:] = rows.T
+        diagonal = matrix.ravel()[:: size + 1]
         diagonal[:count] += _DAMPING
         diagonal[count:] = -_DAMPING
-        self._factors, _, direction, failure = dgesv(system.T, -self._errors, overwrite_a=True)
-        return None if failure or not direction.dot(direction) < 1e60 else direction
+        return _System(curvature, *dgetrf(matrix.T, overwrite_a=True)[:2])
 
     def _stop_short(self, move: Array, turn: Array, ahead: Array, blocked: Indices) -> None:
         """Go as far as the first variable in the way, and let it rest or set it free."""
-        form, at, free, margins = self._form, self._at, self._at.free, self._margins
+        form, at, free, margins = self.form, self.at, self.at.free, self._margins
         values = at.point.take(free)
         margins[free] = np.where(move < 0, values - form.lower.take(free), form.upper.take(free) - values)
         room = np.maximum(margins.take(blocked), 0.0)

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ...ambiguity.region import Region
 from ...arrays import Array, is_singular
 from ...mandate import Book
@@ -44,7 +42,7 @@ class Game:
     def score(self, weights: Array) -> Score:
         """From the adversary itself, so it owes nothing to the program that found the weights."""
         exposure, interest = self.exposure(weights), self.interest(weights)
-        costs = float(np.sum(self.book.trading_costs(weights)))
+        costs = float(self.book.trading_costs(weights).sum())
         risk_mean = float(self.region.risk_means.worst(exposure) @ exposure) + interest
         risk = self.loss.of(risk_mean, self.region.covariances.deviation(exposure))
         lowest = float(self.region.means.worst(exposure) @ exposure) + interest
