@@ -51,7 +51,7 @@ class Continuation:
         is_near = self._is_inherited or form.aim.limit is not None
         weights = self._weights if is_near else self._corner(form.aim)
         start = None if weights is None else Iterate.near(form, weights)
-        return start and Newton(form, start)
+        return Newton(form, start) if start else None
 
     def _corner(self, aim: Aim) -> Array | None:
         """Fill the lines that are best on their own. With shorts, an optimum is far from any corner."""

@@ -45,7 +45,7 @@ class Iterate:
         side, free = np.where(low, 1.0, -1.0 * high) * (form.lower < form.upper), (~(low | high)).nonzero()[0]
         multipliers = np.linalg.lstsq(form.jacobian[:, free].T, -form.objective[free])[0]
         multipliers[1:] = np.maximum(multipliers[1:], 0.0)
-        return cls(point, multipliers, side, free)
+        return cls(point, np.asarray(multipliers, dtype=float), side, free)
 
     def copy(self) -> "Iterate":
         return Iterate(self.point.copy(), self.multipliers.copy(), self.side.copy(), self.free)

@@ -140,7 +140,8 @@ class StandardForm:
         """`units`·|weights − holdings| ≤ `most`, which is linear once the lines are split."""
         book = self.problem.book
         slopes = np.where(book.lower < book.holdings, -units, units)
-        return np.concatenate([slopes[:-1], units[self._split], slopes[-1:]]), most + slopes @ book.holdings
+        row = np.concatenate([slopes[:-1], units[self._split], slopes[-1:]])
+        return row, most + float(slopes @ book.holdings)
 
     def _jacobian(self, rows: list[Array | float]) -> Array:
         count = len(self._lines)
