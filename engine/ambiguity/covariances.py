@@ -6,7 +6,8 @@ from math import sqrt
 import cvxpy as cp
 import numpy as np
 
-from ..arrays import Array, deviation, root
+from ..arrays import Array, root
+from ..solve.products import deviation_of
 from .region import Covariances, Norms
 
 
@@ -20,10 +21,10 @@ class CovarianceHull(Covariances):
         return cp.max(cp.hstack([cp.norm(root(each) @ exposure) for each in self.vertices])), []
 
     def worst(self, exposure: Array) -> Array:
-        return max(self.vertices, key=lambda each: deviation(each, exposure))
+        return max(self.vertices, key=lambda each: deviation_of(each, exposure))
 
     def deviation(self, exposure: Array) -> float:
-        return max(deviation(each, exposure) for each in self.vertices)
+        return max(deviation_of(each, exposure) for each in self.vertices)
 
     def form(self) -> Norms:
         return Norms(self.vertices, 1.0)
@@ -41,14 +42,14 @@ class CovarianceBall(Covariances):
 
     def worst(self, exposure: Array) -> Array:
         """The whole radius is spent along the portfolio."""
-        size = deviation(self.centre, exposure)
+        size = deviation_of(self.centre, exposure)
         if not size:
             return self.centre
         direction = self.centre @ exposure / size
         return self.centre + self.radius * np.outer(direction, direction)
 
     def deviation(self, exposure: Array) -> float:
-        return sqrt(1 + self.radius) * deviation(self.centre, exposure)
+        return sqrt(1 + self.radius) * deviation_of(self.centre, exposure)
 
     def form(self) -> Norms:
         return Norms((self.centre,), sqrt(1 + self.radius))

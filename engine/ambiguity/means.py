@@ -7,6 +7,7 @@ import numpy as np
 
 from ..arrays import Array, root
 from ..estimates.moments import Estimates
+from ..solve.products import covariances_with
 from .region import MeanForm, Means, Norms
 
 
@@ -38,8 +39,8 @@ class MeanBall(Means):
         return self.centre @ exposure - self.radius * cp.norm(root(self.shape) @ exposure)
 
     def worst(self, exposure: Array) -> Array:
-        along = self.shape @ exposure
-        variance = float(along @ exposure)
+        along = covariances_with(self.shape, exposure)
+        variance = float(along.dot(exposure))
         return self.centre - self.radius / variance**0.5 * along if variance > 0 else self.centre
 
     def form(self) -> MeanForm:

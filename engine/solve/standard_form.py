@@ -1,9 +1,11 @@
 """A portfolio cone program as smooth equations in bounded variables, for Newton's method."""
 
 import numpy as np
+from scipy.linalg.blas import dgemm
 
 from ..arrays import Array, Indices
 from .cones import Aim, ConeProblem
+from .products import covariances_with
 
 _RISKLESS = 1e-12
 """A variance. A norm has no gradient at zero."""
@@ -53,7 +55,7 @@ class StandardForm:
         if len(self._split):
             exposure[self._split] += point[self._assets : len(self._risky)]
         for place, (_, covariance) in enumerate(self._norms):
-            along = covariance.dot(exposure)
+            along = covariances_with(covariance, exposure)
             variance = float(along.dot(exposure))
             if not variance > _RISKLESS:
                 return False
@@ -68,12 +70,13 @@ class StandardForm:
         found, width = np.zeros((len(columns), len(self.lower))), len(self._risky)
         risky = columns[: columns.searchsorted(width)]
         for place, (_, covariance) in enumerate(self._norms):
-            if (weight := multipliers.item(1 + place)) > 0:
+            if (weight := multipliers.item(1 + place)) > 0 and len(risky):
                 tangent = self.jacobian[1 + place, :width]
                 block = covariance.take(self._risky.take(risky), 0)
                 block = block.take(self._risky, 1) if len(self._split) else block
-                block -= tangent.take(risky)[:, None] * tangent
-                block *= weight / self._deviations[place]
+                # scale·(block − tangent·tangent′), in one pass.
+                scale, own = weight / self._deviations[place], tangent.take(risky)[None]
+                block = dgemm(-scale, tangent[:, None], own, scale, block.T, overwrite_c=True).T
                 found[: len(risky), :width] += block
         return found
 

@@ -8,6 +8,7 @@ from engine.models.worst_case.direct import DirectProgram
 from engine.models.worst_case.plain import PlainProgram
 from engine.solve.continuation import Continuation
 from engine.solve.deadline import Deadline
+from engine.solve.products import covariances_with, deviation_of
 from engine.solve.working_set import WorkingSet
 from tests.engine.catalogue import SETS
 from tests.engine.studies import case_of, history, names_of, study_of, typed
@@ -141,3 +142,12 @@ def test_newton_is_not_trusted_with_a_bound(monkeypatch):
     monkeypatch.setattr(Continuation, "solve", None)
     case = case_of(study_of(history(14, 20), ambiguity=SETS["correlation"]))
     assert case.study.model.solve(case.inputs).is_bound
+
+
+@pytest.mark.parametrize("held", [0, 1, 20, 200])
+def test_skipping_the_assets_not_held_changes_no_product(held):
+    random = np.random.default_rng(held)
+    covariance = np.cov(random.normal(size=(200, 50)))
+    exposure = random.normal(size=200) * (random.permutation(200) < held)
+    assert covariances_with(covariance, exposure) == pytest.approx(covariance @ exposure, abs=1e-12)
+    assert deviation_of(covariance, exposure) ** 2 == pytest.approx(exposure @ covariance @ exposure)
