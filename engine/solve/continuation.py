@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
+from ..journal import used
 from .cones import Aim, Answer, ConeProblem
 from .deadline import Deadline
 from .newton import Iterate, Newton
@@ -25,6 +26,7 @@ class Continuation:
         self._last, self._is_inherited = None, False
         if newton is None or (answer := newton.solve(deadline)) is None:
             return None
+        used("newton")
         self._last, self._weights = newton, answer.weights
         return answer
 

@@ -65,9 +65,9 @@ class Tuner:
 
     @property
     def seconds_per_solve(self) -> float:
-        """As the sweep found it, if there has been one."""
+        """As the sweep found it, if there has been one. New estimates alone take some milliseconds."""
         sweep = self.sweep().finished() if self.has_dials else None
-        return sweep.seconds_per_solve if sweep else 0.02 if self._is_quick else 5.0
+        return max(sweep.seconds_per_solve, 0.004) if sweep else 0.02 if self._is_quick else 5.0
 
     def sweep(self) -> Errand[Sweep]:
         tune, dial = self.case.study.tune, self._dials[0][0]

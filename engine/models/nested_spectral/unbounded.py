@@ -8,7 +8,6 @@ import pandas as pd
 from ...ambiguity.correlation import Correlation
 from ...ambiguity.l2 import ProbabilityBall
 from ...arrays import Array, correlations
-from ...errors import Fix, Notice
 from ...estimates.moments import Estimates
 from ...risk.cvar import ValueAtRisk
 from ...risk.measure import Loss
@@ -20,12 +19,6 @@ from .answer import Answer
 from .one_stage import compounded
 from .settings import Settings
 from .tables import correlation_table, spectrum_table
-
-_BOUND = Notice(
-    "The risk shown is a bound: with this many assets and so little history, only the correlations among "
-    "the assets held are kept consistent. The true worst case is no higher.",
-    (Fix("Solve exactly (slow)", {"model.ambiguity.exact": True}),),
-)
 
 
 def stage_loss(model: Settings, years: float) -> Loss:
@@ -48,7 +41,7 @@ def solve_unbounded(model: Settings, inputs: Inputs) -> Answer:
         details |= {} if pairs is None else {"correlations": pairs}
     is_bound = region.covariances.is_bound
     growth = 1 + years * np.append(estimates.mean, book.cash_rate)
-    notices = [*[_BOUND] * is_bound, *model.ambiguity.notices(exposure)]
+    notices = [*[ONLY_A_BOUND] * is_bound, *model.ambiguity.notices(exposure)]
     return Answer(score.weights, objective, growth, details, notices, is_bound=is_bound)
 
 

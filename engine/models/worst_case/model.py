@@ -35,7 +35,7 @@ _LARGEST_GOAL = 1e30
 _QUICK_SEMIDEFINITE, _QUICK_DENSE = 22, 150
 """The most assets that take under a second, where no shortcut applies."""
 _PROBABILITIES = (np.arange(1000) + 0.5) / 1000
-_BOUND = Notice(
+ONLY_A_BOUND = Notice(
     "The risk shown is a bound: with this many assets and so little history, only the correlations among "
     "the assets held are kept consistent. The true worst case is no higher.",
     (Fix("Solve exactly (slow)", {"model.ambiguity.exact": True}),),
@@ -206,7 +206,7 @@ class WorstCase(Model):
             worst_return=score.worst_return,
             is_bound=is_bound,
         )
-        notices = [_BOUND] * is_bound + [_TOTAL_LOSS] * self.is_total_loss(result, book)
+        notices = [ONLY_A_BOUND] * is_bound + [_TOTAL_LOSS] * self.is_total_loss(result, book)
         return replace(result, notices=tuple(notices)) if notices else result
 
     def worst_sharpe(self, weights: Array, inputs: Inputs) -> float | None:
