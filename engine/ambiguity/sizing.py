@@ -21,7 +21,7 @@ from .polytope import View
 
 FIELD = "model.ambiguity.sizing"
 Part = Literal["joint", "mean", "covariance"]
-METHODS = {"theorem": "Theorem 3", "heuristic": "Heuristic"}
+METHODS = {"theorem": "Best fit", "heuristic": "Most central"}
 _MOST_WINDOWS, _FEWEST_WINDOWS, _MOST_WORK = 200, 12, 2e10
 """The heuristic's work is the square of the windows times the cube of the assets."""
 _BY_CONFIDENCE = Fix("Size it by a confidence level", {FIELD: {"kind": "confidence"}})
@@ -72,7 +72,9 @@ class FromEstimates(Sizing):
     method: Annotated[
         Literal["tighter", "theorem", "heuristic"], Control(options={"tighter": "Tighter", **METHODS})
     ] = Field(
-        "tighter", title="Centre", description="The heuristic takes the most central estimate as it is."
+        "tighter",
+        title="Centre",
+        description="Fitted to all the estimates, the most central of them, or whichever needs the less δ.",
     )
     quantile: Annotated[Number, Control(slider=(0.25, 1), step=0.05, percent=True, is_doubt=True)] = Field(
         1, ge=0, le=1, title="Estimates inside", description="δ is this quantile of their distances."
@@ -101,7 +103,7 @@ class FromEstimates(Sizing):
             METHODS[each] for each in METHODS if each not in found and self.method in ("tighter", each)
         ]
         notices = (
-            Notice(f"{each} gives no valid centre for the ellipsoid here, so the other method's is used.")
+            Notice(f"“{each}” gives no valid centre for the ellipsoid here, so the other method's is used.")
             for each in missing
         )
         return replace(found[method], method=method, notices=tuple(notices))

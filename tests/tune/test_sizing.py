@@ -67,7 +67,7 @@ def test_views_too_far_apart_for_the_theorem_get_the_heuristic_and_say_so():
     estimates = case_of(study_of(typed([0.05, 0.07], [[0.01, 0], [0, 0.04]]))).estimates
     sized = Views.model_validate({"views": views, "method": "theorem"}).sized(estimates, "joint")
     assert (sized.method, sized.delta) == ("heuristic", pytest.approx(120**0.5 * 0.95 / 0.1))
-    assert "Theorem 3 gives no valid centre" in sized.notices[0].message
+    assert "“Best fit” gives no valid centre" in sized.notices[0].message
 
 
 @pytest.mark.parametrize(
