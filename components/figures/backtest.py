@@ -13,9 +13,11 @@ from engine.wording import duration
 
 from .base import (
     ACCENT,
-    AMBER,
     DANGER,
-    GAINS,
+    DATES,
+    GREY,
+    colour_bar,
+    diverging,
     escape,
     figure,
     group_small,
@@ -28,7 +30,6 @@ from .base import (
 from .weights import SIDE_LEGEND, stacked_areas
 
 _MOST_AREAS = 12
-_DATES = {"type": "date", "showgrid": False, "hoverformat": "%e %b %Y"}
 
 
 def _colours(found: Backtest) -> dict[str, str]:
@@ -43,7 +44,7 @@ def weights_over_time(track: Track, colours: dict[str, str]) -> go.Figure:
     dates = milliseconds(weights.index)
     return figure(
         stacked_areas(table, dates, colours, shape="hv"),
-        xaxis={**_DATES, "range": [dates[0], dates[-1]]},
+        xaxis={**DATES, "range": [dates[0], dates[-1]]},
         yaxis=percent_axis("Share of the portfolio"),
         hovermode="x unified",
         legend=SIDE_LEGEND,
@@ -71,7 +72,7 @@ def rolling_risk(found: Backtest) -> tuple[go.Figure, str]:
             )
         )
     axis = percent_axis("Volatility, a year", rangemode="tozero")
-    chart = figure(traces, xaxis=_DATES, yaxis=axis, hovermode="x unified", legend={"traceorder": "reversed"})
+    chart = figure(traces, xaxis=DATES, yaxis=axis, hovermode="x unified", legend={"traceorder": "reversed"})
     return (
         chart,
         f"Out of sample. Volatility over the past {duration(periods / per_year).removeprefix('1 ')}.",
@@ -118,19 +119,14 @@ def monthly_returns(track: Track, periods_per_year: int) -> go.Figure:
         textfont={"size": 11},
         zmin=-reach,
         zmax=reach,
-        colorscale=GAINS,
+        colorscale=diverging(DANGER, ACCENT),
         xgap=1,
         ygap=1 if is_numbered else 0,
-        colorbar={
-            "title": {"text": "Return in the month", "side": "right"},
-            "thickness": 10,
-            "outlinewidth": 0,
-            "tickformat": ".0%",
-        },
+        colorbar=colour_bar("Return in the month", tickformat=".0%"),
         hovertemplate="<b>%{x} %{y}</b>: %{z:.2%}<extra></extra>",
         hoverongaps=False,
     )
-    axis = {"type": "category", "showgrid": False, "fixedrange": True, "ticks": ""}
+    axis = {"type": "category", "showgrid": False, "fixedrange": True}
     return figure([heatmap], xaxis=axis, yaxis={**axis, "autorange": "reversed"}, margin={"t": 8})
 
 
@@ -153,7 +149,7 @@ def _promise_figure(promises: pd.DataFrame, subject: str, title: str, worse: int
     }
     traces = [
         go.Scatter(y=promised.to_numpy(), name="Promised", line={"color": ACCENT, "width": 2}, **shared),
-        go.Scatter(y=delivered.to_numpy(), name="Delivered", line={"color": AMBER, "width": 1.4}, **shared),
+        go.Scatter(y=delivered.to_numpy(), name="Delivered", line={"color": GREY, "width": 1.4}, **shared),
         go.Scatter(
             x=dates[broken],
             y=delivered.to_numpy()[broken],
@@ -163,5 +159,5 @@ def _promise_figure(promises: pd.DataFrame, subject: str, title: str, worse: int
             hoverinfo="skip",
         ),
     ]
-    axis = {**_DATES, "title": {"text": "Date of the refit"}}
+    axis = {**DATES, "title": {"text": "Date of the refit"}}
     return figure(traces, xaxis=axis, yaxis=percent_axis(title, zeroline=True), hovermode="x unified")

@@ -15,7 +15,9 @@ from engine.analysis.naming import BENCHMARK, EQUAL_WEIGHT, FIXED_MIX, HELD_NOW,
 from engine.arrays import Array
 from engine.data.market import CASH, Market
 
-ACCENT, LIGHT, AMBER, GREY, PALE = "#3b76e0", "#8fb3f2", "#dd9030", "#8791a1", "#b9c1cd"
+ACCENT, LIGHT, AMBER, GREY = "#3b76e0", "#8fb3f2", "#dd9030", "#8791a1"
+PALE = "rgba(135,145,161,0.3)"
+"""See-through, so that it recedes in both themes."""
 DANGER = "#d55e00"
 _STRATEGY_COLOURS = {
     NON_ROBUST: AMBER,
@@ -25,8 +27,6 @@ _STRATEGY_COLOURS = {
     HELD_NOW: "#2a9d7c",
 }
 _OTHER_STRATEGIES = ("#cc6677", "#66ccee", "#995533", "#99bb55", "#6655bb", "#ddcc77", "#117799")
-GAINS = [[0, "rgba(213,94,0,0.85)"], [0.5, "rgba(170,175,185,0.1)"], [1, "rgba(59,118,224,0.85)"]]
-DIVERGING = [[0, "rgba(59,118,224,1)"], [0.5, "rgba(170,175,185,0.12)"], [1, "rgba(213,94,0,1)"]]
 
 # After Paul Tol's and Okabe and Ito's schemes for colour-blind readers, dark and light in turn.
 _ASSET_COLOURS = [
@@ -49,13 +49,18 @@ _ASSET_COLOURS = [
     "#d55e00",
     "#bbaaee",
     "#777722",
-    "#117799",
+    "#c49a6c",
 ]
+_TINTS = (0, 0.45, -0.35, 0.25, -0.18)
+"""Toward white or black, for each further round of those colours."""
+
+DATES = {"type": "date", "showgrid": False, "hoverformat": "%e %b %Y"}
 
 _FONT = "Inter, system-ui, sans-serif"
 _AXIS = {
     "automargin": True,
     "zeroline": False,
+    "ticks": "",
     "title": {"standoff": 8, "font": {"size": 12}},
     "gridcolor": PALE,
     "ticklabelstandoff": 4,
@@ -104,7 +109,13 @@ def percent_axis(title: str, **more: Any) -> dict[str, Any]:
 def name_axis(names: Sequence[str], **more: Any) -> dict[str, Any]:
     """Names at positions 0, 1, 2…, so that none is taken for a number or a date, or merged when cut short."""
     ticks = {"tickvals": list(range(len(names))), "ticktext": [short(name) for name in names]}
-    return {**ticks, "showgrid": False, "fixedrange": True, "ticks": "", **more}
+    return {**ticks, "showgrid": False, "fixedrange": True, **more}
+
+
+def row_axis(names: Sequence[str], fewest: int) -> dict[str, Any]:
+    """Names from the top down, with room for `fewest` rows, so that two or three do not swell."""
+    spare = max(fewest - len(names), 0) / 2
+    return name_axis(names, range=[len(names) - 0.5 + spare, -0.5 - spare])
 
 
 def escape(text: str) -> str:
@@ -121,9 +132,13 @@ def short(name: str, most: int = 24) -> str:
 def asset_colours(market: Market) -> dict[str, str]:
     """By place in the source, so an asset keeps its colour whichever others are chosen."""
     names = dict.fromkeys([*market.available, *market.columns])
-    return {name: _ASSET_COLOURS[place % len(_ASSET_COLOURS)] for place, name in enumerate(names)} | {
-        CASH: PALE
-    }
+    return {name: _asset_colour(place) for place, name in enumerate(names)} | {CASH: PALE}
+
+
+def _asset_colour(place: int) -> str:
+    turn, place = divmod(place, len(_ASSET_COLOURS))
+    tint, channels = _TINTS[turn % len(_TINTS)], bytes.fromhex(_ASSET_COLOURS[place][1:])
+    return f"#{bytes(round(each + abs(tint) * (255 * (tint > 0) - each)) for each in channels).hex()}"
 
 
 def strategy_colours(names: Sequence[str], benchmark: str | None = None) -> dict[str, str]:
@@ -138,6 +153,23 @@ def strategy_colours(names: Sequence[str], benchmark: str | None = None) -> dict
 
 def see_through(colour: str, opacity: float) -> str:
     return f"rgba({','.join(str(each) for each in bytes.fromhex(colour[1:]))},{opacity})"
+
+
+def diverging(low: str, high: str) -> list[tuple[float, str]]:
+    """Each side fades into the page. A grey between them would muddy both."""
+    stops = ((0, low, 0.8), (0.5, low, 0.04), (0.5, high, 0.04), (1, high, 0.8))
+    return [(place, see_through(colour, opacity)) for place, colour, opacity in stops]
+
+
+def colour_bar(title: str, **more: Any) -> dict[str, Any]:
+    heading = {"text": title, "side": "right", "font": {"size": 12}}
+    return {"title": heading, "thickness": 8, "outlinewidth": 0, "tickfont": {"size": 11}, **more}
+
+
+def panel_title(text: str, domain: Sequence[float]) -> dict[str, Any]:
+    """Above one of several panels side by side."""
+    where = {"x": sum(domain) / 2, "y": 1, "xref": "paper", "yref": "paper"}
+    return {"text": f"<b>{text}</b>", "showarrow": False, "xanchor": "center", "yanchor": "bottom", **where}
 
 
 def milliseconds(dates: pd.Index) -> Array:

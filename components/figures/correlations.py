@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from scipy.cluster.hierarchy import leaves_list, linkage
 
-from .base import DIVERGING, escape, figure, name_axis
+from .base import ACCENT, DANGER, colour_bar, diverging, escape, figure, name_axis
 
 _MOST_NAMED, _NAMED_OF_MANY, _MOST_NUMBERED = 26, 20, 10
 
@@ -32,18 +32,21 @@ def correlation_figure(matrix: pd.DataFrame, title: str, reach: float = 1.0, dig
             "fixedrange": False,
         }
     gap = 1 if len(names) <= _MOST_NAMED else 0
+    cells = np.array(matrix, dtype="float32")
+    if len(names) > 1:
+        np.fill_diagonal(cells, np.nan)  # It says nothing, and would be the loudest part.
     heatmap = go.Heatmap(
-        z=np.asarray(matrix, dtype="float32"),
+        z=cells,
         x=labels,
         y=labels,
         zmin=-reach,
         zmax=reach,
-        colorscale=DIVERGING,
+        colorscale=diverging(DANGER, ACCENT),
         xgap=gap,
         ygap=gap,
         texttemplate=f"%{{z:.{digits}f}}" if len(names) <= _MOST_NUMBERED else None,
         textfont={"size": 11},
-        colorbar={"title": {"text": title, "side": "right"}, "thickness": 10, "outlinewidth": 0},
+        colorbar=colour_bar(title),
         hovertemplate=f"<b>%{{y}} with %{{x}}</b><br>{title}: %{{z:.3f}}<extra></extra>",
         hoverongaps=False,
     )

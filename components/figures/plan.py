@@ -13,8 +13,8 @@ from engine.analysis.plans.outlook import Outlook, Point
 from engine.arrays import Array
 from engine.wording import duration, stated_percent
 
-from .base import figure, group_small, log_ticks, percent_axis, see_through, strategy_colours
-from .weights import SIDE_LEGEND, crowded_bars, stacked_areas
+from .base import figure, group_small, log_ticks, panel_title, percent_axis, see_through, strategy_colours
+from .weights import SIDE_LEGEND, crowded_bars, in_order, stacked_areas
 
 _SAMPLE_PATHS, _MOST_AREAS, _MOST_BARS, _BINS = 12, 11, 10, 40
 _GAP = 0.035
@@ -57,15 +57,7 @@ def _panels(found: Outlook, last: int) -> dict[str, Any]:
             "title": title,
             **ticks,
         }
-        where = {
-            "x": sum(domain) / 2,
-            "y": 1,
-            "xref": "paper",
-            "yref": "paper",
-            "xanchor": "center",
-            "yanchor": "bottom",
-        }
-        layout["annotations"].append({"text": f"<b>{name}</b>", "showarrow": False, **where})
+        layout["annotations"].append(panel_title(name, domain))
     return layout
 
 
@@ -101,11 +93,11 @@ def fan_figure(found: Outlook) -> go.Figure:
     marks = _marks(found.own)
     ends = min(low.min(), *marks.values()), max(high.max(), *marks.values())
     margin = 0.07 * (ends[1] - ends[0]) + 0.002
-    axis = percent_axis("Wealth, of today's", range=[ends[0] - margin, ends[1] + margin])
+    axis = percent_axis("Wealth (today = 100%)", range=[ends[0] - margin, ends[1] + margin])
     if ends[1] > _WIDE * max(ends[0], 0.05):
         ends = max(ends[0], 0.05) / 1.1, ends[1] * 1.1
         axis = percent_axis(
-            "Wealth, of today's (log scale)", type="log", range=np.log10(ends), tickvals=log_ticks(*ends)
+            "Wealth (today = 100%, log scale)", type="log", range=np.log10(ends), tickvals=log_ticks(*ends)
         )
     panels = _panels(found, found.own.wealth.shape[1] - 1)
     return figure(
@@ -158,7 +150,7 @@ def trade_figure(found: Outlook, held: pd.Series | None) -> go.Figure:
         + 0.2 * plans.abs().max(axis=1)
         + 1e-5 * table.any(axis=1)
     )
-    grouped = group_small(table, _MOST_BARS, 1e-4, sizes)
+    grouped = in_order(group_small(table, _MOST_BARS, 1e-4, sizes), table)
     chart = crowded_bars(grouped, "Share of the portfolio", strategy_colours(list(table.columns)))
     return chart.update_layout(showlegend=False, margin={"t": 8})
 
@@ -191,7 +183,7 @@ def stages_figure(found: Outlook, colours: dict[str, str]) -> go.Figure:
 
 def final_wealth_figure(found: Outlook) -> go.Figure:
     finals = {name: course.wealth[:, -1] for name, course in found.courses.items()}
-    return _distributions(finals, _colours(found), "Final wealth, of today's", _marks(found.own))
+    return _distributions(finals, _colours(found), "Final wealth (today = 100%)", _marks(found.own))
 
 
 def drawdown_figure(found: Outlook) -> go.Figure:
@@ -297,7 +289,7 @@ def plans_figure(found: Outlook, field: str) -> go.Figure:
     return figure(
         traces,
         xaxis=percent_axis("Mean loss on the worst 5% of paths"),
-        yaxis=percent_axis("Mean final wealth, of today's"),
+        yaxis=percent_axis("Mean final wealth (today = 100%)"),
         hovermode="closest",
         legend={"traceorder": "reversed"},
     )

@@ -5,7 +5,7 @@ import plotly.graph_objects as go
 
 from engine.data.market import Market
 
-from .base import asset_colours, escape, figure, log_ticks, milliseconds, short
+from .base import DATES, asset_colours, escape, figure, log_ticks, milliseconds, short
 
 _MOST_IN_LEGEND = 24
 _MOST_POINTS = 40_000
@@ -36,7 +36,7 @@ def prices_figure(market: Market) -> go.Figure:
     ticks = log_ticks(max(prices.min(), 1e-4), prices.max())
     return figure(
         traces,
-        xaxis={"type": "date", "showgrid": False},
+        xaxis=DATES,
         yaxis={
             "title": {"text": "Value of 100 (log scale)"},
             "type": "log",

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from engine.report.story.parts import Chart, shown
 
-from .base import AMBER, GREY, escape, figure, milliseconds, name_axis, see_through, short
+from .base import AMBER, DATES, GREY, escape, figure, milliseconds, row_axis, see_through, short
 
 _LOOKS = {"font": {"size": 14}, "dragmode": False}
 
@@ -45,12 +45,12 @@ def _bars(chart: Chart, colours: tuple[str, ...], axis: dict[str, Any]) -> go.Fi
         for (column, values), colour in zip(table.items(), colours, strict=False)
     ]
     low, high = min(np.nanmin(table), 0), max(np.nanmax(table), 0)
-    room, spare = 0.16 * (high - low) or 0.01, max(6 - len(names), 0) / 2
+    room = 0.16 * (high - low) or 0.01
     return figure(
         traces,
         xaxis=axis
         | {"range": [low - room * (low < 0), high + room * (high > 0)], "zeroline": True, "nticks": 6},
-        yaxis=name_axis(names, range=[len(names) - 0.5 + spare, -0.5 - spare]),
+        yaxis=row_axis(names, 6),
         bargap=0.2,
         showlegend=len(traces) > 1,
         **_LOOKS,
@@ -70,7 +70,7 @@ def _lines(chart: Chart, colours: tuple[str, ...], axis: dict[str, Any]) -> go.F
         zip(chart.table.items(), colours, (2.4, 1.4, 1.4), strict=False),
     )
     traces = [_line(dates, values, str(name), colour, width) for (name, values), colour, width in paths]
-    across = {"type": "date", "showgrid": False, "hoverformat": "%e %b %Y", "fixedrange": True}
+    across = {**DATES, "fixedrange": True}
     return figure(
         traces[::-1],
         xaxis=across,

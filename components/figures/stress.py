@@ -15,11 +15,14 @@ from engine.wording import duration, percent, stated_percent
 
 from .base import (
     ACCENT,
+    DATES,
+    GREY,
     escape,
     figure,
     group_small,
     milliseconds,
     name_axis,
+    panel_title,
     percent_axis,
     see_through,
     short,
@@ -49,7 +52,12 @@ def ranking_figure(found: Stress) -> go.Figure:
             y=rows,
             name=name,
             mode="markers",
-            marker={"color": colours[name], "size": 9, "symbol": _SYMBOLS.get(name, "diamond")},
+            marker={
+                "color": colours[name],
+                "size": 10,
+                "symbol": _SYMBOLS.get(name, "diamond"),
+                "line": {"width": 2 * (name in _SYMBOLS)},
+            },
             hovertemplate="%{x:.1%}",
         )
         for name in table.columns[1:]
@@ -61,7 +69,7 @@ def ranking_figure(found: Stress) -> go.Figure:
         name=str(own.name),
         orientation="h",
         width=0.55,
-        marker={"color": see_through(ACCENT, 0.85), "line": {"width": 0}},
+        marker={"color": ACCENT, "line": {"width": 0}},
         hovertemplate="%{x:.1%}",
     )
     names = [
@@ -69,7 +77,7 @@ def ranking_figure(found: Stress) -> go.Figure:
         f"style='font-size:10px'>{escape(_KINDS.get(kind, kind))}</span>"
         for (test, kind), loss in zip(table.index.tolist(), own, strict=True)
     ]
-    axis = name_axis([""] * len(rows), autorange="reversed") | {"ticktext": names, "showgrid": False}
+    axis = name_axis([""] * len(rows), autorange="reversed") | {"ticktext": names}
     return figure(
         [bar, *traces],
         xaxis=percent_axis("Loss of wealth", zeroline=True),
@@ -96,13 +104,12 @@ def _lines(found: Stress, table: pd.DataFrame, places: Any, **layout: Any) -> go
 
 
 def crisis_figure(found: Stress, crisis: Crisis) -> go.Figure:
-    dates = {"type": "date", "showgrid": False, "hoverformat": "%e %b %Y"}
     return _lines(
         found,
         crisis.wealth,
         milliseconds(crisis.wealth.index),
-        xaxis=dates,
-        yaxis=percent_axis("Wealth, of that at the start"),
+        xaxis=DATES,
+        yaxis=percent_axis("Wealth (start = 100%)"),
     )
 
 
@@ -125,9 +132,7 @@ def shock_figure(found: Stress) -> go.Figure:
         ["Estimated covariance", "Worst-case covariance"], axis=1
     )
     table = table.sort_values("Estimated covariance")
-    return crowded_bars(
-        table, "Move of the asset", dict(zip(table.columns, ("#44aa99", "#cc6677"), strict=True))
-    )
+    return crowded_bars(table, "Move of the asset", dict(zip(table.columns, (GREY, ACCENT), strict=True)))
 
 
 def correlations_figure(found: Stress) -> go.Figure:
@@ -135,6 +140,7 @@ def correlations_figure(found: Stress) -> go.Figure:
         "tickvals": [0, 1, 2],
         "range": [-0.05, 2.12],
         "ticktext": ["As estimated", "Upper bounds", "All one"],
+        "showgrid": False,
         "title": {"text": "Correlations"},
     }
     return _lines(
@@ -185,9 +191,9 @@ def reverse_figure(found: Stress) -> go.Figure:
     label = {
         "text": f" Loss to pass, {stated_percent(reverse.loss)} ",
         "font": {"size": 11},
-        "textposition": "end",
-        "xanchor": "right",
-        "yanchor": "top",
+        "textposition": "start",
+        "xanchor": "left",
+        "yanchor": "bottom",
     }
     line = {
         "type": "line",
@@ -226,15 +232,7 @@ def fans_figure(found: Stress) -> go.Figure:
             "nticks": 4,
             "hoverformat": ".2f",
         }
-        where = {
-            "x": sum(domain) / 2,
-            "y": 1,
-            "xref": "paper",
-            "yref": "paper",
-            "xanchor": "center",
-            "yanchor": "top",
-        }
-        layout["annotations"].append({"text": f"<b>{LAWS[law]}</b>", "showarrow": False, **where})
+        layout["annotations"].append(panel_title(LAWS[law], domain))
         for name in reversed(found.weights.columns):
             fan, shared = (
                 found.simulated.fans[law, name],
@@ -261,8 +259,8 @@ def fans_figure(found: Stress) -> go.Figure:
                 )
     return figure(
         traces,
-        yaxis=percent_axis("Wealth, of today's"),
-        legend={"traceorder": "reversed", "tracegroupgap": 0},
+        yaxis=percent_axis("Wealth (today = 100%)"),
+        legend={"traceorder": "reversed", "tracegroupgap": 0, "y": 1.09},
         **layout,
     )
 

@@ -1,6 +1,7 @@
 """Charts along one setting. A click on any of them adopts that value."""
 
 import json
+import re
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import plotly.graph_objects as go
 from engine.analysis.tune.sweep import Sweep
 from engine.report.tuning import goal_name, is_about_target, regret_cells
 
-from .base import ACCENT, AMBER, GREY, figure, group_small, message, see_through
+from .base import ACCENT, AMBER, DANGER, GREY, figure, group_small, message, see_through
 from .weights import SIDE_LEGEND, stacked_areas
 
 _MOST_AREAS = 12
@@ -23,6 +24,11 @@ def value_axis(title: str, is_percent: bool, **more: Any) -> dict[str, Any]:
 
 def _choices(sweep: Sweep, values: Any) -> list[list[str]]:
     return [[json.dumps(sweep.dial.changes(value))] for value in values]
+
+
+def _own_label(is_on_right: bool) -> dict[str, Any]:
+    place = {"textposition": "end", "textangle": 0, "xanchor": "right" if is_on_right else "left"}
+    return {"text": " Yours ", "font": {"size": 11}, "yanchor": "top", **place}
 
 
 def _along(sweep: Sweep, traces: list[go.Scatter], **layout: Any) -> go.Figure:
@@ -54,6 +60,7 @@ def _along(sweep: Sweep, traces: list[go.Scatter], **layout: Any) -> go.Figure:
                 "x0": dial.value,
                 "x1": dial.value,
                 "line": {"width": 1.5, "dash": "dot"},
+                "label": _own_label(dial.value > (values[0] + values[-1]) / 2),
                 **whole,
             }
         )
@@ -75,6 +82,7 @@ def _lines(sweep: Sweep, lines: list[Line], form: str, axis: str = "y") -> list[
             mode="lines+markers",
             line={"color": colour, "width": 2},
             marker={"size": 4},
+            cliponaxis=False,
             customdata=_choices(sweep, sweep.figures.index),
             hovertemplate=f"%{{y:{form}}}",
         )
@@ -103,7 +111,7 @@ def weights_figure(sweep: Sweep, colours: dict[str, str]) -> go.Figure:
 
 
 def return_figure(sweep: Sweep) -> go.Figure:
-    lines = [("expected_return", "As estimated", ACCENT), ("worst_return", "Worst case", AMBER)]
+    lines = [("expected_return", "As estimated", GREY), ("worst_return", "Worst case", ACCENT)]
     axis = _steady("Return a year", sweep.figures[["expected_return", "worst_return"]].to_numpy())
     return _along(sweep, _lines(sweep, lines, ".2%"), yaxis=axis, showlegend=True)
 
@@ -127,13 +135,18 @@ def risk_figure(sweep: Sweep) -> go.Figure:
 def concentration_figure(sweep: Sweep) -> go.Figure:
     traces = _lines(sweep, [("concentration", "Herfindahl index", ACCENT)], ".2f")
     return _along(
-        sweep, traces, yaxis=value_axis("Sum of squared shares", False, rangemode="tozero"), showlegend=True
+        sweep, traces, yaxis=value_axis("Herfindahl index", False, rangemode="tozero"), margin={"t": 8}
     )
 
 
+def has_price(sweep: Sweep) -> bool:
+    """Only against a non-robust portfolio."""
+    return bool(sweep.figures["risk_avoided"].notna().any())
+
+
 def price_figure(sweep: Sweep) -> go.Figure:
-    if sweep.figures["risk_avoided"].isna().all():
-        return message("There is no non-robust portfolio to set against it.")
+    if not has_price(sweep):
+        return message("")
     cost, gain = (
         ("return_given_up", "Return given up, if right", AMBER),
         ("risk_avoided", "Risk avoided, if wrong", ACCENT),
@@ -162,16 +175,18 @@ def price_figure(sweep: Sweep) -> go.Figure:
 def regret_figure(sweep: Sweep) -> go.Figure:
     if sweep.regret is None:
         return message("")
-    values, cells = sweep.regret.regret.index, regret_cells(sweep)
+    values = sweep.regret.regret.index
+    # A cross before a number would read as "times".
+    cells = [[re.sub("✕ (.*)", r"\1*", cell) for cell in row] for row in regret_cells(sweep)]
     names, breach = [sweep.dial.text(each) for each in values], sweep.regret.breach.to_numpy()
     layers = (
         (np.where(breach > 0, np.nan, sweep.regret.regret), ACCENT, "Regret"),
-        (np.where(breach > 0, breach, np.nan), "#d55e00", f"Breaks the {goal_name(sweep)}"),
+        (np.where(breach > 0, breach, np.nan), DANGER, f"Breaks the {goal_name(sweep)}"),
     )
     traces = [
         go.Heatmap(
             z=sizes,
-            text=np.where(np.isnan(sizes), "", np.char.replace(cells, "✕ ", "✕")),
+            text=np.where(np.isnan(sizes), "", cells),
             texttemplate="%{text}",
             textfont={"size": 10},
             customdata=[[each] * len(values) for each in _choices(sweep, values)],

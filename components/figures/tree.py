@@ -37,6 +37,14 @@ def node_names(nodes: pd.DataFrame, is_named: bool) -> pd.Series:
     )
 
 
+def node_choices(plan: TreePlan, chosen: int) -> list[dict[str, str]]:
+    """The nodes that the chart shows, for those who cannot click on it."""
+    return [
+        {"value": str(place), "label": f"Stage {stage}: {label}" if stage else label}
+        for place, stage, label in _opened(plan, chosen)[["stage", "label"]].itertuples()
+    ]
+
+
 def tree_figure(plan: TreePlan, chosen: int, time_title: str) -> go.Figure:
     nodes = _opened(plan, chosen)
     branches = nodes.iloc[1:]

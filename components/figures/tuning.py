@@ -13,7 +13,19 @@ from engine.analysis.tune.walks import MOST_FALLBACKS, WalkMap
 from engine.data.market import CASH
 from engine.report.metrics import METRICS, shown
 
-from .base import ACCENT, AMBER, GREY, figure, message, name_axis, percent_axis, see_through, strategy_colours
+from .base import (
+    ACCENT,
+    AMBER,
+    GREY,
+    figure,
+    message,
+    name_axis,
+    panel_title,
+    percent_axis,
+    row_axis,
+    see_through,
+    strategy_colours,
+)
 from .sweep import value_axis
 
 _MOST_ROWS = 10
@@ -169,18 +181,7 @@ def _walk_map(found: WalkMap) -> go.Figure:
         layout[f"xaxis{place}"] = _ticks([across.text(each) for each in columns], across.title) | {
             "domain": domain
         }
-        layout["annotations"].append(
-            {
-                "text": f"<b>{title}</b>",
-                "x": sum(domain) / 2,
-                "y": 1,
-                "xref": "paper",
-                "yref": "paper",
-                "xanchor": "center",
-                "yanchor": "bottom",
-                "showarrow": False,
-            }
-        )
+        layout["annotations"].append(panel_title(title, domain))
         column, row = columns.index(found.suggested[0]), rows.index(found.suggested[1])
         layout["shapes"].append(
             {
@@ -227,9 +228,9 @@ def boxes_figure(tables: dict[str, pd.DataFrame], title: str) -> go.Figure:
     return figure(
         traces,
         xaxis=axis,
-        yaxis=name_axis(names, autorange="reversed"),
+        yaxis=row_axis(names, 3),
         boxmode="group",
-        boxgap=0.25,
+        boxgap=0.35,
         boxgroupgap=0.15,
         showlegend=True,
     )

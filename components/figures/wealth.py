@@ -5,7 +5,17 @@ import plotly.graph_objects as go
 
 from engine.analysis.wealth import drawdown
 
-from .base import figure, log_ticks, milliseconds, percent_axis, short, strategy_colours
+from .base import (
+    ACCENT,
+    DATES,
+    figure,
+    log_ticks,
+    milliseconds,
+    percent_axis,
+    see_through,
+    short,
+    strategy_colours,
+)
 
 
 def wealth_figure(paths: pd.DataFrame, benchmark: str | None = None, is_log: bool = True) -> go.Figure:
@@ -15,7 +25,7 @@ def wealth_figure(paths: pd.DataFrame, benchmark: str | None = None, is_log: boo
     for name in reversed(paths.columns):
         line = {"color": colours[name], "width": 1.8 if name == own else 1.1}
         shared = {"x": dates, "name": short(name, 44), "legendgroup": name, "mode": "lines", "line": line}
-        fill = {"fill": "tozeroy", "fillcolor": "rgba(59,118,224,0.14)"} if name == own else {}
+        fill = {"fill": "tozeroy", "fillcolor": see_through(ACCENT, 0.14)} if name == own else {}
         traces += [
             go.Scatter(
                 y=paths[name].to_numpy("float32"), hovertemplate="%{y:,.2f} times the start", **shared
@@ -32,9 +42,9 @@ def wealth_figure(paths: pd.DataFrame, benchmark: str | None = None, is_log: boo
     ticks = log_ticks(max(paths.min().min(), 1e-6), paths.max().max())
     return figure(
         traces,
-        xaxis={"type": "date", "anchor": "y2", "showgrid": False, "hoverformat": "%e %b %Y"},
+        xaxis={**DATES, "anchor": "y2"},
         yaxis={
-            "title": {"text": f"Wealth from 1{' (log scale)' * is_log}"},
+            "title": {"text": f"Growth of 1{' (log scale)' * is_log}"},
             "type": "log" if is_log else "linear",
             "domain": [0.37, 1],
             "tickvals": ticks if is_log else None,

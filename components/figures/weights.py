@@ -19,8 +19,8 @@ from .base import (
     figure,
     group_small,
     message,
-    name_axis,
     percent_axis,
+    row_axis,
     short,
     strategy_colours,
 )
@@ -46,13 +46,18 @@ def weights_figure(found: Review) -> go.Figure:
         weights[found.names[1]] = found.rival.worst.weights
     if found.held:
         weights[HELD_NOW] = found.held.worst.weights
-    table = pd.DataFrame(weights).fillna(0).round(9).sort_values(list(weights), ascending=False)
+    table = pd.DataFrame(weights).fillna(0).round(9)
     # A few more rows are better than an "Other" that outweighs those named.
     grouped = group_small(table, _MOST_BARS + 6 * (table.any(axis=1).sum() <= _MOST_BARS + 6))
-    named = table.index.intersection(grouped.index, sort=False).drop(CASH, errors="ignore")
-    order = [*named, *grouped.index.difference(named, sort=False)]
     draw = crowded_bars if len(weights) > 2 and grouped.size > _MOST_LABELS else bars
-    return draw(grouped.loc[order], "Share of the portfolio", strategy_colours(list(weights)))
+    return draw(in_order(grouped, table), "Share of the portfolio", strategy_colours(list(weights)))
+
+
+def in_order(grouped: pd.DataFrame, table: pd.DataFrame) -> pd.DataFrame:
+    """The assets of `table` by their first weight, then "Other" and cash."""
+    ranked = table.sort_values(list(table.columns), ascending=False).index
+    named = ranked.intersection(grouped.index, sort=False).drop(CASH, errors="ignore")
+    return grouped.loc[[*named, *grouped.index.difference(named, sort=False)]]
 
 
 def bars(table: pd.DataFrame, title: str, colours: dict[str, str]) -> go.Figure:
@@ -81,13 +86,12 @@ def bars(table: pd.DataFrame, title: str, colours: dict[str, str]) -> go.Figure:
     ]
     low, high = min(table.to_numpy().min(initial=0), 0), max(table.to_numpy().max(initial=0), 0)
     room = 0.18 * (high - low) or 0.01
-    spare = max(7 - len(names), 0) / 2
     return figure(
         traces,
         xaxis=percent_axis(
             title, range=[low - room * (low < 0), high + room], fixedrange=True, zeroline=True
         ),
-        yaxis=name_axis(names, range=[len(names) - 0.5 + spare, -0.5 - spare]),
+        yaxis=row_axis(names, 5),
         bargap=0.22,
         bargroupgap=0.06,
         showlegend=len(traces) > 1,
@@ -168,7 +172,7 @@ def _areas(name: str, places: Any, weights: Any, colour: str, shape: str) -> lis
             meta=name,
             stackgroup=side,
             mode="lines",
-            line={"width": 0.5 * (shape == "linear"), "color": "rgba(255,255,255,0.6)", "shape": shape},
+            line={"width": 0, "color": colour, "shape": shape},
             fillcolor=colour,
             showlegend=place == 0,
             hovertemplate="%{y:.1%}",

@@ -10,23 +10,24 @@ from engine.arrays import correlations
 from engine.estimates.moments import Estimates
 from engine.wording import percent
 
-from .base import ACCENT, GREY, LIGHT, PALE, escape, figure, group_small, name_axis, percent_axis
+from .base import ACCENT, GREY, LIGHT, PALE, escape, figure, group_small, percent_axis, row_axis
 from .weights import bars
 
+_FEWEST_ROWS = 5
 _UNSEEN = 0.01
 """Markers closer than this share of the axis hide each other."""
 
 
 def split_figure(split: RiskSplit, is_loss: bool, title: str) -> go.Figure:
     """A waterfall from the risk under trusted estimates to the headline figure."""
-    steps = {"Normal tails" if is_loss else "As estimated": split.normal}
-    steps |= {"Unknown tails": split.tails} if is_loss and split.tails_left_out <= 1e-9 else {}
-    steps |= {"Ambiguity": split.ambiguity} | ({"Trading costs": split.costs} if split.costs else {})
+    steps = {"Normal<br>tails" if is_loss else "As estimated": split.normal}
+    steps |= {"Unknown<br>tails": split.tails} if is_loss and split.tails_left_out <= 1e-9 else {}
+    steps |= {"Your<br>doubt": split.ambiguity} | ({"Trading<br>costs": split.costs} if split.costs else {})
     total = sum(steps.values())
     bases = [0.0, *np.cumsum(list(steps.values()))[:-1], 0.0]
     colours = [GREY, *[LIGHT] * (len(steps) - 1), ACCENT]
     texts = [percent(split.normal), *map(_signed, list(steps.values())[1:]), percent(total)]
-    steps["Worst case"] = total
+    steps["Worst<br>case"] = total
     if split.tails_left_out > 1e-9:
         steps["Unknown tails,<br>not counted"] = split.tails_left_out
         bases, colours, texts = [*bases, total], [*colours, PALE], [*texts, _signed(split.tails_left_out)]
@@ -86,7 +87,7 @@ def means_figure(estimates: Estimates, adversary: Adversary, names: list[str]) -
         base=values.min(axis=0),
         y=rows,
         orientation="h",
-        width=0.08,
+        width=0.01 * max(len(names), _FEWEST_ROWS),
         marker={"color": PALE, "line": {"width": 0}},
         showlegend=False,
         hoverinfo="skip",
@@ -109,7 +110,7 @@ def means_figure(estimates: Estimates, adversary: Adversary, names: list[str]) -
         xaxis=percent_axis(
             "Mean return, a year", zeroline=True, range=[values.min() - room, values.max() + room]
         ),
-        yaxis=name_axis(names, range=[len(names) - 0.5, -0.5]),
+        yaxis=row_axis(names, _FEWEST_ROWS),
     )
 
 
