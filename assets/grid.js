@@ -16,6 +16,8 @@
     byRow: ({ value, data }) => (value === null ? "–" : window.dashAgGridFunctions[data.format](value)),
     precise: (value) => formatted(value, { maximumSignificantDigits: 7 }),
     whole: (value) => formatted(value, digits(0)),
+    // The arrows move within a table, so Tab leaves it, and need not pass a thousand cells.
+    tabWhileTyping: ({ editing, nextCellPosition }) => (editing && nextCellPosition) || false,
     ballastTheme: (theme) =>
       theme.withParams({
         accentColor: "var(--accent)",

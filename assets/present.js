@@ -41,5 +41,6 @@
 
   document.addEventListener("fullscreenchange", () => document.fullscreenElement || present(false));
   addEventListener("popstate", () => root.hasAttribute("data-presenting") && present(false));
-  window.ballastDeck = { show };
+  window.dash_clientside = window.dash_clientside || {};
+  window.dash_clientside.deck = { keepPlace: () => void requestAnimationFrame(() => show()) };
 })();

@@ -7,6 +7,7 @@
   const MOST_UNDOS = 100;
   const PAUSE = 600;
   const TICK = 300;
+  const REBUILDING = 4000;
   const ticks = {};
   const past = [];
   const recalled = new Map(JSON.parse(sessionStorage.recalled ?? "[]"));
@@ -63,17 +64,21 @@
     return skip();
   }
 
-  /* Rebuilding the controls drops the keyboard's place, so return it to the same field. */
+  /* Rebuilding the controls drops the keyboard's place, so return it to the same button or field. */
   function keepFocus() {
-    const marker = document.activeElement?.closest(".field")?.querySelector(".field-hint")?.id;
-    if (!marker) return;
+    const before = document.activeElement;
+    if (!before?.closest(".panel")) return;
+    const marker = before.closest(".field")?.querySelector(".field-hint[id]")?.id;
+    const nameOf = (button) => button.ariaLabel ?? button.textContent;
     const observer = new MutationObserver(() => {
       if (document.activeElement !== document.body) return;
       const field = document.getElementById(marker)?.parentElement;
-      (field?.querySelector("input:checked") ?? field?.querySelector("input"))?.focus({ preventScroll: true });
+      const buttons = before.matches("button") ? [...(field ?? document).querySelectorAll(".panel button")] : [];
+      const same = buttons.find((each) => nameOf(each) === nameOf(before));
+      (same ?? field?.querySelector("input:checked") ?? field?.querySelector("input"))?.focus({ preventScroll: true });
     });
     observer.observe(document.body, { childList: true, subtree: true });
-    setTimeout(() => observer.disconnect(), 1500);
+    setTimeout(() => observer.disconnect(), REBUILDING);
   }
 
   /* What is not a number goes to the server as typed, which then names the fault. */
@@ -233,10 +238,11 @@
       return skip();
     },
     studyName: (study) => String(study?.name ?? ""),
-    markLinks: (path) =>
-      window.dash_clientside.callback_context.outputs_list.map(({ id }) =>
-        id.link === path ? "nav-link current" : "nav-link",
-      ),
+    markLinks(path) {
+      // Dash's links take no ARIA attributes.
+      for (const link of document.querySelectorAll(".nav-link")) link.ariaCurrent = link.pathname === path ? "page" : null;
+      return window.dash_clientside.callback_context.outputs_list.map(({ id }) => (id.link === path ? "nav-link current" : "nav-link"));
+    },
 
     switchChanged: (checked, id) => edit({ [id.path]: checked }),
     severalChanged: (values, id) => edit({ [id.path]: values }),

@@ -32,8 +32,18 @@ _CURRENCY = {
     "cellEditorParams": {"values": QUOTED},
     "cellClass": "editable",
     "headerTooltip": "Click a cell to state the currency. GBp is pence.",
-    "minWidth": 90,
+    "minWidth": 80,
 }
+_DATE, _SHORT = {"minWidth": 98, "flex": 0.1}, {"minWidth": 76, "flex": 0.1}
+_LOOKS: dict[str, dict[str, Any]] = {
+    "Currency": _CURRENCY | {"flex": 0.1},
+    "From": _DATE,
+    "To": _DATE,
+    "Returns": _SHORT,
+    "Mean return": _SHORT,
+    "Volatility": _SHORT,
+}
+"""Narrow where that will do, so that the names are whole."""
 
 
 def asset_grid() -> dag.AgGrid:
@@ -54,7 +64,7 @@ def asset_rows(source: DataSource) -> tuple[list[dict[str, Any]], list[dict[str,
         frame["currency"] = frame["currency"].fillna("")
     frame = frame[list(_HEADINGS)].dropna(axis=1, how="all").rename(columns=_HEADINGS)
     columns, rows = columns_and_rows(frame, {"Returns": "whole"})
-    columns = [each | _CURRENCY if each["headerName"] == "Currency" else each for each in columns]
+    columns = [each | _LOOKS.get(each["headerName"], {}) for each in columns]
     tick = {
         "field": "used",
         "headerName": "Use",

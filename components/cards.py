@@ -4,16 +4,32 @@ from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Output, html
+import plotly.graph_objects as go
+from dash import ClientsideFunction, Input, Output, clientside_callback, html
 
 from engine.analysis.naming import HELD_NOW
 
+from .explanations import explanation
 from .figures.base import graph
+from .messages import icon
+from .tables import download_button
+
+_REMEMBERED: dict[str, Any] = {"persistence": True, "persistence_type": "session"}
 
 
 def two_columns(controls: Sequence[Any], answers: Sequence[Any]) -> html.Div:
-    panel = html.Aside(list(controls), className="panel", **{"aria-label": "Settings"})  # type: ignore[arg-type]
-    return html.Div([panel, html.Main(list(answers), className="answers")], className="page")
+    panel = html.Aside([_panel_tools(), *controls], className="panel", **{"aria-label": "Settings"})  # type: ignore[arg-type]
+    return html.Div([panel, html.Main(list(answers), className="answers", tabIndex="-1")], className="page")
+
+
+def _panel_tools() -> html.Div:
+    marks: dict[str, Any] = {"aria-label": "Settings", "aria-expanded": "true"}
+    tools = [
+        html.Button("Skip to the results", className="skip"),
+        dmc.Switch(id="explain", label="Explain", checked=False, size="xs", **_REMEMBERED),
+        html.Button(icon("panel"), className="panel-fold", title="Hide or show the settings", **marks),
+    ]
+    return html.Div(tools, className="panel-tools")
 
 
 def section(title: str, *children: Any) -> html.Section:
@@ -26,11 +42,29 @@ def card(
     """The caption, `{name}-caption`, says what the figures are: in-sample, annual, a bound."""
     heading = html.Div([html.H2(title), html.Div(tools, className="card-tools")], className="card-heading")
     note = html.P(caption, id=f"{name}-caption", className="caption")
-    return html.Section([heading, note, *body], className=f"card span-{span}", id=f"{name}-card")
+    parts = [heading, note, *body, explanation(name)]
+    return html.Section(parts, className=f"card span-{span}", id=f"{name}-card")
 
 
 def chart_card(name: str, title: str, span: int = 12, height: str = "medium", **more: Any) -> html.Section:
     return card(name, title, graph(name, title, height), span=span, **more)
+
+
+def drawn_card(
+    name: str, title: str, chart: go.Figure, caption: str, span: int = 6, height: str = "medium", **more: Any
+) -> html.Section:
+    """For a card that is built with its chart."""
+    return card(name, title, graph(name, title, height, chart), caption=caption, span=span, **more)
+
+
+def table_card(name: str, title: str, caption: str = "") -> html.Section:
+    """Its table goes into `{name}-table`."""
+    place = html.Div(id=f"{name}-table")
+    return card(f"{name}-table", title, place, tools=download_button(name), caption=caption)
+
+
+def divider(title: str) -> html.H2:
+    return html.H2(title, className="divider span-12")
 
 
 def chart_outputs(*names: str) -> list[Output]:
@@ -47,6 +81,7 @@ def opening(name: str, waiting: str) -> html.Div:
         html.P(id=f"{name}-source", className="caption"),
         html.Div(id=f"{name}-figures", className="figures"),
         html.Div(id=f"{name}-notices", className="messages"),
+        explanation(name),
     ]
     return html.Div(parts, className="opening span-12")
 
@@ -73,5 +108,8 @@ def tile(
 def switch(name: str, label: str, **options: str) -> dmc.SegmentedControl:
     """A choice of view, which is no part of the study."""
     data = [{"label": text, "value": value} for value, text in options.items()]
-    keeping = {"persistence": True, "persistence_type": "session", "aria-label": label}
+    keeping = _REMEMBERED | {"aria-label": label}
     return dmc.SegmentedControl(id=name, data=data, value=data[0]["value"], size="xs", **keeping)
+
+
+clientside_callback(ClientsideFunction("access", "explain"), Input("explain", "checked"))

@@ -52,12 +52,13 @@ def option(label: str, changes: Mapping[str, Any], **more: Any) -> dict[str, str
 def framed(setting: Setting, *body: Any, beside: Any = None, look: str = "") -> html.Div:
     """A label, the input, its live sentence and room for its error."""
     label = html.Span(setting.label, className="field-label", title=setting.help or "")
+    about = [html.Div(setting.help, className="explanation")] if setting.help else []
     top = [html.Div([label, beside], className="field-top")] if setting.label else []
     feedback = [
         html.Div(id={"hint": setting.path}, className="field-hint"),
         html.Div(id={"error": setting.path}, className="field-error"),
     ]
-    return html.Div([*top, *body, *feedback], className=f"field {look}")
+    return html.Div([*top, *body, *feedback, *about], className=f"field {look}")
 
 
 def number_field(setting: Setting, aside: Any = None) -> html.Div:
@@ -158,7 +159,7 @@ def select_field(setting: Setting, options: Sequence[dict[str, str]], chosen: in
         size="xs",
         **{"aria-label": setting.label},
     )
-    return framed(setting, select, look="field-leading")
+    return framed(setting, select)
 
 
 def segmented_field(setting: Setting, options: Sequence[dict[str, str]], chosen: int | None) -> html.Div:

@@ -12,8 +12,10 @@ from dash import MATCH, Input, Output, State, callback, ctx, dcc, html
 
 from engine.limits import MOST_CELLS, check_limit
 
+from .messages import icon
+
 _ROW_HEIGHT, _HEADER_HEIGHT, _ROWS_IN_VIEW = 30, 48, 14
-_WIDEST = 260
+_SHORT, _WIDEST = 140, 260
 GRID_OPTIONS = {
     "theme": {"function": "ballastTheme(themeQuartz)"},
     "suppressFieldDotNotation": True,
@@ -21,6 +23,10 @@ GRID_OPTIONS = {
     "headerHeight": _HEADER_HEIGHT,
     "animateRows": False,
     "enableCellTextSelection": True,
+    # Otherwise a table out of view has no cells for a screen reader, for a search or for print.
+    "suppressContentVisibilityAuto": True,
+    "tabToNextCell": {"function": "tabWhileTyping(params)"},
+    "tabToNextHeader": {"function": "tabWhileTyping(params)"},
 }
 COLUMN_DEFAULTS = {"flex": 1, "minWidth": 86, "wrapHeaderText": True, "cellDataType": False}
 EDITING_OPTIONS = {
@@ -47,8 +53,8 @@ def grid_height(rows: int, most: int = _ROWS_IN_VIEW) -> dict[str, int]:
 def download_button(name: str, owner: str = "table") -> html.Span:
     """For the table of that name. A page that names another `owner` answers the click itself."""
     label = {"aria-label": f"Download the {name.replace('-', ' ')} table as CSV"}
-    looks = {"size": "compact-xs", "variant": "default", **label}
-    button = dmc.Button("Download CSV", id={owner: name, "part": "button"}, **looks)
+    looks = {"size": "compact-xs", "variant": "subtle", "className": "download", **label}
+    button = dmc.Button("CSV", leftSection=icon("download"), id={owner: name, "part": "button"}, **looks)
     return html.Span([button, dcc.Download(id={owner: name, "part": "file"})])
 
 
@@ -98,10 +104,13 @@ def columns_and_rows(
             column |= {"type": "rightAligned", "valueFormatter": {"function": f"{formatter}(params.value)"}}
         else:
             column |= {
-                "minWidth": min(_width(values), 140) if _width(values) < _WIDEST else 640,
+                "minWidth": min(_width(values), _SHORT) if _width(values) < _WIDEST else 640,
                 "flex": _width(values) / 100,
                 "tooltipField": column["field"],
             }
+            # Set to the left, a short text would run into the figure before it.
+            if columns[-1].get("type") == "rightAligned" and _width(values) <= _SHORT:
+                column["type"] = "rightAligned"
         columns.append(column)
     rows = [
         {column["field"]: None if pd.isna(cell) else cell for column, cell in zip(columns, row, strict=True)}

@@ -63,7 +63,7 @@ def _split_caption(model: WorstCase, split: RiskSplit) -> str:
         return "In-sample. You assume normal tails; the last bar is what that leaves out."
     if not model.risk.is_loss:
         return "In-sample. Volatility does not depend on the tails."
-    return "In-sample. From trusted estimates and a normal law to the worst case."
+    return "In-sample. From trusted estimates and normal returns to the worst case."
 
 
 def _largest_exposures(case: Case, found: Review) -> tuple[list[str], str]:

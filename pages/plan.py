@@ -4,11 +4,21 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update, set_props
+from dash import Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update, set_props
 from dash.exceptions import PreventUpdate
 
 from components.answering import Answering
-from components.cards import card, chart_card, chart_outputs, opening, opening_outputs, section, two_columns
+from components.cards import (
+    card,
+    chart_card,
+    chart_outputs,
+    divider,
+    opening,
+    opening_outputs,
+    section,
+    table_card,
+    two_columns,
+)
 from components.controls import Form
 from components.figures import plan as figures
 from components.figures.base import asset_colours, graph
@@ -31,7 +41,6 @@ from components.state import (
     script,
     value_at,
 )
-from components.tables import download_button
 from engine import BallastError, Outlook
 from engine.analysis.plans.forecast import Forecast
 from engine.mandate import Mandate
@@ -72,11 +81,6 @@ def _forecast(draft: Draft) -> Forecast:
 
 
 def _cards() -> list[Any]:
-    def table_card(name: str, title: str, caption: str = "") -> html.Section:
-        return card(
-            f"{name}-table", title, html.Div(id=f"{name}-table"), tools=download_button(name), caption=caption
-        )
-
     return [
         chart_card("fan", "Wealth", 8, height="fold"),
         chart_card("trade", "Today's trade", 4, height="fold"),
@@ -93,7 +97,7 @@ def _cards() -> list[Any]:
             span=6,
         ),
         html.Div(id="plan-details", className="contents"),
-        html.H2("Tables", className="divider span-12"),
+        divider("Tables"),
         table_card("outlook", "Comparison"),
         table_card("trade", "Today's trade", "As shares of the portfolio."),
         table_card(
@@ -228,7 +232,7 @@ def _show_details(shown: Draft, _: str | None, tab: str) -> tuple[Any, ...]:
     ]
     title = f"Inside “{next(iter(found.courses))}”" if found.is_comparison else "Inside the model"
     return (
-        [html.H2(title, className="divider span-12"), *cards] if cards else [],
+        [divider(title), *cards] if cards else [],
         summary.metrics_table(found),
         summary.objective_line(found),
         summary.trade_table(forecast.case, found),
@@ -240,16 +244,20 @@ def _show_details(shown: Draft, _: str | None, tab: str) -> tuple[Any, ...]:
     Output("tree", "figure"),
     Output("node", "figure"),
     Output("node-caption", "children"),
+    Output("node-choice", "data"),
+    Output("node-choice", "value"),
     Input("tree", "clickData"),
+    Input("node-choice", "value"),
     State(_SHOWN, "data"),
     State(TAB, "data"),
     prevent_initial_call=True,
 )
-def _show_node(click: dict[str, Any] | None, shown: Draft, tab: str) -> tuple[Any, ...]:
-    plan, node = _finished(shown, tab)[1].own.result.plan, value_at(click, "points.0.customdata.0")
-    if not isinstance(plan, TreePlan) or type(node) is not int or not 0 <= node < len(plan.game.tree.parents):
+def _show_node(click: dict[str, Any] | None, picked: str | None, shown: Draft, tab: str) -> tuple[Any, ...]:
+    plan = _finished(shown, tab)[1].own.result.plan
+    node = str(value_at(click, "points.0.customdata.0") if ctx.triggered_id == "tree" else picked)
+    if not isinstance(plan, TreePlan) or not node.isdecimal() or int(node) >= len(plan.game.tree.parents):
         raise PreventUpdate
-    return tree_cards.at_node(plan, node)
+    return *tree_cards.at_node(plan, int(node)), node
 
 
 _PAGE.register(_run)

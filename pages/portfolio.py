@@ -10,7 +10,7 @@ from dash.exceptions import PreventUpdate
 from components import strategy_summary, summary
 from components.answering import Answering
 from components.backtest.running import JOB
-from components.cards import card, opening, opening_outputs, section, switch, two_columns
+from components.cards import card, divider, opening, opening_outputs, section, switch, two_columns
 from components.controls import Form
 from components.figures.base import graph, message
 from components.figures.frontier import Axes, frontier_figure
@@ -28,6 +28,7 @@ from components.wealth import in_sample_view, walk_forward_view
 from components.worst_case import worst_case_cards, worst_case_outputs, worst_case_view
 from engine import BallastError, Study
 from engine.analysis.case import Case
+from engine.analysis.naming import NON_ROBUST
 from engine.analysis.review import PREPARED, Review, frontiers, prepare, review
 from engine.cache import kept, key_of
 from engine.estimates.estimator import Estimator
@@ -69,10 +70,8 @@ def _cards() -> list[Any]:
         card("rules", "What the mandate costs", html.Div(id="rules-table"), tools=download_button("rules")),
         card("composition", "Weights along the frontier", graph("composition", "Stacked weights", "medium")),
         card("wealth", "Wealth and drawdown", *wealth, tools=[sample, download_button("history")]),
-        html.Div(
-            [html.H2("The worst case", className="divider span-12"), *worst_case_cards()], id="worst-case"
-        ),
-        html.H2("Tables", className="divider span-12"),
+        html.Div([divider("The worst case"), *worst_case_cards()], id="worst-case"),
+        divider("Tables"),
         card("holdings", "Holdings", html.Div(id="holdings-table"), tools=download_button("holdings")),
         card("points", "Frontier portfolios", html.Div(id="points-table"), tools=download_button("frontier")),
     ]
@@ -145,6 +144,7 @@ def _show_answer(solved: Draft) -> tuple[Any, ...]:
         "target": floor(result.target * 1000 + 1e-3) / 1000,
     }
     held = int(result.weights.iloc[: len(case.market.assets)].ne(0).sum())
+    rival = " Non-robust trusts the estimates." * bool(found.rival and found.names[1] == NON_ROBUST)
     words = summary if found.split else strategy_summary
     return (
         words.headline(case, found),
@@ -153,7 +153,7 @@ def _show_answer(solved: Draft) -> tuple[Any, ...]:
         notice_list(result.notices, in_view=1),
         figures,
         weights_figure(found),
-        f"In-sample. Holds {held} of {counted(len(case.market.assets), 'asset')}.",
+        f"In-sample. Holds {held} of {counted(len(case.market.assets), 'asset')}.{rival}",
     )
 
 

@@ -7,11 +7,24 @@ from time import time
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update, set_props
+from dash import (
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    ctx,
+    dcc,
+    html,
+    no_update,
+    set_props,
+)
 from dash.exceptions import PreventUpdate
 
 from components.answering import Answering
 from components.cards import card, section, two_columns
+from components.explanations import explanation
 from components.jobs.bar import attend, job_bar, job_inputs
 from components.jobs.work import obtain, prepare
 from components.messages import error_banner, notice_list
@@ -56,6 +69,7 @@ def layout(**_: str) -> html.Div:
         job_bar(_WRITING),
         html.Div(id="document-notices"),
         html.Div(id="proposal-notices", className="messages"),
+        explanation("proposed"),
     ]
     cards = [
         html.Div(head, className="opening span-12"),
@@ -183,6 +197,4 @@ def _write(wanted: dict[str, Any] | None, tab: str, _: Any) -> tuple[Any, Any]:
 
 _PAGE.register(_is_ready)
 register_links(_SHOWN)
-clientside_callback(
-    "() => void requestAnimationFrame(() => window.ballastDeck.show())", Input("slides", "children")
-)
+clientside_callback(ClientsideFunction("deck", "keepPlace"), Input("slides", "children"))

@@ -8,17 +8,27 @@ from dash import Input, Output, State, callback, html
 from dash.exceptions import PreventUpdate
 
 from components.answering import Answering
-from components.cards import card, chart_card, chart_outputs, opening, opening_outputs, section, two_columns
+from components.cards import (
+    card,
+    chart_card,
+    chart_outputs,
+    divider,
+    drawn_card,
+    opening,
+    opening_outputs,
+    section,
+    table_card,
+    two_columns,
+)
 from components.controls import Form
 from components.figures import stress as figures
-from components.figures.base import graph, message
+from components.figures.base import message
 from components.jobs.work import finished, obtain, prepare
 from components.messages import notice_list
 from components.plan.settings import plan_offer
 from components.sheets.holdings import HOLDINGS_SHEET
 from components.state import EXAMPLE, REVISION, STRESSED, STUDY, TAB, Draft, data_if_any, open_case
 from components.stress import settings, summary
-from components.tables import download_button
 from engine import BallastError, Stress, Study
 from engine.analysis.case import Case
 from engine.analysis.stress.battery import stress_errand
@@ -55,14 +65,6 @@ def prepare_example() -> None:
 
 
 def _cards() -> list[Any]:
-    def divider(title: str) -> html.H2:
-        return html.H2(title, className="divider span-12")
-
-    def table_card(name: str, title: str, caption: str) -> html.Section:
-        return card(
-            f"{name}-table", title, html.Div(id=f"{name}-table"), tools=download_button(name), caption=caption
-        )
-
     choice = dmc.Select(
         id="crisis-choice", data=[], size="xs", w=210, allowDeselect=False, **{"aria-label": "Crisis shown"}
     )
@@ -104,7 +106,7 @@ def _cards() -> list[Any]:
         chart_card("fans", "Wealth", 8),
         chart_card("deepest", "Drawdown", 4),
         divider("Tables"),
-        table_card("simulated", "Under each law", "Simulated, before costs."),
+        table_card("simulated", "Under each simulation", "Simulated, before costs."),
         table_card("ranking", "Every test", _CVAR),
     ]
 
@@ -142,7 +144,7 @@ def _show_answer(shown: Draft, tab: str) -> tuple[Any, ...]:
     case, found = _finished(shown, tab)
     given = case.study.stress
     paths = f"Simulated: {counted(given.paths, 'path')} over {duration(given.years)}"
-    wrong = f"Simulated: 100 draws, with each asset's off by up to {stated_percent(given.error)}."
+    wrong = f"Simulated: 100 draws, with each asset's figure off by up to {stated_percent(given.error)}."
     return (
         stress_sentence(found),
         f"The proposed weights, before costs · {data_line(case.market)}",
@@ -153,9 +155,9 @@ def _show_answer(shown: Draft, tab: str) -> tuple[Any, ...]:
         figures.shock_figure(found),
         f"In-sample. What the covariance expects of your holdings, given {found.shock.name}.",
         figures.correlations_figure(found),
-        "In-sample, under a normal law. The bounds are your set's, or at 95% confidence.",
+        "In-sample, with normal returns. The bounds are those of your doubt, or at 95% confidence.",
         figures.volatilities_figure(found),
-        "In-sample, under a normal law.",
+        "In-sample, with normal returns.",
         figures.moments_figure(found, "risk"),
         f"{wrong} Boxes hold half, and whiskers all.",
         figures.moments_figure(found, "mean"),
@@ -194,12 +196,7 @@ def _show_details(shown: Draft, tab: str, chosen: str | None, listed: list[str])
             f"Simulated: {len(found.trees)} trees within your doubt. Lower is better. Boxes hold half, "
             "and whiskers all."
         )
-        trees = card(
-            "trees",
-            "If the tree is wrong",
-            graph("trees", "If the tree is wrong", "medium", figures.trees_figure(found.trees)),
-            caption=caption,
-        )
+        trees = drawn_card("trees", "If the tree is wrong", figures.trees_figure(found.trees), caption, 12)
     return (
         summary.crises_table(found),
         names,

@@ -11,12 +11,13 @@ from dash.exceptions import PreventUpdate
 
 from components.answering import Answering
 from components.cards import (
-    card,
     chart_card,
     chart_outputs,
+    divider,
     opening,
     opening_outputs,
     section,
+    table_card,
     tile,
     two_columns,
 )
@@ -28,7 +29,7 @@ from components.jobs.work import finished, obtain, prepare
 from components.messages import notice_list
 from components.plan.settings import plan_offer
 from components.state import EXAMPLE, REVISION, STUDY, TAB, TUNED, Draft, data_if_any, open_case, script
-from components.tables import download_button, table
+from components.tables import table
 from components.tune import settings, views
 from components.tune.sections import Section
 from engine import BallastError, Study
@@ -81,14 +82,8 @@ def layout(**_: str) -> html.Div:
         chart_card("regret", "Regret", 8),
         chart_card("packed", "Concentration", 4),
         *(part for each in _SECTIONS for part in each.parts()),
-        html.H2("Tables", className="divider span-12"),
-        card(
-            "sweep-table",
-            "The sweep",
-            html.Div(id="sweep-table"),
-            tools=download_button("sweep"),
-            caption="In-sample. Figures, then weights.",
-        ),
+        divider("Tables"),
+        table_card("sweep", "The sweep", "In-sample. Figures, then weights."),
     ]
     return two_columns(controls, _PAGE.parts([opening("price-of", "Sweeping…"), *cards]))
 
@@ -178,6 +173,8 @@ def _show_sweep(shown: Draft | None, tab: str) -> tuple[Any, ...]:
         sweep = finished(_JOB, tab, tuner.sweep())
     if sweep is None:
         raise PreventUpdate
+    set_props("price-card", {"hidden": not figures.has_price(sweep)})
+    set_props("regret-card", {"hidden": sweep.regret is None})
     return (
         price_sentence(sweep),
         f"In-sample · {data_line(case.market)}",

@@ -11,6 +11,7 @@ from dash import MATCH, Input, Output, State, callback, clientside_callback, dcc
 from components import comparable, quality
 from components.asset_table import TABLE, asset_grid, asset_rows
 from components.cards import card, section, two_columns
+from components.explanations import explanation
 from components.fields import HINTS, Setting, framed, mark_problem
 from components.figures.base import graph, message
 from components.figures.correlations import clustered, correlation_figure
@@ -100,6 +101,7 @@ def _results() -> html.Div:
         html.H1("Loading…", id="data-headline"),
         html.P(id="data-source", className="caption"),
         html.Div(id="data-notices", className="messages"),
+        explanation("data-headline"),
     ]
     cards = [
         reading.card(),

@@ -3,7 +3,6 @@
 from functools import singledispatch
 from typing import Any
 
-import plotly.graph_objects as go
 from dash import html
 
 from engine.analysis.naming import NON_ROBUST, ROBUST
@@ -13,18 +12,13 @@ from engine.models.nested_spectral.plan import NestedPlan
 from engine.models.plan import Plan
 from engine.wording import duration, figure_text, percent
 
-from ..cards import card, tile
+from ..cards import card, drawn_card, tile
 from ..figures import plan_details as figures
-from ..figures.base import graph
 
 
 @singledispatch
 def detail_cards(plan: Plan, found: Outlook, colours: dict[str, str]) -> list[Any]:
     return []
-
-
-def drawn_card(name: str, title: str, chart: go.Figure, caption: str) -> html.Section:
-    return card(name, title, graph(name, title, "medium", chart), caption=caption, span=6)
 
 
 def score_cards(found: Outlook) -> list[Any]:

@@ -8,10 +8,10 @@ from dash import html
 from engine.analysis.plans.outlook import Outlook
 from engine.models.dynamic_variance.plan import DynamicPlan
 
-from ..cards import card
+from ..cards import card, drawn_card
 from ..figures.rivals import response_figure, steady_figure
 from ..tables import download_button, table
-from .details import detail_cards, drawn_card
+from .details import detail_cards
 
 
 @detail_cards.register

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import dash_mantine_components as dmc
 import pandas as pd
 import plotly.graph_objects as go
 from dash import html
@@ -11,12 +12,11 @@ from engine.analysis.plans.outlook import Outlook
 from engine.models.scenario_tree.plan import TreePlan
 from engine.wording import counted, duration, percent
 
-from ..cards import card
-from ..figures.base import graph
+from ..cards import card, drawn_card
 from ..figures.plan import perturbed_figure, time_title
-from ..figures.tree import node_figure, node_names, tree_figure, way_to
+from ..figures.tree import node_choices, node_figure, node_names, tree_figure, way_to
 from ..tables import download_button, table
-from .details import detail_cards, drawn_card
+from .details import detail_cards
 
 _MOMENTS = {
     "tree_mean": "Mean, tree",
@@ -28,7 +28,7 @@ _MOMENTS = {
 
 @detail_cards.register
 def _tree(plan: TreePlan, found: Outlook, colours: dict[str, str]) -> list[Any]:
-    drawn, portfolio, about = at_node(plan, 0)
+    drawn, portfolio, about, choices = at_node(plan, 0)
     leaves = counted(len(plan.game.tree.parents) - plan.game.tree.inner, "outcome")
     caption = (
         f"In-sample. Blue marks one way through {leaves}. A branch shows "
@@ -36,28 +36,27 @@ def _tree(plan: TreePlan, found: Outlook, colours: dict[str, str]) -> list[Any]:
         "and its stated → worst-case probability, where there is room. Hover on a node for more, or click it."
     )
     return [
-        card("tree", "The tree", graph("tree", "The tree", "tall", drawn), caption=caption, span=8),
-        card(
-            "node",
-            "Portfolio at the node",
-            graph("node", "Portfolio at the node", "tall", portfolio),
-            caption=about,
-            span=4,
-        ),
+        drawn_card("tree", "The tree", drawn, caption, 8, "tall", tools=_picker(choices)),
+        drawn_card("node", "Portfolio at the node", portfolio, about, 4, "tall"),
         _moments(plan),
         *([_perturbed(found)] if "perturbed" in found.tables else []),
     ]
 
 
-def at_node(plan: TreePlan, node: int) -> tuple[go.Figure, go.Figure, str]:
-    """The tree opened to it, its portfolio, and a caption for that."""
+def _picker(choices: list[dict[str, str]]) -> dmc.Select:
+    looks = {"allowDeselect": False, "size": "xs", "w": 200, "aria-label": "Node shown"}
+    return dmc.Select(id="node-choice", data=choices, value="0", **looks)
+
+
+def at_node(plan: TreePlan, node: int) -> tuple[go.Figure, go.Figure, str, list[dict[str, str]]]:
+    """The tree opened to it, its portfolio, a caption for that, and the nodes now in view."""
     nodes = plan.nodes
     way, is_leaf = way_to(nodes, node), node >= plan.game.tree.inner
     steps = ", then ".join(node_names(nodes, bool(plan.game.tree.names))[way[1:]])
     wealth = f"After {steps}: wealth {percent(nodes['wealth'][node])}."
     about = f"{wealth} The plan ends, having held this." if is_leaf else wealth if node else "Today."
     drawn = tree_figure(plan, node, time_title(plan.stage_years))
-    return drawn, node_figure(plan, way[-2] if is_leaf else node), about
+    return drawn, node_figure(plan, way[-2] if is_leaf else node), about, node_choices(plan, node)
 
 
 def _moments(plan: TreePlan) -> html.Section:

@@ -112,6 +112,7 @@ def _section(section: Section, story: Story) -> list[Any]:
             html.Div(
                 [html.Div([html.H3(title), html.P(text)]) for title, text in section.passages],
                 className="passages",
+                tabIndex="0",
             )
         ]
     return [

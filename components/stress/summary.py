@@ -78,7 +78,7 @@ def shock_tiles(found: Stress) -> html.Div:
         ),
     ]
     alike = html.P(
-        "They hardly differ, since this set leaves the covariance little room.", className="caption"
+        "They hardly differ, since your doubt leaves the covariance little room.", className="caption"
     )
     is_alike = np.allclose(losses["estimated"], losses["worst"], atol=1e-3)
     return html.Div([*tiles, *[alike] * is_alike], className="guarantees")

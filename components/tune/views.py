@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import plotly.graph_objects as go
 from dash import html
 
 from engine.ambiguity.ellipsoid import Ellipsoid
@@ -18,17 +17,10 @@ from engine.report.tuning import sizing_sentence, stability_sentence, suggestion
 from engine.wording import counted
 
 from ..backtest.tables import schedule_line
-from ..cards import card
+from ..cards import card, drawn_card
 from ..figures import tuning as figures
-from ..figures.base import graph
 from ..figures.wealth import wealth_figure
 from ..messages import action_button
-
-
-def _chart(
-    name: str, title: str, chart: go.Figure, caption: str, span: int = 6, height: str = "medium", **more: Any
-) -> html.Section:
-    return card(name, title, graph(name, title, height, chart), caption=caption, span=span, **more)
 
 
 def _lead(sentence: str) -> html.P:
@@ -49,7 +41,7 @@ def sizing_cards(tuner: Tuner, found: Sizes) -> list[Any]:
     if not _takes_ellipsoid(model):
         return [
             html.P(
-                "The data can size only an ellipsoid, and this strategy takes none.",
+                "The data can size the doubt only for a strategy that doubts all estimates (an ellipsoid).",
                 className="caption span-12",
             )
         ]
@@ -77,12 +69,14 @@ def sizing_cards(tuner: Tuner, found: Sizes) -> list[Any]:
         return cards
     source = (
         f"In-sample. Each estimate has {counted(found.sized.estimates.observations, 'return')}. Centre: "
-        f"{METHODS[found.sized.method]}."
+        f"{METHODS[found.sized.method].lower()}."
     )
     return [
         *cards,
-        _chart("distances", "The estimates inside the ellipsoid", figures.distances_figure(found), source),
-        _chart(
+        drawn_card(
+            "distances", "The estimates inside the ellipsoid", figures.distances_figure(found), source
+        ),
+        drawn_card(
             "shadow",
             "The same, for your portfolio",
             figures.shadow_figure(found),
@@ -104,7 +98,7 @@ def walk_cards(tuner: Tuner, found: WalkMap) -> list[Any]:
     is_map = len(found.dials) == 2
     return [
         _lead(walk_sentence(found)),
-        _chart(
+        drawn_card(
             "walks",
             METRICS[found.metric][0],
             figures.walk_figure(found),
@@ -112,7 +106,7 @@ def walk_cards(tuner: Tuner, found: WalkMap) -> list[Any]:
             12 if is_map else 6,
             tools=take,
         ),
-        _chart(
+        drawn_card(
             "later",
             "The later part",
             wealth_figure(found.later, is_log=False),
@@ -127,18 +121,18 @@ def stability_cards(tuner: Tuner, found: Stability) -> list[Any]:
     count = counted(tuner.case.study.tune.resamples, "resample")
     return [
         _lead(stability_sentence(found)),
-        _chart(
+        drawn_card(
             "spread",
             "Each weight's spread",
             figures.spread_figure(found),
             f"Simulated: {count}. The median, the middle half and the middle 90%.",
             height="tall",
         ),
-        _chart(
+        drawn_card(
             "three",
             "True, estimated and obtained",
             figures.three_frontiers_figure(found),
-            "Simulated, with the whole history as the truth. Dots are your goal's.",
+            "Simulated, with the whole history as the truth. The dots mark your goal.",
             height="tall",
         ),
     ]

@@ -3,6 +3,7 @@
 import json
 import time
 
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 PATIENCE = 60_000
@@ -19,6 +20,9 @@ _UNTIL_AT_REST = """async () => {
     return document.body.textContent.includes("Something went wrong") ? "A callback failed." : "";
 }""".replace("PATIENCE", str(PATIENCE))
 """It asks Dash's own queue, which a slow machine cannot fool as it can a wait for silence."""
+_REPEATS = [".chart svg", ".ag-row:not([row-index='0'], [row-index='1'])"]
+"""Most of axe's time would go here. A chart's drawing has no controls, and axe cannot judge the contrast of
+its text. A table's later rows have the markup of the first two."""
 
 
 class Dashboard:
@@ -71,6 +75,24 @@ class Dashboard:
         """With what is out of view drawn too."""
         self.page.evaluate("ballastDrawing.drawAll()")
         return self.settle()
+
+    def dark(self):
+        self.page.emulate_media(color_scheme="dark")
+        expect(self.page.locator("html")).to_have_attribute("data-mantine-color-scheme", "dark")
+        return self
+
+    def audit(self):
+        """Every rule that axe runs by default, on the open dialog or else on the page."""
+        has_dialog = self.page.get_by_role("dialog").count()
+        scope = {"include": ["[role=dialog]" if has_dialog else "html"], "exclude": _REPEATS}
+        found = Axe().run((self if has_dialog else self.whole()).page, scope).response["violations"]
+        assert [
+            f"{rule['id']}: {node['html']} {node['failureSummary']}"
+            for rule in found
+            for node in rule["nodes"]
+            if node["impact"] in ("serious", "critical")
+        ] == []
+        return self
 
     @property
     def study(self):
