@@ -34,14 +34,15 @@ _CURRENCY = {
     "headerTooltip": "Click a cell to state the currency. GBp is pence.",
     "minWidth": 80,
 }
-_DATE, _SHORT = {"minWidth": 98, "flex": 0.1}, {"minWidth": 76, "flex": 0.1}
+_DATE, _SHORT = {"minWidth": 98, "flex": 0.2}, {"minWidth": 76, "flex": 0.2}
 _LOOKS: dict[str, dict[str, Any]] = {
-    "Currency": _CURRENCY | {"flex": 0.1},
+    "Currency": _CURRENCY | {"flex": 0.2},
     "From": _DATE,
     "To": _DATE,
     "Returns": _SHORT,
     "Mean return": _SHORT,
     "Volatility": _SHORT,
+    "Deepest drawdown": {"flex": 0.2},
 }
 """Narrow where that will do, so that the names are whole."""
 

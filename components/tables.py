@@ -2,6 +2,7 @@
 
 import csv
 import io
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,7 +16,7 @@ from engine.limits import MOST_CELLS, check_limit
 from .messages import icon
 
 _ROW_HEIGHT, _HEADER_HEIGHT, _ROWS_IN_VIEW = 30, 48, 14
-_SHORT, _WIDEST = 140, 260
+_NARROWEST, _SHORT, _WIDEST = 86, 160, 260
 GRID_OPTIONS = {
     "theme": {"function": "ballastTheme(themeQuartz)"},
     "suppressFieldDotNotation": True,
@@ -28,7 +29,7 @@ GRID_OPTIONS = {
     "tabToNextCell": {"function": "tabWhileTyping(params)"},
     "tabToNextHeader": {"function": "tabWhileTyping(params)"},
 }
-COLUMN_DEFAULTS = {"flex": 1, "minWidth": 86, "wrapHeaderText": True, "cellDataType": False}
+COLUMN_DEFAULTS = {"flex": 1, "minWidth": _NARROWEST, "wrapHeaderText": True, "cellDataType": False}
 EDITING_OPTIONS = {
     **GRID_OPTIONS,
     "singleClickEdit": True,
@@ -111,6 +112,7 @@ def columns_and_rows(
             # Set to the left, a short text would run into the figure before it.
             if columns[-1].get("type") == "rightAligned" and _width(values) <= _SHORT:
                 column["type"] = "rightAligned"
+        column["minWidth"] = max(column.get("minWidth", _NARROWEST), _heading_width(str(heading)))
         columns.append(column)
     rows = [
         {column["field"]: None if pd.isna(cell) else cell for column, cell in zip(columns, row, strict=True)}
@@ -120,7 +122,17 @@ def columns_and_rows(
 
 
 def _width(texts: "pd.Index | pd.Series") -> int:
-    return min(max(max((len(str(each)) for each in texts), default=0) * 7 + 30, 80), _WIDEST)
+    """In pixels. A digit is wider than the average letter."""
+    widths = (7 * len(text) + sum(map(str.isdigit, text)) / 2 for text in map(str, texts))
+    return min(max(round(max(widths, default=0)) + 30, 80), _WIDEST)
+
+
+def _heading_width(heading: str) -> int:
+    """Enough for two lines with no word broken, which is all that a header has room for."""
+    letters = max(map(len, heading[:_SHORT].replace("-", "- ").split()), default=1)
+    while len(textwrap.wrap(heading[:_SHORT], letters)) > 2:
+        letters += 1
+    return min(round(6.2 * letters) + 22, _SHORT)
 
 
 def as_csv(columns: list[dict[str, Any]], rows: list[dict[str, Any]]) -> str:
