@@ -200,7 +200,7 @@ def _show_frontier(shown: Draft, tab: str, _: Any) -> tuple[Any, str, Any]:
     if traced is None:
         return figures.plans_figure(found, forecast.field), "Simulated.", no_update
     caption = [
-        "Simulated. Click a blue point to take its setting.",
+        "Simulated. The large dots are the plans above. Click a blue dot to take its setting.",
         *["The lines leave today's holdings out."] * (summary.held_now(forecast.case) is not None),
         *(each for each in traced.warnings if each not in found.warnings),
     ]

@@ -8,6 +8,8 @@ from scipy.cluster.hierarchy import leaves_list, linkage
 from .base import ACCENT, DANGER, colour_bar, diverging, escape, figure, name_axis
 
 _MOST_NAMED, _NAMED_OF_MANY, _MOST_NUMBERED = 26, 20, 10
+_CHEQUERED = 4
+"""Up to this many assets, a blank diagonal would look like missing cells."""
 
 
 def clustered(matrix: pd.DataFrame) -> pd.DataFrame:
@@ -33,7 +35,7 @@ def correlation_figure(matrix: pd.DataFrame, title: str, reach: float = 1.0, dig
         }
     gap = 1 if len(names) <= _MOST_NAMED else 0
     cells = np.array(matrix, dtype="float32")
-    if len(names) > 1:
+    if len(names) > _CHEQUERED:
         np.fill_diagonal(cells, np.nan)  # It says nothing, and would be the loudest part.
     heatmap = go.Heatmap(
         z=cells,

@@ -143,7 +143,8 @@ def trade_figure(found: Outlook, held: pd.Series | None) -> go.Figure:
         and np.allclose(held, weights[FIXED_MIX].reindex(held.index), atol=1e-3)
     ):
         del weights[FIXED_MIX]
-    table = pd.DataFrame(weights | ({} if held is None else {HELD_NOW: held})).fillna(0).round(4)
+    table = pd.DataFrame(weights | ({} if held is None else {HELD_NOW: held})).fillna(0)
+    table = table.mask(table.abs() < 5e-5, 0).round(9)
     plans = table.drop(columns=[FIXED_MIX, BENCHMARK], errors="ignore")
     sizes = (
         own.reindex(table.index, fill_value=0).abs()

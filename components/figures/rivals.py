@@ -14,14 +14,15 @@ _LINES = {HELD: ("#2a9d7c", "dot"), REBALANCED: ("#a866b0", "dash"), DYNAMIC: (A
 def steady_figure(lines: pd.DataFrame, own: pd.DataFrame, is_relative: bool) -> go.Figure:
     """`lines` has several rows for each strategy, and `own` one."""
     hover = "Worst mean: %{y:.2%}<br>Worst deviation: %{x:.2%}"
+    is_single = lines.index.is_unique
     traces = [
         go.Scatter(
             x=lines.loc[[name], "deviation"],
             y=lines.loc[[name], "mean"],
             name=name,
-            mode="lines+markers",
+            mode="markers" if is_single else "lines+markers",
             line={"color": colour, "dash": dash, "width": 1.6},
-            marker={"size": 4},
+            marker={"size": 9 if is_single else 4},
             hovertemplate=hover,
         )
         for name, (colour, dash) in _LINES.items()
@@ -39,10 +40,12 @@ def steady_figure(lines: pd.DataFrame, own: pd.DataFrame, is_relative: bool) -> 
         )
     )
     beyond = ", less the benchmark's" * is_relative
+    # All aim at one mean, so an axis fitted to single points would magnify rounding errors.
+    span = {"range": [lines["mean"].min() - 0.005, lines["mean"].max() + 0.005]} if is_single else {}
     return figure(
         traces,
         xaxis=percent_axis("Deviation of final wealth, under the worst rival"),
-        yaxis=percent_axis(f"Worst mean final wealth{beyond}"),
+        yaxis=percent_axis(f"Worst mean final wealth{beyond}", **span),
         hovermode="closest",
         legend={"traceorder": "reversed"},
     )

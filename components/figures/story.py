@@ -49,7 +49,7 @@ def _bars(chart: Chart, colours: tuple[str, ...], axis: dict[str, Any]) -> go.Fi
     return figure(
         traces,
         xaxis=axis
-        | {"range": [low - room * (low < 0), high + room * (high > 0)], "zeroline": True, "nticks": 6},
+        | {"range": [low - 2 * room * (low < 0), high + room * (high > 0)], "zeroline": True, "nticks": 6},
         yaxis=row_axis(names, 6),
         bargap=0.2,
         showlegend=len(traces) > 1,

@@ -14,6 +14,15 @@ from .base import ACCENT, AMBER, DANGER, GREY, figure, group_small, message, see
 from .weights import SIDE_LEGEND, stacked_areas
 
 _MOST_AREAS = 12
+_OWN_LABEL = {
+    "text": "Yours",
+    "font": {"size": 11},
+    "textposition": "end",
+    "textangle": 0,
+    "yanchor": "bottom",
+}
+_HEADROOM = {"legend": {"yref": "container", "y": 1, "yanchor": "top"}, "margin": {"t": 48}}
+"""The label stands above the plot, where no line can cross it, and the legend above that."""
 Line = tuple[str, str, str]
 """A column of the figures, its name and its colour."""
 
@@ -24,11 +33,6 @@ def value_axis(title: str, is_percent: bool, **more: Any) -> dict[str, Any]:
 
 def _choices(sweep: Sweep, values: Any) -> list[list[str]]:
     return [[json.dumps(sweep.dial.changes(value))] for value in values]
-
-
-def _own_label(is_on_right: bool) -> dict[str, Any]:
-    place = {"textposition": "end", "textangle": 0, "xanchor": "right" if is_on_right else "left"}
-    return {"text": " Yours ", "font": {"size": 11}, "yanchor": "top", **place}
 
 
 def _along(sweep: Sweep, traces: list[go.Scatter], **layout: Any) -> go.Figure:
@@ -60,16 +64,15 @@ def _along(sweep: Sweep, traces: list[go.Scatter], **layout: Any) -> go.Figure:
                 "x0": dial.value,
                 "x1": dial.value,
                 "line": {"width": 1.5, "dash": "dot"},
-                "label": _own_label(dial.value > (values[0] + values[-1]) / 2),
+                "label": _OWN_LABEL,
                 **whole,
             }
         )
     axis = value_axis(
         dial.title, dial.is_percent, range=[values[0], values[-1]], showgrid=False, fixedrange=True
     )
-    return figure(
-        traces, xaxis=axis | layout.pop("xaxis", {}), shapes=shapes, hovermode="x unified", **layout
-    )
+    axis |= layout.pop("xaxis", {})
+    return figure(traces, xaxis=axis, shapes=shapes, hovermode="x unified", **_HEADROOM | layout)
 
 
 def _lines(sweep: Sweep, lines: list[Line], form: str, axis: str = "y") -> list[go.Scatter]:
@@ -106,7 +109,7 @@ def weights_figure(sweep: Sweep, colours: dict[str, str]) -> go.Figure:
         for each in stacked_areas(table, table.columns, colours)
     ]
     return _along(
-        sweep, traces, yaxis=value_axis("Share of the portfolio", True), legend=SIDE_LEGEND, margin={"t": 8}
+        sweep, traces, yaxis=value_axis("Share of the portfolio", True), legend=SIDE_LEGEND, margin={"t": 20}
     )
 
 
@@ -135,7 +138,7 @@ def risk_figure(sweep: Sweep) -> go.Figure:
 def concentration_figure(sweep: Sweep) -> go.Figure:
     traces = _lines(sweep, [("concentration", "Herfindahl index", ACCENT)], ".2f")
     return _along(
-        sweep, traces, yaxis=value_axis("Herfindahl index", False, rangemode="tozero"), margin={"t": 8}
+        sweep, traces, yaxis=value_axis("Herfindahl index", False, rangemode="tozero"), margin={"t": 20}
     )
 
 

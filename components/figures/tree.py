@@ -161,4 +161,6 @@ def node_figure(plan: TreePlan, node: int) -> go.Figure:
         else {"Today": portfolios.iloc[0]}
     )
     colours = {"Here": ACCENT, "Today": GREY if node else ACCENT}
-    return bars(group_small(table.round(4), _MOST_BARS, 1e-4), "Share of the portfolio", colours)
+    return bars(
+        group_small(table.mask(table.abs() < 5e-5, 0), _MOST_BARS, 1e-4), "Share of the portfolio", colours
+    )

@@ -26,8 +26,8 @@ from .base import (
 )
 from .frontier import Axes
 
-_MOST_BARS, _MOST_AREAS = 14, 12
-_MOST_LABELS = 32
+_MOST_BARS, _MOST_AREAS = 14, 11
+_MOST_LABELS = 24
 SIDE_LEGEND = {
     "orientation": "v",
     "x": 1.01,
@@ -49,7 +49,7 @@ def weights_figure(found: Review) -> go.Figure:
     table = pd.DataFrame(weights).fillna(0).round(9)
     # A few more rows are better than an "Other" that outweighs those named.
     grouped = group_small(table, _MOST_BARS + 6 * (table.any(axis=1).sum() <= _MOST_BARS + 6))
-    draw = crowded_bars if len(weights) > 2 and grouped.size > _MOST_LABELS else bars
+    draw = crowded_bars if len(weights) > 1 and grouped.size > _MOST_LABELS else bars
     return draw(in_order(grouped, table), "Share of the portfolio", strategy_colours(list(weights)))
 
 
@@ -101,7 +101,7 @@ def bars(table: pd.DataFrame, title: str, colours: dict[str, str]) -> go.Figure:
 
 def crowded_bars(table: pd.DataFrame, title: str, colours: dict[str, str]) -> go.Figure:
     """Bars too thin for labels, so the first column's figure stands beside each name."""
-    names = [f"{short(str(name), 14)}  <b>{percent(value)}</b>" for name, value in table.iloc[:, 0].items()]
+    names = [f"{short(str(name), 18)}  <b>{percent(value)}</b>" for name, value in table.iloc[:, 0].items()]
     return bars(table, title, colours).update_traces(text=None).update_yaxes(ticktext=names)
 
 
@@ -110,7 +110,9 @@ def composition_figure(case: Case, found: Review, curves: Frontiers) -> go.Figur
     if len(points) < 2:
         return message("The frontier is a single portfolio.")
     table = group_small(pd.DataFrame([point.worst.weights for point in points]).T, _MOST_AREAS, 0.01)
-    returns, chosen = np.array([point.worst.target for point in points]), found.result.target
+    returns = np.array([point.worst.target for point in points])
+    # A portfolio at the frontier's end may pass it by a rounding error, and its label would vanish.
+    chosen = float(np.clip(found.result.target, returns.min(), returns.max()))
     traces = stacked_areas(table, returns, asset_colours(case.market))
     line = {
         "type": "line",

@@ -100,7 +100,7 @@ def _downside(plan: DownsidePlan, found: Outlook, colours: dict[str, str]) -> li
         )
     if plan.deviations is not None:
         caption = (
-            "In-sample. How far each factor's tails reach, for the most lopsided. A normal law gives 1, "
+            "In-sample. How far each factor's tails reach, for the most lopsided. Normal returns give 1, "
             "which a symmetric plan takes for all."
         )
         cards.append(
