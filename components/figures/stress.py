@@ -54,9 +54,9 @@ def ranking_figure(found: Stress) -> go.Figure:
             mode="markers",
             marker={
                 "color": colours[name],
-                "size": 10,
+                "size": 11,
                 "symbol": _SYMBOLS.get(name, "diamond"),
-                "line": {"width": 2 * (name in _SYMBOLS)},
+                "line": {"width": 2} if name in _SYMBOLS else {"width": 1, "color": "white"},
             },
             hovertemplate="%{x:.1%}",
         )

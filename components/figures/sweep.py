@@ -14,14 +14,8 @@ from .base import ACCENT, AMBER, DANGER, GREY, figure, group_small, message, see
 from .weights import SIDE_LEGEND, stacked_areas
 
 _MOST_AREAS = 12
-_OWN_LABEL = {
-    "text": "Yours",
-    "font": {"size": 11},
-    "textposition": "end",
-    "textangle": 0,
-    "yanchor": "bottom",
-}
-_HEADROOM = {"legend": {"yref": "container", "y": 1, "yanchor": "top"}, "margin": {"t": 48}}
+_OWN_LABEL = {"text": "Yours", "font": {"size": 11}, "y": 1, "yref": "paper", "yanchor": "bottom"}
+_HEADROOM = {"legend": {"yref": "container", "y": 1, "yanchor": "top"}, "margin": {"t": 50}}
 """The label stands above the plot, where no line can cross it, and the legend above that."""
 Line = tuple[str, str, str]
 """A column of the figures, its name and its colour."""
@@ -58,16 +52,9 @@ def _along(sweep: Sweep, traces: list[go.Scatter], **layout: Any) -> go.Figure:
             }
         )
     if dial.value is not None and values[0] <= dial.value <= values[-1]:
-        shapes.append(
-            {
-                "type": "line",
-                "x0": dial.value,
-                "x1": dial.value,
-                "line": {"width": 1.5, "dash": "dot"},
-                "label": _OWN_LABEL,
-                **whole,
-            }
-        )
+        line = {"width": 1.5, "dash": "dot"}
+        shapes.append({"type": "line", "x0": dial.value, "x1": dial.value, "line": line, **whole})
+        layout["annotations"] = [{"x": dial.value, "showarrow": False, **_OWN_LABEL}]
     axis = value_axis(
         dial.title, dial.is_percent, range=[values[0], values[-1]], showgrid=False, fixedrange=True
     )
