@@ -14,6 +14,7 @@
     change: (value) => formatted(typeof value === "number" ? 100 * value : value, { signDisplay: "exceptZero", ...digits(2) }),
     probability: (value) => (value < 0.001 ? "< 0.001" : formatted(value, digits(3))),
     byRow: ({ value, data }) => (value === null ? "–" : window.dashAgGridFunctions[data.format](value)),
+    score: (value) => formatted(value, digits(4)),
     precise: (value) => formatted(value, { maximumSignificantDigits: 7 }),
     whole: (value) => formatted(value, digits(0)),
     // The arrows move within a table, so Tab leaves it, and need not pass a thousand cells.

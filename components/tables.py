@@ -23,6 +23,7 @@ GRID_OPTIONS = {
     "rowHeight": _ROW_HEIGHT,
     "headerHeight": _HEADER_HEIGHT,
     "animateRows": False,
+    "suppressColumnMoveAnimation": True,
     "enableCellTextSelection": True,
     # Otherwise a table out of view has no cells for a screen reader, for a search or for print.
     "suppressContentVisibilityAuto": True,
@@ -102,6 +103,7 @@ def columns_and_rows(
         column: dict[str, Any] = {"field": f"{place} {heading}", "headerName": str(heading)}
         if pd.api.types.is_numeric_dtype(values):
             formatter = formats.get(str(heading), "percent")
+            column["field"] += f" {formatter}"
             column |= {"type": "rightAligned", "valueFormatter": {"function": f"{formatter}(params.value)"}}
         else:
             column |= {

@@ -44,6 +44,7 @@ from engine.wording import duration, figure_text, percent
 NAME, PATH = "Tune", "/tune"
 _PAGE = Answering("sweep", TUNED, "sweep")
 _SHOWN, _JOB = _PAGE.shown, _PAGE.job
+_UNBROKEN = "\N{NO-BREAK SPACE}"
 _CHARTS = ("swept", "price", "earned", "risked", "packed", "regret")
 _SECTIONS: tuple[Section[Any], ...] = (
     Section("sizing", "Sizing from data", Tuner.sizing, lambda _: 1, views.sizing_cards),
@@ -207,7 +208,7 @@ def _key_figures(sweep: Sweep, is_plan: bool) -> list[html.Div]:
     return [
         tile(
             label,
-            f"{note}, at {here}",
+            f"{note}, at {here.replace(' ', _UNBROKEN)}",
             *(
                 "none" if np.isnan(own[key]) else show(own[key]),
                 f"At {there}:",
@@ -223,7 +224,7 @@ def _table(sweep: Sweep) -> Any:
     frame = pd.concat(
         [sweep.figures[list(_COLUMNS)].rename(columns=_COLUMNS).dropna(axis=1, how="all"), held], axis=1
     )
-    risks = "fine" if sweep.risk_unit.startswith("fraction") else "precise"
+    risks = "fine" if sweep.risk_unit.startswith("fraction") else "score"
     formats = {_COLUMNS["concentration"]: "decimal", _COLUMNS["risk"]: risks, _COLUMNS["risk_avoided"]: risks}
     return table(
         "sweep",
