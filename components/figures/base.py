@@ -186,7 +186,7 @@ def group_small(
     held = sizes.index[sizes > 0]
     kept = held[:most][sizes[held[:most]] >= smallest]
     rest = held.difference(kept)
-    if len(rest) <= 1:
+    if len(rest) <= len(_others(table.loc[rest])):
         kept, rest = held, held[:0]
     parts = [table.loc[kept]]
     if len(rest):

@@ -5,11 +5,11 @@ import pandas as pd
 import plotly.graph_objects as go
 from scipy.cluster.hierarchy import leaves_list, linkage
 
-from .base import ACCENT, DANGER, colour_bar, diverging, escape, figure, name_axis
+from .base import ACCENT, DANGER, colour_bar, diverging, escape, figure, message, name_axis
 
 _MOST_NAMED, _NAMED_OF_MANY, _MOST_NUMBERED = 26, 20, 10
 _CHEQUERED = 4
-"""Up to this many assets, a blank diagonal would look like missing cells."""
+"""With so few assets, a blank diagonal would look like missing cells, and stretched cells like bars."""
 
 
 def clustered(matrix: pd.DataFrame) -> pd.DataFrame:
@@ -23,6 +23,8 @@ def clustered(matrix: pd.DataFrame) -> pd.DataFrame:
 
 def correlation_figure(matrix: pd.DataFrame, title: str, reach: float = 1.0, digits: int = 2) -> go.Figure:
     names = [str(name) for name in matrix.index]
+    if len(names) < 2:
+        return message("A correlation needs two assets.")
     # Categories, unlike positions, give the tooltip its names without a label for every cell.
     labels = [escape(name) for name in names]
     axis = name_axis(names, type="category", tickfont={"size": 10.5}, constrain="domain")
@@ -52,4 +54,5 @@ def correlation_figure(matrix: pd.DataFrame, title: str, reach: float = 1.0, dig
         hovertemplate=f"<b>%{{y}} with %{{x}}</b><br>{title}: %{{z:.3f}}<extra></extra>",
         hoverongaps=False,
     )
-    return figure([heatmap], xaxis=axis, yaxis={**axis, "autorange": "reversed"}, margin={"t": 8})
+    square = {"scaleanchor": "x"} if len(names) <= _CHEQUERED else {}
+    return figure([heatmap], xaxis=axis, yaxis={**axis, "autorange": "reversed", **square}, margin={"t": 8})
