@@ -20,6 +20,11 @@ _UNTIL_AT_REST = """async () => {
     return document.body.textContent.includes("Something went wrong") ? "A callback failed." : "";
 }""".replace("PATIENCE", str(PATIENCE))
 """It asks Dash's own queue, which a slow machine cannot fool as it can a wait for silence."""
+_FOCUSED = """() => {
+    const { ariaLabel, labels, textContent } = document.activeElement;
+    return ariaLabel ?? labels?.[0]?.textContent ?? textContent;
+}"""
+_MOST_STOPS = 30
 _REPEATS = [".chart svg", ".ag-row:not([row-index='0'], [row-index='1'])"]
 """Most of axe's time would go here. A chart's drawing has no controls, and axe cannot judge the contrast of
 its text. A table's later rows have the markup of the first two."""
@@ -82,10 +87,8 @@ class Dashboard:
         return self
 
     def audit(self):
-        """Every rule that axe runs by default, on the open dialog or else on the page."""
-        has_dialog = self.page.get_by_role("dialog").count()
-        scope = {"include": ["[role=dialog]" if has_dialog else "html"], "exclude": _REPEATS}
-        found = Axe().run((self if has_dialog else self.whole()).page, scope).response["violations"]
+        """Every rule that axe runs by default, on the whole page."""
+        found = Axe().run(self.whole().page, {"exclude": _REPEATS}).response["violations"]
         assert [
             f"{rule['id']}: {node['html']} {node['failureSummary']}"
             for rule in found
@@ -110,6 +113,19 @@ class Dashboard:
         dialog = self.page.get_by_role("dialog")
         (dialog if dialog.count() else self.page).get_by_role("button", name=name).first.click()
         return self.settle()
+
+    def keys(self, *keys):
+        for key in keys:
+            self.page.keyboard.press(key)
+        return self.settle()
+
+    def tab_to(self, name, key="Tab"):
+        """It fails if the control is out of reach, or behind a table that takes a stop for each cell."""
+        for _ in range(_MOST_STOPS):
+            self.page.keyboard.press(key)
+            if self.page.evaluate(_FOCUSED) == name:
+                return self
+        raise AssertionError(f"{key} does not reach {name}.")
 
     def pick(self, text):
         self.page.get_by_role("radiogroup").get_by_text(text, exact=True).click()

@@ -38,7 +38,7 @@ def test_it_opens_on_a_finished_example_and_takes_more_strategies(open_tab):
         == 7 * 20
     )
     tab.type("Years of history for each refit", "40")
-    assert "too little history" in tab.text("#backtest-banner")
+    assert "too little history" in tab.audit().text("#backtest-banner")
     assert tab.press("Use a window").text("#backtest-banner") == ""
 
 

@@ -51,7 +51,7 @@ def test_from_a_holdings_file_to_a_pdf_and_back_after_a_restart(browser, home):
         tab.page.locator(f'#{GRID} [row-index="1"] [col-id="locked"] input').click()
         assert tab.settle().press("Done").study["mandate"]["locked"] == ["XOM"]
         tab.type("Client", CLIENT).upload("logo.jpg", logo.getvalue(), "logo")
-        assert "'=1+1,Sell,,,-150000" in tab.download("Download the trades table")
+        assert "'=1+1,Sell,,,-150000" in tab.audit().download("Download the trades table")
         tab.page.get_by_role("button", name="Present", exact=True).click()
         expect(tab.page.get_by_role("heading", name=f"A proposal for {CLIENT}")).to_be_visible()
         tab.page.keyboard.press("ArrowRight")

@@ -66,6 +66,7 @@ def test_scenarios_are_typed_and_uploaded_and_a_node_shows_its_portfolio(open_ta
     expect(tab.page.locator("#node-caption")).to_contain_text("After <b>Bust")
     weights = simulate(tab.study).own.result.plan.portfolios.loc[1]
     assert f"{weights.max():.1%}" in tab.page.locator("#node .bartext").all_text_contents()
+    assert tab.select("Node shown", "Today").dark().audit().text("#node-caption") == "Today."
 
 
 def test_a_plan_under_rivals_and_all_four_side_by_side(open_tab):

@@ -21,6 +21,7 @@ def test_it_opens_on_a_solved_example_that_fits_the_screen(open_tab):
         box = tab.page.locator(card).bounding_box()
         assert box["y"] + box["height"] <= 900
     assert tab.page.locator(".modebar").count() == 0
+    tab.audit()
 
 
 def test_more_doubt_moves_the_weights_toward_cash(open_tab):
@@ -111,6 +112,20 @@ def test_sets_and_measures_bring_their_own_controls(open_tab):
     assert tab.study["model"]["ambiguity"]["delta"] == 2.5
     assert tab.study["model"]["risk"]["weights"] == [0.5, 0.5]
     assert "blended CVaR" in tab.text("h1")
+
+
+def test_the_keyboard_alone_edits_a_grid_and_reaches_the_results(open_tab):
+    tab = open_tab().tab_to("Explain").keys("Space")
+    expect(tab.page.get_by_text("The average loss in the worst outcomes")).to_be_visible()
+    tab.tab_to("Set by asset…").keys("Enter").keys("Tab", "ArrowDown", *["ArrowRight"] * 3)
+    tab.keys("Enter").keys("5", "Enter").keys("Escape")
+    assert tab.weights()["AAPL"] == 5
+    expect(tab.page.get_by_role("button", name="Set by asset")).to_be_focused()
+    tab.tab_to("Settings", "Shift+Tab").keys("Enter")
+    expect(tab.box(DELTA)).to_be_hidden()
+    tab.keys("Enter").tab_to("Skip to the results", "Shift+Tab").keys("Enter", "Tab", "ArrowRight")
+    expect(tab.page.locator("#frontier .xtitle")).to_have_text("Volatility, a year")
+    tab.whole().tab_to("Download the frontier table as CSV")
 
 
 def test_limits_by_asset_and_a_benchmark(open_tab):

@@ -19,7 +19,7 @@ def test_a_study_is_saved_compared_and_opened_by_its_link(open_tab):
     expect(tab.page.locator("h1")).to_have_text(NAME)
     expect(tab.page.locator("#compared-settings td")).to_have_text(["Largest weightMandate", "No cap", "40%"])
     expect(tab.page.locator("#compared-weights .barlayer")).to_contain_text("40.0%")
-    tab.page.get_by_role("button", name="Copy link, version 1").click()
+    tab.audit().page.get_by_role("button", name="Copy link, version 1").click()
     link = tab.text("#studies-outcome .message").split()[-1]
 
     other = open_tab(link.removeprefix(tab.address))

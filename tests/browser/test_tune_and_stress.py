@@ -11,7 +11,7 @@ def test_a_value_adopted_on_tune_is_found_on_portfolio(open_tab):
     assert tab.text("h1").startswith("At δ = 1, robustness gives up")
     for card in ("distances", "walks", "three"):
         expect(tab.page.locator(f"#{card} .main-svg").first).to_be_visible()
-    tab.page.locator("#regret .nsewdrag").click(position={"x": 20, "y": 10}, delay=100, force=True)
+    tab.audit().page.locator("#regret .nsewdrag").click(position={"x": 20, "y": 10}, delay=100, force=True)
     expect(tab.page.locator("h1")).to_contain_text("At δ = 4,")
     tab.page.locator("#swept").scroll_into_view_if_needed()
     box = tab.page.locator("#swept .nsewdrag").bounding_box()
@@ -29,3 +29,4 @@ def test_stress_opens_ranked_and_takes_a_shock_and_a_period(open_tab):
     expect(tab.page.locator("#struck")).to_contain_text("AAPL −30%")
     tab.type("From", "2018-10-01").type("To", "2018-12-24")
     expect(tab.page.locator("#crisis-caption")).to_contain_text("1 Oct 2018 to 24 Dec 2018. In-sample")
+    tab.dark().audit()

@@ -67,7 +67,7 @@ def test_an_upload_is_solved_and_its_names_stay_text(open_tab):
     assert "<i>mine.csv (read as prices)" in tab.text("#data-source")
     assert tab.page.locator("#prices .legendtext").all_text_contents() == MARKUP
     assert sorted(tab.page.locator("#map .ytick text").all_text_contents()) == sorted(MARKUP)
-    assert "'=1+1" in tab.download("Download the assets table")
+    assert "'=1+1" in tab.audit().download("Download the assets table")
     tab.visit("Portfolio").type("Smallest weight", "5")
     assert set(tab.weights()) == {*MARKUP, "Cash"}
 

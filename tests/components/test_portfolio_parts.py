@@ -95,3 +95,10 @@ def test_names_in_a_download_cannot_run_as_formulas():
     frame = pd.DataFrame({"@SUM(A1)": [-0.123456789012, np.nan]}, pd.Index(["=1+1", " -x"], name="Asset"))
     rows = list(csv.reader(io.StringIO(as_csv(*columns_and_rows(frame, {})))))
     assert rows == [["Asset", "'@SUM(A1)"], ["'=1+1", "-0.123456789012"], ["' -x", ""]]
+
+
+def test_a_column_fits_its_heading_and_is_new_when_its_format_changes():
+    frame = pd.DataFrame({"Risk": [0.1], "Difference in Sharpe ratio": [0.2]})
+    (_, risk, difference), _ = columns_and_rows(frame, {})
+    assert difference["minWidth"] > risk["minWidth"]
+    assert columns_and_rows(frame, {"Risk": "score"})[0][1]["field"] != risk["field"]
