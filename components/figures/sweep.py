@@ -17,6 +17,7 @@ _MOST_AREAS = 12
 _OWN_LABEL = {"text": "Yours", "font": {"size": 11}, "y": 1, "yref": "paper", "yanchor": "bottom"}
 _HEADROOM = {"legend": {"yref": "container", "y": 1, "yanchor": "top"}, "margin": {"t": 50}}
 """The label stands above the plot, where no line can cross it, and the legend above that."""
+_TWO_ROWS = {"t": 62}
 Line = tuple[str, str, str]
 """A column of the figures, its name and its colour."""
 
@@ -154,11 +155,13 @@ def price_figure(sweep: Sweep) -> go.Figure:
             yaxis=value_axis("Disutility", False, domain=[0.54, 1]),
             yaxis2=value_axis("Return a year", True, domain=[0, 0.46]),
             hoversubplots="axis",
+            margin=_TWO_ROWS,
         )
     return _along(
         sweep,
         _lines(sweep, [gain, cost], ".2%"),
         yaxis=value_axis("Against the non-robust portfolio", True, zeroline=True),
+        margin=_TWO_ROWS,
     )
 
 
