@@ -89,12 +89,13 @@ class Dashboard:
     def audit(self):
         """Every rule that axe runs by default, on the whole page."""
         found = Axe().run(self.whole().page, {"exclude": _REPEATS}).response["violations"]
-        assert [
+        serious = [
             f"{rule['id']}: {node['html']} {node['failureSummary']}"
             for rule in found
             for node in rule["nodes"]
             if node["impact"] in ("serious", "critical")
-        ] == []
+        ]
+        assert not serious, "\n".join(serious)
         return self
 
     @property

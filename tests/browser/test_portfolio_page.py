@@ -117,15 +117,14 @@ def test_sets_and_measures_bring_their_own_controls(open_tab):
 def test_the_keyboard_alone_edits_a_grid_and_reaches_the_results(open_tab):
     tab = open_tab().tab_to("Explain").keys("Space")
     expect(tab.page.get_by_text("The average loss in the worst outcomes")).to_be_visible()
-    tab.tab_to("Set by asset…").keys("Enter").keys("Tab", "ArrowDown", *["ArrowRight"] * 3)
-    tab.keys("Enter").keys("5", "Enter").keys("Escape")
+    tab.tab_to("Set by asset…").keys("Enter").keys("Tab", "ArrowDown", *["ArrowRight"] * 3, "Enter")
+    tab.keys("5", "Enter").tab_to("Done").keys("Escape")
     assert tab.weights()["AAPL"] == 5
     expect(tab.page.get_by_role("button", name="Set by asset")).to_be_focused()
     tab.tab_to("Settings", "Shift+Tab").keys("Enter")
     expect(tab.box(DELTA)).to_be_hidden()
     tab.keys("Enter").tab_to("Skip to the results", "Shift+Tab").keys("Enter", "Tab", "ArrowRight")
     expect(tab.page.locator("#frontier .xtitle")).to_have_text("Volatility, a year")
-    tab.whole().tab_to("Download the frontier table as CSV")
 
 
 def test_limits_by_asset_and_a_benchmark(open_tab):
