@@ -14,6 +14,7 @@ from ...risk.measure import Loss
 from ...risk.staircase import tabulated
 from ..model import Inputs
 from ..worst_case.game import Game
+from ..worst_case.model import ONLY_A_BOUND
 from ..worst_case.search import Search
 from .answer import Answer
 from .one_stage import compounded
