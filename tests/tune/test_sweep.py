@@ -74,6 +74,11 @@ def test_the_price_and_a_regret_equal_those_worked_out_from_the_weights():
     assert sweep.regret.breach.loc[1, 2] == pytest.approx(figures(1, 2)[1] - 0.05, abs=1e-6)
 
 
+def test_a_sweep_of_the_level_names_the_study_s_own():
+    _, sweep = swept({"kind": "historical_cvar"})
+    assert (sweep.dial.value, "95%" in sweep.risk_label) == (0.95, True)
+
+
 def test_a_target_out_of_reach_leaves_blanks_and_says_why():
     sweep = swept(TARGETED)[1]
     assert sweep.out_of_reach == tuple(sweep.figures.index[sweep.figures["risk"].isna()]) != ()

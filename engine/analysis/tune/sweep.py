@@ -215,7 +215,7 @@ class Sweeper:
             out_of_reach=tuple(
                 value for value, error in self._failures.items() if isinstance(error, InfeasibleError)
             ),
-            risk_label=last.objective_label,
+            risk_label=self._results.get(self._dial.value or 0.0, last).objective_label,
             risk_unit=last.objective_unit,
             horizon_years=last.horizon_years,
             has_target=getattr(self._model, "min_return", None) is not None,

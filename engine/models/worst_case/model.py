@@ -231,7 +231,7 @@ class WorstCase(Model):
     def sentences(self, _: Estimates) -> dict[str, str]:
         has_goal = self != self.without_goal()
         tails = "Any distribution with these moments, however fat its tails."
-        tails = tails if self.tails == "any" else "Returns follow a normal law, which understates crashes."
+        tails = tails if self.tails == "any" else "Returns follow a bell curve, which understates crashes."
         return {
             "tails": tails if self.risk.is_loss else "Volatility is the same whatever the tails.",
             "horizon_years": f"Risk is measured over {duration(self.horizon_years)}.",
