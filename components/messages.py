@@ -5,11 +5,13 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import html
+from dash import Input, Output, callback, html
 
-from engine import BallastError
+from engine import BallastError, InputError
 from engine.data.matching import FIELD
-from engine.errors import Notice
+from engine.errors import Fix, Notice
+
+from .state import PROBLEM
 
 
 def icon(name: str) -> html.Span:
@@ -49,3 +51,13 @@ def _notice(notice: Notice) -> html.Div:
     buttons = [action_button(fix.label, fix.changes, size="compact-xs") for fix in notice.fixes]
     text = html.Div(notice.message, className="message-text")
     return html.Div([text, *buttons], className="message message-notice", role="status")
+
+
+def repeat_problem_in(place: str) -> None:
+    """For a dialog, behind which the page's own banner lies."""
+
+    @callback(Output(place, "children"), Input(PROBLEM, "data"), Input(place, "id"))
+    def show(problem: dict[str, Any] | None, _: str) -> Any:
+        return problem and error_banner(
+            InputError(problem["message"], None, (Fix(*each) for each in problem["fixes"]))
+        )

@@ -10,13 +10,12 @@ from dash import Input, Output, State, callback, clientside_callback, ctx, dcc, 
 
 from engine import BallastError, InputError
 from engine.data.reader import MOST_BYTES
-from engine.errors import Fix
 from engine.scenarios.stated import not_an_asset
 from engine.wording import duration
 
 from .fields import Setting, framed
-from .messages import error_banner
-from .state import CHANGES, PROBLEM, REVISION, STUDY, Draft, data_if_any, script, value_at
+from .messages import repeat_problem_in
+from .state import CHANGES, REVISION, STUDY, Draft, data_if_any, script, value_at
 from .tables import COLUMN_DEFAULTS, EDITABLE, EDITING_OPTIONS, grid_height
 
 _REQUEST, _GRID = "scenario-request", "scenario-grid"
@@ -217,12 +216,7 @@ def _take(
     return _grid(draft, scenarios), None
 
 
-@callback(Output("scenario-problem", "children"), Input(PROBLEM, "data"), Input("scenario-problem", "id"))
-def _show_problem(problem: dict[str, Any] | None, _: str) -> Any:
-    """The page's own banner lies behind the dialog."""
-    return problem and error_banner(
-        InputError(problem["message"], None, (Fix(*each) for each in problem["fixes"]))
-    )
+repeat_problem_in("scenario-problem")
 
 
 for _name, _source, _property in (

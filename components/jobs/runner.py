@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cache
 from hashlib import sha256
 
+from engine.limits import LONGEST_TEXT, check_limit
 from engine.settings import job_seconds, jobs_at_once, redis_url
 from engine.users import acting_user
 
@@ -28,6 +29,7 @@ class Watcher:
     tab: str
 
     def follow(self, key: str, task: Task, patience: float = 0) -> Job:
+        check_limit("The name of the job", len(f"{self.tab}{key}"), "characters", LONGEST_TEXT)
         return shared_runner().follow(self._own(self.tab), self._own(key), task, patience)
 
     def job(self, key: str | None = None) -> Job | None:

@@ -9,13 +9,12 @@ import dash_ag_grid as dag
 import dash_mantine_components as dmc
 from dash import Input, Output, State, callback, dcc, html, set_props
 
-from engine import BallastError, InputError
+from engine import BallastError
 from engine.data.reader import MOST_BYTES
-from engine.errors import Fix
 from engine.limits import check_limit
 
-from ..messages import error_banner
-from ..state import CHANGES, PROBLEM, REVISION, STUDY, Draft, open_data
+from ..messages import repeat_problem_in
+from ..state import CHANGES, REVISION, STUDY, Draft, open_data
 from ..tables import COLUMN_DEFAULTS, EDITING_OPTIONS, grid_height
 from .groups import GROUP_LIMITS, GROUPS
 from .holdings import HOLDINGS_SHEET
@@ -168,9 +167,4 @@ def _close(clicks: int | None) -> None:
         set_props(_EDITOR, {"opened": False})
 
 
-@callback(Output("sheet-problem", "children"), Input(PROBLEM, "data"), Input("sheet-problem", "id"))
-def _show_problem(problem: dict[str, Any] | None, _: str) -> Any:
-    """The page's own banner lies behind the dialog."""
-    return problem and error_banner(
-        InputError(problem["message"], None, (Fix(*each) for each in problem["fixes"]))
-    )
+repeat_problem_in("sheet-problem")
