@@ -199,8 +199,8 @@ def run_tests(arguments: list[str]) -> int:
         os.environ.pop("BALLAST_BROWSER", None)
     else:
         os.environ["BALLAST_BROWSER"] = browser
-    if missing := missing_servers():
-        say(missing)
+    if missing_servers():
+        say(missing_servers())
     # The tests already fill the cores, and BLAS's spare threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.chdir(ROOT)

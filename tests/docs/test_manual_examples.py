@@ -73,7 +73,7 @@ def run(words):
         case ["echo", study, ">", path]:
             write_study(path, json.loads(study))
         case ["python" | "python3", "-m", module, *arguments] if module != "venv":
-            source = (ROOT / f"{module.replace('.', '/')}.py").read_text(encoding="utf-8")
+            source = (ROOT / module / "command.py").read_text(encoding="utf-8")
             source += (ROOT / "benchmarks" / "harness.py").read_text(encoding="utf-8")
             assert [each for each in arguments if each.startswith("--") and f'"{each}"' not in source] == []
         case ["pip", "install", "-r", requirements]:
