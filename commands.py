@@ -25,6 +25,7 @@ from engine import (
 )
 from engine.analysis.tune.tuner import PARTS
 from engine.data.reader import ReadOptions
+from engine.errors import suggest
 from engine.journal import start_log
 from engine.report import text
 from engine.report.documents import write_report
@@ -73,6 +74,9 @@ def _user(options: argparse.Namespace) -> None:
         accounts.remove(name)
         print(f"{name} can no longer sign in. Their studies and client links stay.")
     else:
+        # With no accounts, a proxy names the users.
+        if (known := accounts.password_hashes()) and name not in known:
+            raise InputError(f"There is no account named {name}.{suggest(name, known)}")
         moved = sharing.hand_over(user_named(options.giver) if options.giver else SOLE_USER, name)
         print(f"{name} has taken over {moved} saved {'study' if moved == 1 else 'studies'}.")
 

@@ -1,13 +1,21 @@
 """Who is signed in, in the header."""
 
+from hashlib import sha256
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, callback, html
+from dash import Input, Output, callback, hooks, html
 
 from engine.users import acting_user
 
 from .policy import policy
+
+
+@hooks.index()  # type: ignore[untyped-decorator]
+def _mark_user(page: str) -> str:
+    """For `assets/account.js`, which must know before the tab's study is read."""
+    mark = sha256(acting_user().encode()).hexdigest() if acting_user() else ""
+    return page.replace("<body", f'<body data-user="{mark}"', 1)
 
 
 def account() -> html.Div:

@@ -84,9 +84,7 @@ def form() -> ResponseReturnValue:
 def sign_out() -> ResponseReturnValue:
     if policy().kind == "sign-in":
         session.clear()
-    response = redirect("/sign-in", 303)
-    response.headers["Clear-Site-Data"] = '"storage"'  # The tab's study is not for whoever comes next.
-    return response
+    return redirect("/sign-in", 303)
 
 
 def _by_token(token: str) -> ResponseReturnValue:
@@ -98,12 +96,13 @@ def _by_token(token: str) -> ResponseReturnValue:
 
 def _by_password(name: str, password: str) -> ResponseReturnValue:
     address, user = _address(), _users().get(name)
-    if not attempts.may_try(name, address):
+    counted = user.get_id() if user else name  # So that a new password starts afresh.
+    if not attempts.may_try(counted, address):
         problem = f"There have been too many attempts. Try again in {attempts.MINUTES} minutes."
         return page("sign_in.html", has_accounts=True, name=name, problem=problem), 429
     # An unknown name takes as long as a wrong password.
     is_right = check_password_hash(user.secret if user else _decoy(), password) and user is not None
-    attempts.note_outcome(name, address, is_right)
+    attempts.note_outcome(counted, address, is_right)
     outcome = "signed in" if is_right else "failed to sign in"
     logger.info("%s %s from %r.", name if user else "An unknown name", outcome, address)
     if user and is_right:

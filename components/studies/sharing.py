@@ -3,7 +3,7 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, dcc, no_update, set_props
+from dash import Input, Output, State, callback, dcc, html, no_update, set_props
 
 from engine import BallastError, InputError
 from engine.errors import suggest
@@ -17,11 +17,10 @@ _ABOUT = "They can open, export and duplicate it, with its data and all its vers
 
 
 def share_dialog() -> dmc.Modal:
-    box = dmc.TagsInput(
-        id="share-names", label="Colleagues", description=_ABOUT, **{"aria-label": "Colleagues"}
-    )
-    button = dmc.Group(dmc.Button("Save sharing", id="share-confirm", size="xs"), justify="flex-end", mt="sm")
-    parts = [box, button, dcc.Store("shared-study")]
+    box = dmc.TagsInput(id="share-names", label="Colleagues", flex=1, **{"aria-label": "Colleagues"})
+    # Beside the box, since its suggestions would cover a button below.
+    row = dmc.Group([box, dmc.Button("Save sharing", id="share-confirm")], align="flex-end", gap="xs")
+    parts = [row, html.P(_ABOUT, className="caption"), dcc.Store("shared-study")]
     return dmc.Modal(
         parts, id="share-dialog", title="Share the study", closeButtonProps={"aria-label": "Close"}
     )

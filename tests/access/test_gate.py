@@ -12,7 +12,7 @@ from components.access import sign_in
 from components.access.policy import SETTING, Policy
 from components.state import EXAMPLE
 from engine import InputError
-from engine.store.accounts import password_hashes
+from engine.store.accounts import password_hashes, set_password
 from engine.store.database import database_path
 from tests.access.people import PASSWORD, listed, save
 
@@ -105,6 +105,14 @@ def test_five_wrong_passwords_lock_that_name_alone(firm):
     assert [visitor.sign_in("ana", "wrong").status_code for _ in range(6)] == [401] * 5 + [429]
     assert (visitor.sign_in("ana", PASSWORD).status_code, status(visitor.session)) == (429, 401)
     assert visitor.sign_in("ben", PASSWORD).status_code == 303
+    set_password("ana", PASSWORD)
+    sign_in.accounts.cache_clear()
+    assert visitor.sign_in("ana", PASSWORD).status_code == 303
+
+
+def test_studies_are_not_handed_to_a_mistyped_name(firm, capsys):
+    assert cli.main(["user", "adopt", "anna", "--from", "ben"]) == 2
+    assert "no account named anna" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("ending", ["sign-out", "add", "remove"])

@@ -30,18 +30,21 @@ def door(open_tab, browser, address):
     admit_by(create_app().server, Policy())
 
 
+def enter(page, address, name):
+    page.goto(address)
+    page.get_by_label("Name").fill(name)
+    page.get_by_label("Password").fill(PASSWORD)
+    page.keyboard.press("Enter")
+    expect(page.locator("h1")).to_have_text("Ours")
+
+
 def test_from_signing_in_to_a_client_s_link_and_out_again(door, browser, address):
     tab, page = door, door.page
     with acting_as("ana"):
         study_id = save(STUDY | {"name": "Ours", "present": {"client": CLIENT}}).version.study_id
-    page.goto(f"{address}/studies")
-    page.get_by_label("Name").fill("ana")
-    page.get_by_label("Password").fill(PASSWORD)
-    page.keyboard.press("Enter")
-    expect(page.locator("h1")).to_have_text("Ours")
+    enter(page, f"{address}/studies", "ana")
     tab.settle().press("Share").box("Colleagues").fill("ben")
     page.keyboard.press("Enter")
-    tab.box("Colleagues").blur()
     tab.press("Save sharing")
     expect(page.locator("#study-opening")).to_contain_text("Shared with ben")
     with acting_as("ben"):
@@ -71,8 +74,10 @@ def test_from_signing_in_to_a_client_s_link_and_out_again(door, browser, address
     tab.box("Client").fill("Somebody else")
     tab.box("Client").blur()
     expect(page.locator("#connection")).to_contain_text("You are signed out")
-    browser.add_cookies(cookies)
-    page.get_by_role("button", name="Signed in as ana").click()
+    assert "Somebody else" in page.evaluate("sessionStorage.study")
+    enter(page, f"{address}/studies", "ben")
+    assert "Somebody else" not in str(tab.settle().page.evaluate("({...sessionStorage})"))
+    page.get_by_role("button", name="Signed in as ben").click()
     page.get_by_role("button", name="Sign out").click()
     expect(page).to_have_title("Sign in · Ballast")
     assert page.evaluate("sessionStorage.study") is None
