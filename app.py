@@ -17,8 +17,8 @@ from components.access.headers import add_headers
 from components.access.policy import Policy
 from components.access.sign_in import accounts
 from components.shell import report_failure, shell
-from engine import InputError
-from engine.settings import database_url
+from engine import InputError, redis_line
+from engine.settings import database_url, redis_url
 from engine.store.library import every_version
 from pages import backtest, plan, portfolio, present, stress, studies, tune, universe
 
@@ -81,6 +81,8 @@ def serve(host: str, port: int) -> None:
     policy = Policy.serving(host)
     if database_url():
         every_version()  # A wrong setting is told now, and not at the first save.
+    if url := redis_url():
+        redis_line.check(url)
     admit_by(create_app().server, policy)
     server = listening(host, port)
     threadpool_limits(1)  # Requests are answered side by side, and BLAS's spare threads would only spin.

@@ -18,7 +18,7 @@ _DELTA, _WIDTH, _MOVES, _STEP_PIXELS = "Doubt in the estimates (δ)", 1440, 9, 1
 _WINDOWS = {"the charts in a 1440 × 900 window": 900, "every chart and table of the page, all in view": 6000}
 _WATCH = """() => {
     window.drawn = {};
-    addEventListener("mouseup", () => ((window.released = performance.now()), (window.drawn = {})), true);
+    addEventListener("pointerup", () => ((window.released = performance.now()), (window.drawn = {})), true);
     const top = (chart) => chart.closest(".card").getBoundingClientRect().top;
     const isInView = (chart) => chart.offsetWidth && top(chart) <= innerHeight;
     window.charts = [...document.querySelectorAll(".dash-graph")].filter(isInView);

@@ -6,10 +6,8 @@ import logging
 from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from pathlib import Path
-from time import monotonic
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from .redis_line import connect
 from .settings import cache_folder, redis_url
 
 if TYPE_CHECKING:
@@ -20,8 +18,6 @@ logger = logging.getLogger(__name__)
 
 # Every entry has an expiry because a full cache drops first those that expire first.
 DAY = 24 * 3600
-_SLOW_FAILURE, _SECONDS_LEFT_ALONE = 0.5, 5
-"""A cache that is slow to fail, as Redis is when its host has gone, is left alone for a while."""
 
 
 class Shelf:
@@ -31,7 +27,6 @@ class Shelf:
         self.name = name
         self.most_entries = most_entries
         self.seconds = seconds
-        self._rests_until = 0.0
 
     def open(self) -> "FileSystemCache | RedisCache":
         if url := redis_url():
@@ -46,8 +41,6 @@ class Shelf:
         return bool(self._tried("written", lambda: self.open().set(key, value)))
 
     def _tried(self, doing: str, action: Callable[[], T]) -> T | None:
-        if (started := monotonic()) < self._rests_until:
-            return None
         try:
             return action()
         except Exception as error:  # noqa: BLE001 - pickling, and unpickling damaged bytes, can raise anything
@@ -55,8 +48,6 @@ class Shelf:
                 "An entry of the %s cache could not be %s: %s.", self.name, doing, type(error).__name__
             )
             _on_disk.cache_clear()  # Opening the folder again repairs its count of entries.
-            if redis_url() and monotonic() - started > _SLOW_FAILURE:
-                self._rests_until = monotonic() + _SECONDS_LEFT_ALONE
             return None
 
 
@@ -87,7 +78,10 @@ def key_of(kind: str, parts: Sequence[str]) -> str:
 @cache
 def code_version() -> str:
     """A hash of the engine's source, so that no result outlives the code that made it."""
-    root = Path(__file__).parent
+    return source_hash(Path(__file__).parent)
+
+
+def source_hash(root: Path) -> str:
     digest = hashlib.sha256()
     for path in sorted(root.rglob("*.py")):
         digest.update(path.relative_to(root).as_posix().encode() + b"\0" + path.read_bytes())
@@ -104,5 +98,7 @@ def _on_disk(folder: Path, most_entries: int, seconds: int) -> "FileSystemCache"
 @lru_cache(maxsize=8)
 def _in_redis(url: str, name: str, seconds: int) -> "RedisCache":
     from flask_caching.backends import RedisCache
+
+    from .redis_line import connect
 
     return RedisCache(connect(url), default_timeout=seconds, key_prefix=f"ballast:{name}:")

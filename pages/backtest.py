@@ -46,7 +46,7 @@ def layout(**_: str) -> html.Div:
         section("Compare with", html.Div(id="comparison-controls")),
         section("Your strategy", html.Div(id="tested-controls")),
     ]
-    return two_columns(controls, _PAGE.parts([opening("verdict", "Running…"), *_cards()]))
+    return two_columns(controls, _PAGE.parts([opening("verdict", "Waiting for the backtest…"), *_cards()]))
 
 
 def prepare_example() -> None:

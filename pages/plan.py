@@ -68,7 +68,7 @@ def layout(**_: str) -> html.Div:
         "The search's bounds closing",
         caption="Trading costs call for a search (SDDP). The true risk lies between the two.",
     )
-    results = [opening("outlook", "Planning…"), *_cards()]
+    results = [opening("outlook", "Waiting for the plan…"), *_cards()]
     return two_columns(controls, _PAGE.parts(results, html.Div(live, id="live-bounds", hidden=True)))
 
 

@@ -57,7 +57,7 @@ def layout(**_: str) -> html.Div:
         section("Today's holdings", html.Div(id="held-controls")),
         html.Details([html.Summary("Model"), html.Div(id="stressed-model")], className="panel-section"),
     ]
-    return two_columns(controls, _PAGE.parts([opening("hurt", "Testing…"), *_cards()]))
+    return two_columns(controls, _PAGE.parts([opening("hurt", "Waiting for the tests…"), *_cards()]))
 
 
 def prepare_example() -> None:

@@ -86,7 +86,7 @@ def layout(**_: str) -> html.Div:
         divider("Tables"),
         table_card("sweep", "The sweep", "In-sample. Figures, then weights."),
     ]
-    return two_columns(controls, _PAGE.parts([opening("price-of", "Sweeping…"), *cards]))
+    return two_columns(controls, _PAGE.parts([opening("price-of", "Waiting for the sweep…"), *cards]))
 
 
 def prepare_example() -> None:

@@ -103,7 +103,8 @@ def _check_format(connection: Connection, tables: list[str]) -> None:
 def _engine(place: str | Path, _process: int) -> Engine:
     """A forked process must not use its parent's connections."""
     if isinstance(place, str):
-        waiting = {"connect_timeout": _SECONDS_TO_CONNECT}
+        # Left to itself, TCP takes a quarter of an hour to notice that a host has gone.
+        waiting = {"connect_timeout": _SECONDS_TO_CONNECT, "tcp_user_timeout": 10_000, "keepalives_idle": 10}
         return create_engine(
             _postgresql(place), pool_pre_ping=True, hide_parameters=True, connect_args=waiting
         )

@@ -74,7 +74,6 @@ def run(words):
             write_study(path, json.loads(study))
         case ["python" | "python3", "-m", module, *arguments] if module != "venv":
             source = (ROOT / module / "command.py").read_text(encoding="utf-8")
-            source += (ROOT / "benchmarks" / "harness.py").read_text(encoding="utf-8")
             assert [each for each in arguments if each.startswith("--") and f'"{each}"' not in source] == []
         case ["pip", "install", "-r", requirements]:
             assert (ROOT / requirements).is_file()

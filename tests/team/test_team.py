@@ -2,6 +2,7 @@
 
 import json
 import signal
+import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
@@ -9,14 +10,16 @@ from functools import partial
 
 import psycopg
 import pytest
-from redis import Redis
+from redis import Redis, RedisError
 
+import cli
 from components.jobs.team.board import Board
 from components.jobs.team.runner import TeamRunner
 from components.state import EXAMPLE, open_case
 from engine import backtest, tune
 from engine.analysis.backtest.trial import Trial
 from engine.analysis.tune.tuner import Tuner
+from engine.redis_line import connect
 from engine.store import library
 from engine.users import acting_as
 from tests.access.people import act, listed, save, share
@@ -152,6 +155,32 @@ def test_a_full_database_refuses_the_whole_save(team):
     assert listed(first) == before
 
 
+@pytest.mark.parametrize(
+    ("right", "wrong", "named"),
+    [
+        ("//:", "//:x", "the password"),
+        ("//:", "//", "the colon"),
+        ("/0", "/O", "look like"),
+        ("/0", "/0?a=1", "option"),
+    ],
+)
+def test_a_mistake_in_the_redis_setting_is_named_at_the_start(team, right, wrong, named, monkeypatch, capsys):
+    monkeypatch.setenv("BALLAST_REDIS", team.settings["BALLAST_REDIS"].replace(right, wrong))
+    monkeypatch.setattr("commands.start_log", lambda: None)
+    assert cli.main(["worker"]) == 2
+    said = capsys.readouterr().err
+    assert (named in said, team.secret in said) == (True, False)
+
+
+def test_a_redis_that_stalls_is_waited_for_once():
+    with socket.create_server(("127.0.0.1", 0)) as mute:
+        line = connect(f"redis://127.0.0.1:{mute.getsockname()[1]}/0?socket_timeout=0.05")
+        with pytest.raises(RedisError, match="Timeout"):
+            line.get("key")
+        with pytest.raises(RedisError, match="did not answer just now"):
+            line.get("key")
+
+
 def test_a_restart_of_redis_is_told_and_loses_no_study(team):
     first, second = team.tabs_of("ben")
     study = changed(FEW, {"backtest.rebalance": "yearly"})
@@ -180,7 +209,8 @@ def test_a_killed_worker_s_job_goes_elsewhere_and_then_reports_failure(team, run
 
     killed = until(lambda: worker_of("moved"))
     killed.end(signal.SIGKILL)
-    survivor = until(lambda: worker_of("moved"))
+    until(lambda: len(list((tmp_path / "moved").glob("*.worker"))) == 2)  # With no page asking.
+    survivor = worker_of("moved")
     (tmp_path / "moved" / "go").touch()
     until(lambda: ask("moved").state == "done")
     assert ask("moved").result == survivor.process.pid

@@ -13,12 +13,11 @@ from typing import Any
 
 from kombu.exceptions import OperationalError
 
-from engine.cache import code_version
 from engine.redis_line import connect
 
 from ..inside import Order
 from ..job import FAULT, Job
-from .queue import TASK, celery_at
+from .queue import TASK, celery_at, release
 
 PULSE_SECONDS = 6
 _SECONDS_TO_RESEND, _SECONDS_KEPT, _ATTEMPTS = 2, 3600, 2
@@ -43,8 +42,7 @@ class Board:
         self.redis: Any = connect(url)
 
     def name(self, *parts: str) -> str:
-        """Pickles pass only between processes with the same code."""
-        return ":".join(("ballast", code_version()[:16], *parts))
+        return ":".join(("ballast", release(), *parts))
 
     def post(self, key: str, order: Order | None, parent: str = "") -> str:
         """Returns the job's id. It waits until it is sent."""
@@ -53,8 +51,16 @@ class Board:
         entry = self.name("job", job_id)
         with self.redis.pipeline() as steps:
             steps.hset(entry, mapping=fields | {"order": pickle.dumps(order)})
-            steps.expire(entry, _SECONDS_KEPT).execute()
+            steps.expire(entry, _SECONDS_KEPT).sadd(self.name("jobs"), job_id).execute()
         return job_id
+
+    def tend(self) -> None:
+        """Sends again what was lost with a worker, even if its page has been left."""
+        for job_id in map(bytes.decode, self.redis.smembers(self.name("jobs"))):
+            if not self.is_open(job_id):
+                self.redis.srem(self.name("jobs"), job_id)
+            elif (job := self.read(job_id)) and job.state == "waiting":
+                self.send(job_id)
 
     def send(self, job_id: str) -> None:
         """Now and then, while it waits: a message is lost with a worker that had only just taken it."""

@@ -1,20 +1,27 @@
 """The Celery app. A message holds only a job's id."""
 
 from functools import cache
+from pathlib import Path
 from ssl import CERT_REQUIRED
 
 from celery import Celery
 
-from engine.cache import code_version
+from engine.cache import code_version, source_hash
 
 TASK = "ballast.run"
+
+
+@cache
+def release() -> str:
+    """Pickles pass only between processes with the same code."""
+    return code_version()[:8] + source_hash(Path(__file__).parents[2])[:8]
 
 
 @cache
 def celery_at(url: str) -> Celery:
     app = Celery("ballast", broker=url, set_as_current=False)
     app.conf.update(
-        task_default_queue=f"ballast-{code_version()[:16]}",
+        task_default_queue=f"ballast-{release()}",
         task_ignore_result=True,
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,

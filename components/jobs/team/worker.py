@@ -2,6 +2,7 @@
 
 import logging
 import secrets
+import sys
 import threading
 from contextlib import suppress
 from functools import partial
@@ -9,7 +10,7 @@ from time import monotonic, sleep
 
 from redis import RedisError
 
-from engine import InputError
+from engine import InputError, redis_line
 from engine.settings import REDIS_VARIABLE, job_seconds, jobs_at_once, redis_url
 from engine.users import SOLE_USER
 
@@ -28,6 +29,7 @@ def serve_jobs() -> None:
     url, places, seconds = redis_url(), jobs_at_once(), job_seconds()
     if not url:
         raise InputError(f"A worker takes its jobs from Redis. Set {REDIS_VARIABLE}, as for the dashboard.")
+    redis_line.check(url)
     board, app, name = Board(url), celery_at(url), secrets.token_hex(4)
 
     def run(job_id: str) -> None:
@@ -39,7 +41,7 @@ def serve_jobs() -> None:
     threading.Thread(target=_announce, args=(board, name, places), daemon=True).start()
     print(f"The worker is ready, for {places} at once.", flush=True)
     # Threads, since a process of Celery's usual pool may not start another.
-    app.Worker(
+    worker = app.Worker(
         hostname=f"ballast@{name}",
         pool_cls="threads",
         concurrency=places,
@@ -48,13 +50,17 @@ def serve_jobs() -> None:
         without_gossip=True,
         without_mingle=True,
         without_heartbeat=True,
-    ).start()
+    )
+    worker.start()
+    if worker.exitcode:
+        sys.exit(worker.exitcode)
 
 
 def _announce(board: Board, name: str, places: int) -> None:
     while True:
         with suppress(RedisError):
             board.announce(name, places)
+            board.tend()
         sleep(PULSE_SECONDS / 6)
 
 
