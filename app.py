@@ -1,5 +1,6 @@
 """Builds the Dash app, registers its pages, and serves it."""
 
+import gc
 import logging
 import sys
 from functools import cache
@@ -93,6 +94,7 @@ def serve(host: str, port: int) -> None:
     logging.getLogger("waitress.queue").setLevel(logging.ERROR)
     bound = getattr(server, "effective_port", None) or getattr(server, "effective_listen")[0][1]  # noqa: B009
     print(_welcome(policy, host, bound), flush=True)
+    gc.freeze()  # Or each full collection would walk through all the libraries, while a user waits.
     server.run()
 
 

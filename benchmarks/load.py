@@ -32,7 +32,13 @@ from .visitor import Visitor
 _USERS, _BACKTESTS, _SECONDS, _THOUGHT_SECONDS = 20, 2, 150, (5, 15)
 _PASSWORD = "for the load test only"
 _IN_VIEW = ("weights.figure", "frontier.figure")
-_BELOW = ("rules-table.children", "holdings-table.children", "wealth.figure", "split.figure")
+_BELOW = (
+    "composition.figure",
+    "rules-table.children",
+    "holdings-table.children",
+    "wealth.figure",
+    "split.figure",
+)
 _SWITCHES = {"axes.value": "worst", "sample.value": "inside", "picked.value": "change"}
 
 

@@ -27,11 +27,10 @@ class Visitor:
         """Runs the callback that has this output. Returns all that it set."""
         self.values |= changes or {}
         callback = next(each for each in self.callbacks() if output in _outputs(each))
+        outputs = [dict(zip(("id", "property"), each.split("."), strict=True)) for each in _outputs(callback)]
         body = {
             "output": callback["output"],
-            "outputs": [
-                dict(zip(("id", "property"), each.split("."), strict=True)) for each in _outputs(callback)
-            ],
+            "outputs": outputs if callback["output"].startswith("..") else outputs[0],
             "changedPropIds": list(changes or ()),
         }
         for kind in ("inputs", "state"):

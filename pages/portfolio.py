@@ -40,6 +40,7 @@ NAME, PATH = "Portfolio", "/"
 _PAGE = Answering("solve", SOLVED, "settings")
 _SHOWN, _JOB = _PAGE.shown, _PAGE.job
 _FOLDED = {"limit": "More limits", "estimate": "Estimates and views", "more": "More settings"}
+_TRACED, _NO_FRONTIER = "traced", "No frontier could be drawn."
 _POINTS = 30
 _PATIENCE = 3.0
 """Seconds after which a slow frontier is drawn with the points that it has."""
@@ -55,7 +56,12 @@ def layout(**_: str) -> html.Div:
         ),
     ]
     return two_columns(
-        controls, [*_PAGE.parts([opening("headline", "Solving…"), *_cards()]), dcc.Store("figures")]
+        controls,
+        [
+            *_PAGE.parts([opening("headline", "Solving…"), *_cards()]),
+            dcc.Store("figures"),
+            dcc.Store(_TRACED),
+        ],
     )
 
 
@@ -160,10 +166,7 @@ def _show_answer(solved: Draft) -> tuple[Any, ...]:
 @callback(
     Output("frontier", "figure"),
     Output("frontier-caption", "children"),
-    Output("composition", "figure"),
-    Output("composition-caption", "children"),
-    Output("points-table", "children"),
-    Output("points-caption", "children"),
+    Output(_TRACED, "data"),
     Input(_SHOWN, "data"),
     Input("axes", "value"),
 )
@@ -172,15 +175,28 @@ def _show_frontier(solved: Draft, axes: str) -> tuple[Any, ...]:
     try:
         curves = frontiers(case, _POINTS, _PATIENCE)
     except BallastError as error:
-        empty = message("No frontier could be drawn.")
-        return empty, error.message, empty, "", None, error.message
+        return message(_NO_FRONTIER), error.message, {"failure": error.message}
     is_worst_case = axes == "worst" and found.split is not None
     chart, outside = frontier_figure(case, found, curves, Axes.of(found.result, is_worst_case))
     caption = f"In-sample.{' Click the blue frontier to choose a portfolio.' * bool(curves.own)}"
     caption += f" Double-click for {counted(outside, 'more asset')}." if outside else ""
+    return chart, caption, {"study": solved}
+
+
+@callback(
+    Output("composition", "figure"),
+    Output("composition-caption", "children"),
+    Output("points-table", "children"),
+    Output("points-caption", "children"),
+    Input(_TRACED, "data"),
+)
+def _show_points(traced: dict[str, Any] | None) -> tuple[Any, ...]:
+    """After the frontier, which is in view and so must not wait for these."""
+    if traced and "failure" in traced:
+        return message(_NO_FRONTIER), "", None, traced["failure"]
+    case, found = _reviewed((traced or {}).get("study", {}))
+    curves = frontiers(case, _POINTS, _PATIENCE)
     return (
-        chart,
-        caption,
         composition_figure(case, found, curves),
         f"In-sample. {curves.names[not curves.own]} portfolios, from the safest to the boldest.",
         table("frontier", frontier_table(curves)),

@@ -140,7 +140,7 @@ def frontiers(case: Case, points: int, patience: float) -> Frontiers:
 
     def trace() -> Frontiers:
         scorer, is_worst_case = _scorer(case), isinstance(model, WorstCase)
-        own = case.frontier(model, points, patience) if hasattr(model, "min_return") else []
+        own = _own_frontier(case, points, patience)
         other = model.non_robust() if is_worst_case else Markowitz()
         count = len(own) if is_worst_case and len(own) > 1 else points
         reference = [] if isinstance(model, Markowitz) else case.frontier(other, count, patience)
@@ -152,6 +152,15 @@ def frontiers(case: Case, points: int, patience: float) -> Frontiers:
         )
 
     return case.keep(f"frontiers {points} {patience}", model.without_goal(), trace)
+
+
+def _own_frontier(case: Case, points: int, patience: float) -> list[Result]:
+    model = case.study.model
+    if not hasattr(model, "min_return"):
+        return []
+    if model.is_quick(case.inputs):  # Keeping its adversaries would take longer than solving.
+        return model.without_goal().frontier(case.inputs, points, patience)
+    return case.frontier(model, points, patience)
 
 
 def prepare(case: Case, points: int, patience: float, progress: Callable[[int, int], None]) -> bool:
