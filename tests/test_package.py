@@ -80,11 +80,9 @@ def source(tmp_path_factory):
     return folder
 
 
-@pytest.fixture(scope="module", params=["wheel", "git"])
-def installed(request, source, tmp_path_factory):
-    folder = tmp_path_factory.mktemp(request.param)
-    if request.param == "git":
-        return Installation(folder, f"git+{source.as_uri()}")
+@pytest.fixture(scope="module")
+def installed(source, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
     # This builds the wheel from a source archive, and so tests that too.
     output_of(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, source, cwd=folder)
     return Installation(folder, *folder.glob("*.whl"))
@@ -153,6 +151,17 @@ def test_the_command_solves_each_sample(installed, sample):
 def test_the_engine_is_a_library(installed):
     installed.write_study("us-stocks")
     assert float(installed.run("python", "-c", LIBRARY_CALL)) == pytest.approx(1)
+
+
+def test_installing_from_git_gives_the_same_files(installed, source, tmp_path):
+    def files_of(installation):
+        package = installation.site_packages / "ballast"
+        found = (path for path in package.rglob("*") if path.is_file() and path.suffix != ".pyc")
+        return {path.relative_to(package): path.read_bytes() for path in found}
+
+    from_git = Installation(tmp_path, f"git+{source.as_uri()}")
+    assert files_of(from_git) == files_of(installed)
+    assert "optimize" in from_git.run("ballast", "--help")
 
 
 def test_an_editable_install_runs_the_checkout(source, tmp_path):

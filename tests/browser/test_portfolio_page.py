@@ -141,6 +141,7 @@ def test_the_study_survives_pages_and_reloads_in_its_own_tab(open_tab):
     tab = open_tab().type(DELTA, "3")
     other = open_tab()
     expect(other.box(DELTA)).to_have_value("1")
+    other.page.close()
     tab.visit("Universe").visit("Portfolio").reload()
     expect(tab.box(DELTA)).to_have_value("3")
     tab.press("Reset to example")
