@@ -19,8 +19,8 @@ _ABOUT = "They can open, export and duplicate it, with its data and all its vers
 def share_dialog() -> dmc.Modal:
     box = dmc.TagsInput(id="share-names", label="Colleagues", flex=1, **{"aria-label": "Colleagues"})
     # Beside the box, since its suggestions would cover a button below.
-    row = dmc.Group([box, dmc.Button("Save sharing", id="share-confirm")], align="flex-end", gap="xs")
-    parts = [row, html.P(_ABOUT, className="caption"), dcc.Store("shared-study")]
+    row = dmc.Group([box, dmc.Button("Save sharing", id="share-confirm")], align="flex-end", mt=8)
+    parts = [html.P(_ABOUT, className="caption"), row, dcc.Store("shared-study")]
     return dmc.Modal(
         parts, id="share-dialog", title="Share the study", closeButtonProps={"aria-label": "Close"}
     )
