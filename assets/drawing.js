@@ -20,7 +20,7 @@
   function drawNext() {
     const [key, { element, props }] = held.entries().next().value;
     held.delete(key);
-    if (element.isConnected && window.dash_component_api.getLayout(element.id)?.props) window.dash_clientside.set_props(element.id, props);
+    if (element.isConnected && ballastProps(element.id)) window.dash_clientside.set_props(element.id, props);
   }
 
   function drawAll() {
@@ -34,7 +34,7 @@
 
   /* Setting what is set already still draws all that is inside it again, and runs what listens to it. */
   function isAlready(id, prop, value) {
-    const props = window.dash_component_api.getLayout(id.startsWith("{") ? JSON.parse(id) : id)?.props;
+    const props = ballastProps(id.startsWith("{") ? JSON.parse(id) : id);
     return Boolean(props) && JSON.stringify(props[prop] ?? null) === JSON.stringify(value);
   }
 

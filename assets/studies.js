@@ -3,7 +3,7 @@
   /* For each step of the undo history that left one study for another: the tie that the draft had. */
   const ties = new WeakMap();
 
-  const read = (id) => window.dash_component_api.getLayout(id).props.data;
+  const read = (id) => ballastProps(id).data;
   const set = (id, props) => window.dash_clientside.set_props(id, props);
   const sorted = (_, value) =>
     value?.constructor === Object ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;

@@ -12,7 +12,7 @@
   const past = [];
   const recalled = new Map(JSON.parse(sessionStorage.recalled ?? "[]"));
 
-  const read = (id) => window.dash_component_api.getLayout(id)?.props?.data;
+  const read = (id) => ballastProps(id)?.data;
   const set = (id, props) => window.dash_clientside.set_props(id, props);
   const skip = () => window.dash_clientside.no_update;
   const announce = (name, detail) => document.dispatchEvent(new CustomEvent(name, { detail }));
@@ -176,8 +176,8 @@
   /* The callback's outputs only make it run for new controls. Dash fails on writing to one that has just gone. */
   function write(ids, textOf) {
     for (const id of ids) {
-      const part = window.dash_component_api.getLayout(id);
-      if (part?.props && (part.props.children ?? "") !== textOf(id)) set(id, { children: textOf(id) });
+      const props = ballastProps(id);
+      if (props && (props.children ?? "") !== textOf(id)) set(id, { children: textOf(id) });
     }
     return ids.map(skip);
   }
@@ -232,8 +232,7 @@
     tabName: () => tab,
     scheduleTick(next, id) {
       clearTimeout(ticks[id.job]);
-      // For an id that has left the page, Dash gives the whole layout, which has no props.
-      const tick = () => window.dash_component_api.getLayout(id)?.props && set(id, { data: next });
+      const tick = () => ballastProps(id) && set(id, { data: next });
       if (next) ticks[id.job] = setTimeout(tick, TICK);
       return skip();
     },
@@ -290,8 +289,7 @@
     pointClicked(click) {
       const point = click?.points[0];
       // Dash leaves a heatmap's own data out of the click.
-      const cells = () => window.dash_component_api.getLayout(window.dash_clientside.callback_context.triggered_id)
-        .props.figure.data[point.curveNumber].customdata;
+      const cells = () => ballastProps(window.dash_clientside.callback_context.triggered_id).figure.data[point.curveNumber].customdata;
       const changes = (point && "z" in point ? cells()?.[point.y][point.x] : point?.customdata)?.[0];
       if (typeof changes === "string") edit(JSON.parse(changes), true);
     },

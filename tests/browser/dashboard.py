@@ -35,7 +35,7 @@ class Dashboard:
         self.page, self.address, self.faults = page, address, []
         page.set_default_timeout(PATIENCE)
         page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
-        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
         page.on("request", self._asked)
 
     def _asked(self, request):

@@ -60,6 +60,8 @@ def test_a_job_outlives_a_reload_can_be_cancelled_and_says_when_it_dies(open_tab
     expect(bar).to_contain_text("It was cancelled")
     tab.settle().page.locator(".compared").last.get_by_role("button", name="Remove").click()
     expect(bar).to_be_hidden()
+    # Only Portfolio has the figures that a new goal starts from.
+    assert "min_return" in tab.pick("Return target").study["model"]
 
 
 def test_portfolio_shows_any_strategy_in_sample_and_walked_forward(open_tab):
