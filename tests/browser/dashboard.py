@@ -7,13 +7,13 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 PATIENCE = 60_000
-_UNTIL_AT_REST = """async () => {
+_UNTIL_AT_REST = """async (calm) => {
     const isBusy = () =>
         Object.entries(store.getState().callbacks).some(([step, due]) => step !== "stored" && due.length) ||
         document.querySelector("[data-dash-is-loading=true], .job-open, .dash-graph--pending");
     const frame = () => new Promise((go) => requestAnimationFrame(() => setTimeout(go, 30)));
     const started = performance.now();
-    for (let calm = 0; calm < 4; calm = isBusy() ? 0 : calm + 1) {
+    for (calm = isBusy() ? 0 : calm; calm < 4; calm = isBusy() ? 0 : calm + 1) {
         if (performance.now() - started > PATIENCE) return "The page never came to rest.";
         await (calm ? frame() : new Promise((go) => setTimeout(go, 60)));
     }
@@ -56,7 +56,7 @@ class Dashboard:
         return self._drawn()
 
     def visit(self, name):
-        self.page.get_by_role("link", name=name, exact=True).click()
+        self._rested().get_by_role("link", name=name, exact=True).click()
         expect(self.page).to_have_title(f"{name} · Ballast")
         return self._drawn()
 
@@ -66,8 +66,14 @@ class Dashboard:
         return self.settle()
 
     def settle(self):
-        assert self.page.evaluate(_UNTIL_AT_REST) == ""
+        assert self.page.evaluate(_UNTIL_AT_REST, 0) == ""
         return self
+
+    def _rested(self):
+        """The page, once it has finished with whatever a test did to it directly. Until then it may hold
+        controls that are about to go. A page at rest costs no wait."""
+        assert self.page.evaluate(_UNTIL_AT_REST, 4) == ""
+        return self.page
 
     def until(self, condition):
         """Playwright's own wait evaluates text in the page, which the page's policy forbids."""
@@ -106,12 +112,13 @@ class Dashboard:
         return self.page.locator(f'input[aria-label="{label}"]')
 
     def type(self, label, text):
+        self._rested()
         self.box(label).fill(text)
         self.box(label).blur()
         return self.settle()
 
     def press(self, name):
-        dialog = self.page.get_by_role("dialog")
+        dialog = self._rested().get_by_role("dialog")
         (dialog if dialog.count() else self.page).get_by_role("button", name=name).first.click()
         return self.settle()
 
@@ -129,16 +136,17 @@ class Dashboard:
         raise AssertionError(f"{key} does not reach {name}.")
 
     def pick(self, text):
-        self.page.get_by_role("radiogroup").get_by_text(text, exact=True).click()
+        self._rested().get_by_role("radiogroup").get_by_text(text, exact=True).click()
         return self.settle()
 
     def select(self, label, option):
+        self._rested()
         self.box(label).click()
         self.page.get_by_role("option", name=option, exact=True).click()
         return self.settle()
 
     def drag(self, label, pixels):
-        box = self.page.get_by_role("slider", name=label).bounding_box()
+        box = self._rested().get_by_role("slider", name=label).bounding_box()
         x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         self.page.mouse.move(x, y)
         self.page.mouse.down()
@@ -148,13 +156,13 @@ class Dashboard:
         return self.settle()
 
     def type_in_cell(self, grid, row, column, text):
-        self.page.locator(f'#{grid} [row-index="{row}"] [col-id="{column}"]').click()
+        self._rested().locator(f'#{grid} [row-index="{row}"] [col-id="{column}"]').click()
         self.page.locator(f"#{grid} .ag-cell input:not([type=checkbox])").fill(text)
         self.page.keyboard.press("Enter")
         return self.settle()
 
     def choose_in_cell(self, grid, row, column, option):
-        cell = self.page.locator(f'#{grid} [row-index="{row}"] [col-id="{column}"]')
+        cell = self._rested().locator(f'#{grid} [row-index="{row}"] [col-id="{column}"]')
         cell.click()
         if not self.page.locator(".ag-select-list").is_visible():
             cell.locator(".ag-picker-field-wrapper").click()
@@ -163,7 +171,7 @@ class Dashboard:
 
     def upload(self, name, content, role="uploads"):
         file = {"name": name, "mimeType": "text/csv", "buffer": content}
-        self.page.set_input_files(f"[data-upload={role}] input[type=file]", file)
+        self._rested().set_input_files(f"[data-upload={role}] input[type=file]", file)
         return self.settle()
 
     def download(self, button):

@@ -62,10 +62,10 @@ def test_scenarios_are_typed_and_uploaded_and_a_node_shows_its_portfolio(open_ta
     tab.settle().press("Done").press("Set by stage: Doubt in the returns")
     assert tab.study["plan"]["model"]["rho"] == [0.01]
     assert "<b>Bust" in tab.page.locator("#tree .textpoint").all_text_contents()
-    tab.page.locator("#tree .scatterlayer .trace").last.locator(".point").nth(1).click(force=True)
+    tab.whole().page.locator("#tree .scatterlayer .trace").last.locator(".point").nth(1).click(force=True)
     expect(tab.page.locator("#node-caption")).to_contain_text("After <b>Bust")
     weights = simulate(tab.study).own.result.plan.portfolios.loc[1]
-    assert f"{weights.max():.1%}" in tab.page.locator("#node .bartext").all_text_contents()
+    assert f"{weights.max():.1%}" in tab.whole().page.locator("#node .bartext").all_text_contents()
     assert tab.select("Node shown", "Today").dark().audit().text("#node-caption") == "Today."
 
 

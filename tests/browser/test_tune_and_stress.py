@@ -13,7 +13,7 @@ def test_a_value_adopted_on_tune_is_found_on_portfolio(open_tab):
         expect(tab.page.locator(f"#{card} .main-svg").first).to_be_visible()
     tab.audit().page.locator("#regret .nsewdrag").click(position={"x": 20, "y": 10}, delay=100, force=True)
     expect(tab.page.locator("h1")).to_contain_text("At δ = 4,")
-    tab.page.locator("#swept").scroll_into_view_if_needed()
+    tab.whole().page.locator("#swept").scroll_into_view_if_needed()
     box = tab.page.locator("#swept .nsewdrag").bounding_box()
     tab.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
     expect(tab.page.locator("h1")).to_contain_text("At δ = 2,")
