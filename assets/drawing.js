@@ -3,6 +3,7 @@
 (() => {
   const PAUSE = 1500;
   const BETWEEN = 60;
+  const HEADING = 40; // A card of which no more than this shows has only its title in view.
   const held = new Map();
   const newest = new Map();
   const patient = new Set();
@@ -14,7 +15,7 @@
 
   function isOutOfView(element) {
     const box = element.closest(".results") && boxOf(element);
-    return Boolean(box?.width) && (box.top > innerHeight || box.bottom < 0);
+    return Boolean(box?.width) && (box.top > innerHeight - HEADING || box.bottom < 0);
   }
 
   function drawNext() {

@@ -38,6 +38,8 @@
     return path ? changed(study, path.split("."), value) : value;
   }
 
+  const edited = (changes) => Object.entries(changes).reduce(withChange, read("study"));
+
   function show(study, rebuild) {
     // The store compares its data with what it saved, and never settles on a value that JSON drops.
     set("study", { data: JSON.parse(JSON.stringify(study)) });
@@ -55,7 +57,7 @@
       const name = String(before.name).startsWith("Example:") ? { name: null } : {};
       changes = { ...changes, ...name, "backtest.benchmark": null, "backtest.start": null, "stress.shocks": null };
     }
-    const after = Object.entries(changes).reduce(withChange, before);
+    const after = edited(changes);
     if (JSON.stringify(after) !== JSON.stringify(before)) {
       if (past.push(before) > MOST_UNDOS) past.shift();
       if ("" in changes) announce("study-replaced", { before, after });
@@ -220,7 +222,7 @@
     if (scenarios) set("scenario-request", { data: { ...JSON.parse(scenarios), at: Date.now() } });
   });
 
-  window.ballastDraft = { past, show }; // For studies.js.
+  window.ballastDraft = { past, show, edit, edited }; // For studies.js, sliders.js and ahead.js.
   window.dash_clientside = window.dash_clientside || {};
   window.dash_clientside.ballast = {
     applyChanges: (changes) => void (changes && edit(changes, true)),
@@ -246,7 +248,8 @@
     switchChanged: (checked, id) => edit({ [id.path]: checked }),
     severalChanged: (values, id) => edit({ [id.path]: values }),
     colourChanged: (colour, id) => (/^#[0-9a-f]{6}$/i.test(colour) ? edit({ [id.path]: colour }) : skip()),
-    cautionMoved: (value, paths) => edit(Object.fromEntries(paths.map((path) => [path, path === paths.at(-1) ? value : null]))),
+    cautionMoved: (_, paths) =>
+      window.ballastSliders.moved("caution-slider", (value) => Object.fromEntries(paths.map((path) => [path, path === paths.at(-1) ? value : null]))),
     choiceChanged(value) {
       if (!value) return skip();
       const choice = JSON.parse(value);
@@ -261,10 +264,10 @@
       if (hasGoal) Object.assign(choice.changes, Object.fromEntries(kept));
       return edit(choice.changes, true);
     },
-    sliderChanged(slid, typed, id) {
+    sliderChanged(value, typed, id) {
       const wasSlid = window.dash_clientside.callback_context.triggered_id.role === "slider";
-      if (wasSlid) edit({ [id.path]: number(slid, id.scale) });
-      return wasSlid ? [skip(), slid] : [typeof typed === "number" ? typed : skip(), skip()];
+      if (wasSlid) window.ballastSliders.moved(id, (slid) => ({ [id.path]: number(slid, id.scale) }));
+      return wasSlid ? [skip(), value] : [typeof typed === "number" ? typed : skip(), skip()];
     },
     cellsChanged(cells) {
       const changes = {};

@@ -31,7 +31,6 @@ from .visitor import Visitor
 
 _USERS, _BACKTESTS, _SECONDS, _THOUGHT_SECONDS = 20, 2, 150, (5, 15)
 _PASSWORD = "for the load test only"
-_IN_VIEW = ("weights.figure", "frontier.figure")
 _BELOW = (
     "composition.figure",
     "rules-table.children",
@@ -109,10 +108,10 @@ def _slide(visitor: Visitor, user: int, tally: _Tally) -> None:
     dice = random.Random(user)
     pause = dice.uniform(0, _THOUGHT_SECONDS[1])
     while not tally.over.wait(pause):
+        visitor.ask("solve", _study(user, dice))  # Where the hand rested on its way.
         study, started = _study(user, dice), monotonic()
-        visitor.ask("solve", study)
-        for output in _IN_VIEW:
-            visitor.call(output)
+        if "frontier.figure" not in visitor.ask("solve", study):
+            raise RuntimeError("An answer came without its frontier.")
         tally.waits.append(monotonic() - started)
         tally.answers.append((study, visitor.values["weights.figure"]))
         for output in _BELOW:

@@ -5,17 +5,24 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack
+from itertools import count
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 from typing import Any
+
+from components.state import EXAMPLE
 
 from .harness import CannotRunError, Data, require_unix
 from .rows import Row, rounded
 from .servers import Server, idle_dashboard
 
 _DELTA, _WIDTH, _MOVES, _STEP_PIXELS = "Doubt in the estimates (δ)", 1440, 9, 14
-_WINDOWS = {"the charts in a 1440 × 900 window": 900, "every chart and table of the page, all in view": 6000}
+_WINDOWS = {
+    900: ("the charts in a 1440 × 900 window", (0.2, 0, 1)),
+    6000: ("every chart and table of the page, all in view", (0.2,)),
+}
+"""By height: what is in view, and for how many seconds the hand rests before it lets go."""
 _WATCH = """() => {
     window.drawn = {};
     addEventListener("pointerup", () => ((window.released = performance.now()), (window.drawn = {})), true);
@@ -44,16 +51,24 @@ def rows(_: Data) -> Iterator[Row]:
     require_unix()
     with ExitStack() as stack:
         browser, folder = _browser(stack), Path(stack.enter_context(TemporaryDirectory()))
-        address = stack.enter_context(idle_dashboard(folder)).address()
-        for turn, (what, height) in enumerate(_WINDOWS.items()):
-            page, sizes = _opened(browser, address, height)
-            # Each window has values of δ of its own, so that no answer comes from the cache.
-            ours, figures = _moves(page, page.get_by_role("slider", name=_DELTA), turn)
-            page.close()
-            bare = _bare_moves(browser, folder, height, {"sizes": sizes, "figures": figures})
-            detail = f"{rounded(median(ours))} s ÷ {rounded(median(bare))} s, {len(sizes)} charts"
-            case = f"Releasing δ to drawn charts ÷ bare Dash: {what}"
-            yield Row(case, median(ours) / median(bare), "×", at_most=1.5, detail=detail)
+        address, turns = stack.enter_context(idle_dashboard(folder)).address(), count()
+        for height, (what, rests) in _WINDOWS.items():
+            bare = None
+            for rest in rests:
+                page, sizes = _opened(browser, address, height, _unsolved(next(turns)))
+                ours, figures = _moves(page, page.get_by_role("slider", name=_DELTA), rest)
+                page.close()
+                bare = bare or _bare_moves(browser, folder, height, {"sizes": sizes, "figures": figures})
+                detail = f"{rounded(median(ours))} s ÷ {rounded(median(bare))} s, {len(sizes)} charts"
+                when = f"after a rest of {rest} s" if rest else "in mid-move"
+                case = f"Releasing δ {when} ÷ bare Dash: {what}"
+                yield Row(case, median(ours) / median(bare), "×", at_most=1.5, detail=detail)
+
+
+def _unsolved(turn: int) -> str:
+    """A script that starts the tab on the example at a rate of its own, so that no answer is in the cache."""
+    study = EXAMPLE | {"risk_free": EXAMPLE["risk_free"] + turn / 1e5}
+    return f"sessionStorage.study = {json.dumps(json.dumps(study))}; sessionStorage['study-timestamp'] = 1"
 
 
 def _browser(stack: ExitStack) -> Any:
@@ -67,24 +82,25 @@ def _browser(stack: ExitStack) -> Any:
     return stack.enter_context(stack.enter_context(sync_playwright()).chromium.launch(executable_path=path))
 
 
-def _opened(browser: Any, address: str, height: int) -> tuple[Any, dict[str, list[int]]]:
+def _opened(browser: Any, address: str, height: int, script: str = "") -> tuple[Any, dict[str, list[int]]]:
     page = browser.new_page(viewport={"width": _WIDTH, "height": height})
+    page.add_init_script(script)
     page.goto(address)
     page.wait_for_selector(".js-plotly-plot .barlayer .point", state="attached")
     page.wait_for_timeout(2 * _REST_MILLISECONDS)
     return page, page.evaluate(_WATCH)
 
 
-def _moves(page: Any, thumb: Any, nudges: int = 0) -> tuple[list[float], list[Any]]:
+def _moves(page: Any, thumb: Any, rest: float = 0.2) -> tuple[list[float], list[Any]]:
     """The seconds that each took, and the figures that it drew."""
     seconds, figures = [], []
-    for move in range(_MOVES):
+    for _ in range(_MOVES):
         box = thumb.bounding_box()
         across, down = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         page.mouse.move(across, down)
         page.mouse.down()
-        page.mouse.move(across + _STEP_PIXELS * (1 + nudges / 2 * (not move)), down, steps=3)
-        page.wait_for_timeout(200)
+        page.mouse.move(across + _STEP_PIXELS, down, steps=3)
+        page.wait_for_timeout(1000 * rest)
         page.mouse.up()
         seconds.append(page.evaluate(_UNTIL_DRAWN) / 1000)
         page.wait_for_timeout(_REST_MILLISECONDS)

@@ -32,6 +32,11 @@ def _panel_tools() -> html.Div:
     return html.Div(tools, className="panel-tools")
 
 
+def place_for_controls(name: str) -> html.Div:
+    """`{name}-controls`. If Dash counted its clicks, each one would draw all the controls in it again."""
+    return html.Div(id=f"{name}-controls", disable_n_clicks=True)
+
+
 def section(title: str, *children: Any) -> html.Section:
     return html.Section([html.H2(title), *children], className="panel-section")
 
@@ -43,7 +48,7 @@ def card(
     heading = html.Div([html.H2(title), html.Div(tools, className="card-tools")], className="card-heading")
     note = html.P(caption, id=f"{name}-caption", className="caption")
     parts = [heading, note, *body, explanation(name)]
-    return html.Section(parts, className=f"card span-{span}", id=f"{name}-card")
+    return html.Section(parts, className=f"card span-{span}", id=f"{name}-card", disable_n_clicks=True)
 
 
 def chart_card(name: str, title: str, span: int = 12, height: str = "medium", **more: Any) -> html.Section:

@@ -74,6 +74,7 @@ def number_field(setting: Setting, aside: Any = None) -> html.Div:
         step=setting.shown(setting.control.step),
         size="sm",
         thumbLabel=setting.label,
+        updatemode="drag",
     )
     track = slider if aside is None else html.Div([slider, aside], className="field-row")
     return framed(setting, track, beside=_number_input(setting, "beside"))

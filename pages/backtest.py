@@ -17,6 +17,7 @@ from components.cards import (
     chart_outputs,
     opening,
     opening_outputs,
+    place_for_controls,
     section,
     switch,
     two_columns,
@@ -42,9 +43,9 @@ _SHOWN = _PAGE.shown
 
 def layout(**_: str) -> html.Div:
     controls = [
-        section("Walk forward", html.Div(id="schedule-controls")),
-        section("Compare with", html.Div(id="comparison-controls")),
-        section("Your strategy", html.Div(id="tested-controls")),
+        section("Walk forward", place_for_controls("schedule")),
+        section("Compare with", place_for_controls("comparison")),
+        section("Your strategy", place_for_controls("tested")),
     ]
     return two_columns(controls, _PAGE.parts([opening("verdict", "Waiting for the backtest…"), *_cards()]))
 

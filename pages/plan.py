@@ -15,6 +15,7 @@ from components.cards import (
     divider,
     opening,
     opening_outputs,
+    place_for_controls,
     section,
     table_card,
     two_columns,
@@ -56,10 +57,10 @@ _CHARTS = ("fan", "trade", "stages", "final", "falls", "below")
 
 def layout(**_: str) -> html.Div:
     controls = [
-        section("Your question", html.Div(id="question-controls")),
+        section("Your question", place_for_controls("question")),
         html.Div(id="compared-plans"),
         section("Mandate", html.Div(id="plan-mandate")),
-        section("Simulation", html.Div(id="simulation-controls")),
+        section("Simulation", place_for_controls("simulation")),
         html.Details([html.Summary("More settings"), html.Div(id="plan-more")], className="panel-section"),
         html.Div(id="adoption", className="panel-section panel-foot"),
     ]

@@ -8,9 +8,19 @@ from dash import Input, Output, State, callback, clientside_callback, dcc, html,
 from dash.exceptions import PreventUpdate
 
 from components import strategy_summary, summary
-from components.answering import Answering
+from components.answering import Answering, Glance
 from components.backtest.running import JOB
-from components.cards import card, divider, opening, opening_outputs, section, switch, two_columns
+from components.cards import (
+    card,
+    chart_outputs,
+    divider,
+    opening,
+    opening_outputs,
+    place_for_controls,
+    section,
+    switch,
+    two_columns,
+)
 from components.controls import Form
 from components.figures.base import graph, message
 from components.figures.frontier import Axes, frontier_figure
@@ -29,7 +39,7 @@ from components.worst_case import worst_case_cards, worst_case_outputs, worst_ca
 from engine import BallastError, Study
 from engine.analysis.case import Case
 from engine.analysis.naming import NON_ROBUST
-from engine.analysis.review import PREPARED, Review, frontiers, prepare, review
+from engine.analysis.review import PREPARED, Review, frontiers, is_instant, prepare, review
 from engine.cache import kept, key_of
 from engine.estimates.estimator import Estimator
 from engine.mandate import Mandate
@@ -41,6 +51,7 @@ _PAGE = Answering("solve", SOLVED, "settings")
 _SHOWN, _JOB = _PAGE.shown, _PAGE.job
 _FOLDED = {"limit": "More limits", "estimate": "Estimates and views", "more": "More settings"}
 _TRACED, _NO_FRONTIER = "traced", "No frontier could be drawn."
+_FRONTIER = ("frontier", "figure"), ("frontier-caption", "children"), (_TRACED, "data")
 _POINTS = 30
 _PATIENCE = 3.0
 """Seconds after which a slow frontier is drawn with the points that it has."""
@@ -48,10 +59,10 @@ _PATIENCE = 3.0
 
 def layout(**_: str) -> html.Div:
     controls = [
-        section("Model", html.Div(id="model-controls")),
-        section("Mandate", html.Div(id="mandate-controls")),
+        section("Model", place_for_controls("model")),
+        section("Mandate", place_for_controls("mandate")),
         *(
-            html.Details([html.Summary(title), html.Div(id=f"{name}-controls")], className="panel-section")
+            html.Details([html.Summary(title), place_for_controls(name)], className="panel-section")
             for name, title in _FOLDED.items()
         ),
     ]
@@ -134,15 +145,14 @@ def _reviewed(solved: Draft) -> tuple[Case, Review]:
         raise PreventUpdate from None
 
 
-@callback(
-    *opening_outputs("headline"),
-    Output("figures", "data"),
-    Output("weights", "figure"),
-    Output("weights-caption", "children"),
-    Input(_SHOWN, "data"),
-)
-def _show_answer(solved: Draft) -> tuple[Any, ...]:
+def _first_view(solved: Draft, axes: str) -> tuple[Any, ...]:
+    """A frontier that takes a while follows by itself, so that the weights need not wait for it."""
     case, found = _reviewed(solved)
+    frontier = _frontier(solved, case, found, axes) if is_instant(case) else (no_update,) * len(_FRONTIER)
+    return *_answer(case, found), *frontier
+
+
+def _answer(case: Case, found: Review) -> tuple[Any, ...]:
     result = found.result
     # Rounded so that either, taken as a goal, stays within reach.
     figures = {
@@ -164,14 +174,20 @@ def _show_answer(solved: Draft) -> tuple[Any, ...]:
 
 
 @callback(
-    Output("frontier", "figure"),
-    Output("frontier-caption", "children"),
-    Output(_TRACED, "data"),
+    *(Output(*each, allow_duplicate=True) for each in _FRONTIER),
     Input(_SHOWN, "data"),
     Input("axes", "value"),
+    State(_TRACED, "data"),
+    prevent_initial_call=True,
 )
-def _show_frontier(solved: Draft, axes: str) -> tuple[Any, ...]:
-    case, found = _reviewed(solved)
+def _show_frontier(solved: Draft, axes: str, traced: dict[str, Any] | None) -> tuple[Any, ...]:
+    """Called for every answer, so that a slow frontier of an earlier study is dropped."""
+    if traced == {"study": solved, "axes": axes}:
+        raise PreventUpdate
+    return _frontier(solved, *_reviewed(solved), axes)
+
+
+def _frontier(solved: Draft, case: Case, found: Review, axes: str) -> tuple[Any, ...]:
     try:
         curves = frontiers(case, _POINTS, _PATIENCE)
     except BallastError as error:
@@ -180,7 +196,7 @@ def _show_frontier(solved: Draft, axes: str) -> tuple[Any, ...]:
     chart, outside = frontier_figure(case, found, curves, Axes.of(found.result, is_worst_case))
     caption = f"In-sample.{' Click the blue frontier to choose a portfolio.' * bool(curves.own)}"
     caption += f" Double-click for {counted(outside, 'more asset')}." if outside else ""
-    return chart, caption, {"study": solved}
+    return chart, caption, {"study": solved, "axes": axes}
 
 
 @callback(
@@ -256,5 +272,11 @@ def _show_worst_case(solved: Draft, picked: str) -> tuple[Any, ...]:
     return worst_case_view(case, found, as_change=picked == "change")
 
 
-_PAGE.register(_is_ready)
+_FIRST = [
+    *opening_outputs("headline"),
+    Output("figures", "data"),
+    *chart_outputs("weights"),
+    *(Output(*each) for each in _FRONTIER),
+]
+_PAGE.register(_is_ready, Glance(_FIRST, [State("axes", "value")], _first_view))
 clientside_callback(script("pointClicked"), Input("frontier", "clickData"), prevent_initial_call=True)

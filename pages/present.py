@@ -23,7 +23,7 @@ from dash import (
 from dash.exceptions import PreventUpdate
 
 from components.answering import Answering
-from components.cards import card, section, two_columns
+from components.cards import card, place_for_controls, section, two_columns
 from components.explanations import explanation
 from components.jobs.bar import attend, job_bar, job_inputs
 from components.jobs.work import obtain, prepare
@@ -51,9 +51,9 @@ _FORMATS = {"Price": "decimal"} | dict.fromkeys(
 
 def layout(**_: str) -> html.Div:
     controls = [
-        section("Trades", html.Div(id="trade-controls")),
-        section("Client", html.Div(id="client-controls")),
-        section("Story", html.Div(id="story-controls")),
+        section("Trades", place_for_controls("trade")),
+        section("Client", place_for_controls("client")),
+        section("Story", place_for_controls("story")),
         section("Client links", *link_controls()),
     ]
     buttons = [

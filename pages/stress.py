@@ -16,6 +16,7 @@ from components.cards import (
     drawn_card,
     opening,
     opening_outputs,
+    place_for_controls,
     section,
     table_card,
     two_columns,
@@ -51,10 +52,10 @@ _OVERLAPS = {
 
 def layout(**_: str) -> html.Div:
     controls = [
-        section("Your own period", html.Div(id="period-controls")),
-        section("Tests", html.Div(id="test-controls")),
-        section("Simulation", html.Div(id="path-controls")),
-        section("Today's holdings", html.Div(id="held-controls")),
+        section("Your own period", place_for_controls("period")),
+        section("Tests", place_for_controls("test")),
+        section("Simulation", place_for_controls("path")),
+        section("Today's holdings", place_for_controls("held")),
         html.Details([html.Summary("Model"), html.Div(id="stressed-model")], className="panel-section"),
     ]
     return two_columns(controls, _PAGE.parts([opening("hurt", "Waiting for the tests…"), *_cards()]))

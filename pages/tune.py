@@ -16,6 +16,7 @@ from components.cards import (
     divider,
     opening,
     opening_outputs,
+    place_for_controls,
     section,
     table_card,
     tile,
@@ -70,9 +71,9 @@ _COLUMNS = {
 
 def layout(**_: str) -> html.Div:
     controls = [
-        section("Sweep", html.Div(id="sweep-controls")),
+        section("Sweep", place_for_controls("sweep")),
         section("Model", html.Div(id="tuned-model")),
-        section("Out of sample", html.Div(id="walk-controls")),
+        section("Out of sample", place_for_controls("walk")),
         html.Details([html.Summary("More settings"), html.Div(id="tune-more")], className="panel-section"),
     ]
     cards = [

@@ -115,6 +115,7 @@ def caution_slider(draft: Draft, data: Case | None) -> list[Any]:
                 step=dial.step,
                 showLabelOnHover=False,
                 thumbLabel="Caution",
+                updatemode="drag",
                 flex=1,
                 classNames={"label": "unseen"},
             )

@@ -30,6 +30,7 @@ from .wealth import wealth
 
 MEAN_VARIANCE = "Mean–variance"
 PREPARED = "prepared"
+_MOST_INSTANT = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +91,9 @@ class _WorstCaseScorer(_Scorer):
         self.game, self._trusting = model.game(inputs), model.non_robust().game(inputs)
 
     def __call__(self, weights: Array, solved: Result | None = None) -> Scored:
-        return Scored(self._under(self._trusting, weights), solved or self._under(self.game, weights))
+        worst = solved or self._under(self.game, weights)
+        # One table of weights for both, since the cache spends most of its time on these.
+        return Scored(replace(self._under(self._trusting, weights), weights=worst.weights), worst)
 
     def _under(self, game: Game, weights: Array) -> Result:
         return self._model.describe(game.score(weights), game, self.inputs.estimates)
@@ -152,6 +155,13 @@ def frontiers(case: Case, points: int, patience: float) -> Frontiers:
         )
 
     return case.keep(f"frontiers {points} {patience}", model.without_goal(), trace)
+
+
+def is_instant(case: Case) -> bool:
+    """Whether its frontiers take about as long as drawing them."""
+    model = case.study.model
+    is_small = len(case.market.assets) <= _MOST_INSTANT
+    return is_small and isinstance(model, WorstCase) and model.has_shortcut(case.inputs)
 
 
 def _own_frontier(case: Case, points: int, patience: float) -> list[Result]:

@@ -124,11 +124,11 @@ class Book:
         further = (-each.room(weights, self) for each in self.further_rules)
         return max([float((self.lower - weights).max()), float((weights - self.upper).max()), *further])
 
-    @property
+    @cached_property
     def is_relative(self) -> bool:
         return bool(self.benchmark.any())
 
-    @property
+    @cached_property
     def signs(self) -> Array | None:
         """The sign of each column's exposure, if the bounds settle them all."""
         long, short = (self.lower >= self.benchmark)[:-1], (self.upper <= self.benchmark)[:-1]
@@ -142,7 +142,7 @@ class Book:
         return self.costs * np.abs(weights - self.holdings)
 
     def labelled(self, weights: Array) -> pd.Series:
-        return pd.Series(weights[self.investable], index=self._index.view(), name="weight")
+        return pd.Series(weights[self.investable], index=self._index.view(), name="weight", copy=False)
 
     @cached_property
     def _index(self) -> pd.Index:

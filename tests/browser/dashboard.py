@@ -8,9 +8,16 @@ from playwright.sync_api import expect
 
 PATIENCE = 60_000
 _UNTIL_AT_REST = """async (calm) => {
+    // A page's first grid waits for its code, and then for React, with no sign of either in Dash's queue.
+    const isRecent = (file) =>
+        file.name.includes("async-community") && performance.now() < file.responseEnd + 9000;
+    const isFirstGridDue = () =>
+        !(window.hasHadGrid ||= document.querySelector(".ag-root")) &&
+        performance.getEntriesByType("resource").some(isRecent);
     const isBusy = () =>
         Object.entries(store.getState().callbacks).some(([step, due]) => step !== "stored" && due.length) ||
-        document.querySelector("[data-dash-is-loading=true], .job-open, .dash-graph--pending");
+        document.querySelector("[data-dash-is-loading=true], .job-open, .dash-graph--pending") ||
+        document.head.querySelector("script[src*=async-]") || isFirstGridDue();
     const frame = () => new Promise((go) => requestAnimationFrame(() => setTimeout(go, 30)));
     const started = performance.now();
     for (calm = isBusy() ? 0 : calm; calm < 4; calm = isBusy() ? 0 : calm + 1) {
@@ -78,7 +85,7 @@ class Dashboard:
     def until(self, condition):
         """Playwright's own wait evaluates text in the page, which the page's policy forbids."""
         deadline = time.monotonic() + PATIENCE / 1000
-        while not self.page.evaluate(condition):
+        while not (condition() if callable(condition) else self.page.evaluate(condition)):
             assert time.monotonic() < deadline, condition
             self.page.wait_for_timeout(100)
 
@@ -145,14 +152,19 @@ class Dashboard:
         self.page.get_by_role("option", name=option, exact=True).click()
         return self.settle()
 
-    def drag(self, label, pixels):
-        box = self._rested().get_by_role("slider", name=label).bounding_box()
+    def hold(self, label, pixels):
+        """Drags a slider, which must follow the pointer, and does not let go."""
+        thumb = self._rested().get_by_role("slider", name=label)
+        box, before = thumb.bounding_box(), thumb.get_attribute("aria-valuenow")
         x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
         self.page.mouse.move(x, y)
         self.page.mouse.down()
         self.page.mouse.move(x + pixels, y, steps=4)
-        self.page.wait_for_timeout(100)
-        self.page.mouse.up()
+        expect(thumb).not_to_have_attribute("aria-valuenow", before)
+        return self
+
+    def drag(self, label, pixels):
+        self.hold(label, pixels).page.mouse.up()
         return self.settle()
 
     def type_in_cell(self, grid, row, column, text):
@@ -190,6 +202,8 @@ class Dashboard:
         }
 
     def text(self, selector):
-        if self.page.locator(selector).evaluate("part => part.getBoundingClientRect().top > innerHeight"):
+        if self.page.locator(selector).evaluate(
+            "part => part.getBoundingClientRect().top > innerHeight - 99"
+        ):
             self.whole()
         return self.page.locator(selector).inner_text()

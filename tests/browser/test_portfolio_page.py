@@ -42,6 +42,25 @@ def test_more_doubt_moves_the_weights_toward_cash(open_tab):
     assert tab.weights() == {name: round(weight * 100, 1) for name, weight in last.items() if weight}
 
 
+def test_a_held_slider_is_solved_ahead_and_edits_the_study_once_on_release(open_tab):
+    tab, asked = open_tab(), []
+    before = tab.weights()
+
+    def note(request):
+        if (request.post_data or "").startswith('{"output":"..solve-shown.data'):
+            asked.append(request.post_data_json["inputs"][0]["value"]["model"]["ambiguity"]["delta"])
+
+    tab.page.on("request", note)
+    delta = float(tab.hold(DELTA, 90).settle().box(DELTA).input_value())
+    tab.until(lambda: delta in asked)
+    assert (delta > 2, tab.study, tab.weights()) == (True, EXAMPLE, before)
+    tab.page.mouse.up()
+    assert (tab.settle().study["model"]["ambiguity"]["delta"], asked.count(delta)) == (delta, 1)
+    solved = optimize(tab.study).weights
+    assert tab.weights() == {name: round(weight * 100, 1) for name, weight in solved.items() if weight}
+    assert (tab.press("Undo").study, tab.weights()) == (EXAMPLE, before)
+
+
 def test_an_unreachable_target_offers_a_way_out(open_tab):
     tab = open_tab()
     before = tab.weights()

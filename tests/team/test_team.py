@@ -50,8 +50,9 @@ def redis(team):
 
 
 def weights_shown(visitor, study):
-    assert visitor.wait_for("solve", study)["solve-results.className"] == "results"
-    return visitor.call("weights.figure", {"solve-shown.data": study})["weights.figure"]["data"]
+    answer = visitor.wait_for("solve", study)
+    assert answer["solve-results.className"] == "results"
+    return answer["weights.figure"]["data"]
 
 
 def test_the_workers_run_every_page_s_example(team):

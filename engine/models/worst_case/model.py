@@ -174,10 +174,14 @@ class WorstCase(Model):
             return False
         if game.region.covariances.form() is None:
             return size <= _QUICK_SEMIDEFINITE
-        direct = DirectProgram.for_game(game)
-        return size <= _QUICK_DENSE or (
-            direct is not None and direct.is_sure and inputs.book.lower.min() >= 0
-        )
+        return size <= _QUICK_DENSE or self.has_shortcut(inputs)
+
+    def has_shortcut(self, inputs: Inputs) -> bool:
+        """Whether every solve can go without cvxpy, on the few assets held."""
+        if inputs.book.is_selective or inputs.book.lower.min() < 0:
+            return False
+        direct = DirectProgram.for_game(self.game(inputs))
+        return direct is not None and direct.is_sure
 
     def frontier(self, inputs: Inputs, points: int, patience: float | None = None) -> list[Result]:
         search = Search(self.game(inputs), inputs.time_limit)
