@@ -2,6 +2,7 @@
 
 import logging
 import re
+import secrets
 import threading
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,13 +11,13 @@ from hashlib import sha256
 from hmac import compare_digest
 
 from cachetools import TTLCache, cached
-from flask import Blueprint, Flask, Request, redirect, request, session
+from flask import Blueprint, Flask, Request, current_app, redirect, request, session
 from flask.typing import ResponseReturnValue
 from flask_login import LoginManager, UserMixin, login_user
 from werkzeug.security import check_password_hash, generate_password_hash
 
 from engine import InputError
-from engine.store.accounts import password_hashes
+from engine.store.accounts import end_session, ended_session_ids, password_hashes
 from engine.users import SOLE_USER, user_named
 
 from . import attempts
@@ -52,13 +53,23 @@ def accounts() -> dict[str, str]:
     return password_hashes()
 
 
+@cached(TTLCache(1, _SECONDS_REMEMBERED), lock=threading.Lock())
+def _ended() -> frozenset[str]:
+    return ended_session_ids()
+
+
 def _users() -> dict[str, User]:
     return {name: User(name, secret) for name, secret in (accounts() or {SOLE_USER: policy().token}).items()}
 
 
 def _returning(user_id: str) -> User | None:
-    user = _users().get(user_id.partition(" ")[2]) if policy().kind == "sign-in" else None
-    return user if user and user.get_id() == user_id else None
+    if policy().kind != "sign-in":
+        return None
+    user = _users().get(user_id.partition(" ")[2])
+    if user and user.get_id() == user_id and session.get("id") not in _ended():
+        return user
+    session.clear()  # Or the cookie could be signed afresh, and outlast the record of its end.
+    return None
 
 
 def _vouched_for(asked: Request) -> User | None:
@@ -83,6 +94,9 @@ def form() -> ResponseReturnValue:
 @routes.post("/sign-out")
 def sign_out() -> ResponseReturnValue:
     if policy().kind == "sign-in":
+        if session_id := session.get("id"):
+            end_session(session_id, current_app.permanent_session_lifetime)
+            _ended.cache_clear()
         session.clear()
     return redirect("/sign-in", 303)
 
@@ -115,6 +129,7 @@ def _by_password(name: str, password: str) -> ResponseReturnValue:
 def _welcome(user: User) -> ResponseReturnValue:
     session.clear()
     login_user(user)
+    session["id"] = secrets.token_hex(16)
     wanted = request.args.get("next", "")
     return redirect(wanted if re.fullmatch(r"/(\w[\w\-?=&%]*)?", wanted, re.ASCII) else "/", 303)
 

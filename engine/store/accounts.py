@@ -1,13 +1,14 @@
-"""Users who sign in with a password, and the key with which their cookies are signed."""
+"""Users who sign in with a password, the key that signs their cookies, and the sessions they have ended."""
 
 import secrets
+from datetime import timedelta
 
 from sqlalchemy import delete, select, update
 from werkzeug.security import generate_password_hash
 
 from ..errors import InputError
 from .database import add_once, transaction
-from .schema import accounts, keys
+from .schema import accounts, ended_sessions, keys, now
 
 SHORTEST_PASSWORD, LONGEST_PASSWORD = 12, 1000
 
@@ -32,6 +33,18 @@ def remove(name: str) -> None:
     with transaction(writes=True) as connection:
         if not connection.execute(delete(accounts).where(accounts.c.name == name)).rowcount:
             raise InputError(f"There is no account named {name}.")
+
+
+def end_session(session_id: str, lifetime: timedelta) -> None:
+    """It is remembered for as long as a copy of its cookie could last."""
+    with transaction(writes=True) as connection:
+        connection.execute(delete(ended_sessions).where(ended_sessions.c.expires_at < now()))
+        add_once(connection, ended_sessions, [{"id": session_id, "expires_at": now() + lifetime}])
+
+
+def ended_session_ids() -> frozenset[str]:
+    with transaction() as connection:
+        return frozenset(connection.scalars(select(ended_sessions.c.id)))
 
 
 def cookie_key() -> str:

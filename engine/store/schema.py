@@ -81,6 +81,13 @@ accounts = Table(
     Column("password_hash", Text, nullable=False),
 )
 
+ended_sessions = Table(
+    "ended_sessions",
+    metadata,
+    Column("id", String(32), primary_key=True),
+    Column("expires_at", DateTime, nullable=False),
+)
+
 keys = Table(
     "keys",
     metadata,

@@ -3,6 +3,7 @@
 import io
 import logging
 import re
+from datetime import timedelta
 
 import pytest
 
@@ -12,7 +13,7 @@ from components.access import sign_in
 from components.access.policy import SETTING, Policy
 from components.state import EXAMPLE
 from engine import InputError
-from engine.store.accounts import password_hashes, set_password
+from engine.store.accounts import end_session, ended_session_ids, password_hashes, set_password
 from engine.store.database import database_path
 from tests.access.people import PASSWORD, listed, save
 
@@ -126,6 +127,20 @@ def test_a_session_ends(signed_in, ending, monkeypatch):
         assert cli.main(["user", ending, "ana"]) == 0
         sign_in.accounts.cache_clear()
     assert status(client) == 401
+
+
+def test_signing_out_ends_a_copy_of_the_cookie_and_no_other_session(firm, signed_in):
+    client, elsewhere, copy = signed_in("ana").session, signed_in("ana").session, firm.test_client()
+    copy.set_cookie("ballast", client.get_cookie("ballast").value)
+    assert status(copy) == 200
+    client.post("/sign-out")
+    assert [status(copy), status(elsewhere), status(signed_in("ana").session)] == [401, 200, 200]
+
+
+def test_an_ended_session_is_forgotten_once_its_cookie_has_expired():
+    for name, hours in (("old", -1), ("recent", 12), ("new", 12)):
+        end_session(name, timedelta(hours=hours))
+    assert ended_session_ids() == {"recent", "new"}
 
 
 def test_sign_in_leads_on_to_this_site_only_and_shows_a_name_as_text(firm):
