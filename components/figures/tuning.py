@@ -29,6 +29,11 @@ from .base import (
 from .sweep import value_axis
 
 _MOST_ROWS = 10
+_PLACE = "Volatility: %{x:.1%}<br>Return: %{y:.1%}"
+_FRONTIER_LOOKS = {
+    "estimated": ("estimated", "dash", "circle-open"),
+    "actual": ("obtained", "solid", "circle"),
+}
 _PARTS = {"earlier": "Earlier: chosen on", "later": "Later: tested on"}
 
 
@@ -148,54 +153,41 @@ def _walk_lines(found: WalkMap) -> go.Figure:
 def _walk_map(found: WalkMap) -> go.Figure:
     across, up = found.dials
     columns, rows = (found.cells.index.unique(level).tolist() for level in (0, 1))
+    column, row = columns.index(found.suggested[0]), rows.index(found.suggested[1])
+    suggested = {"x0": column - 0.5, "x1": column + 0.5, "y0": row - 0.5, "y1": row + 0.5}
+    ticks = _ticks([across.text(each) for each in columns], across.title)
     layout: dict[str, Any] = {"annotations": [], "shapes": []}
     traces = []
     for place, (part, title) in enumerate(_PARTS.items(), start=1):
-        sizes, domain = (
-            found.cells[part].to_numpy().reshape(len(columns), -1).T,
-            [0.52 * (place - 1), 0.48 + 0.52 * (place - 1)],
-        )
-        traces.append(
-            go.Heatmap(
-                z=sizes * (1 if found.metric in ("sharpe", "cagr") else -1),
-                xaxis=f"x{place}",
-                text=np.char.add(
-                    np.where(found.cells["fallbacks"] > MOST_FALLBACKS, "✕ ", ""),
-                    [shown(found.metric, None if np.isnan(each) else each) for each in found.cells[part]],
-                )
-                .reshape(len(columns), -1)
-                .T,
-                texttemplate="%{text}" if len(columns) <= 8 else None,
-                textfont={"size": 10},
-                customdata=[[_choice(found, (column, row)) for column in columns] for row in rows],
-                colorscale=[[0, see_through(ACCENT, 0.04)], [1, see_through(ACCENT, 0.65)]],
-                showscale=False,
-                xgap=2,
-                ygap=2,
-                hovertemplate=(
-                    f"{METRICS[found.metric][0]}: %{{text}}<br><i>Click to take these "
-                    "values</i><extra></extra>"
-                ),
-            )
-        )
-        layout[f"xaxis{place}"] = _ticks([across.text(each) for each in columns], across.title) | {
-            "domain": domain
-        }
+        domain = [0.52 * (place - 1), 0.48 + 0.52 * (place - 1)]
+        traces.append(_walk_cells(found, part, columns, rows).update(xaxis=f"x{place}"))
+        layout[f"xaxis{place}"] = ticks | {"domain": domain}
         layout["annotations"].append(panel_title(title, domain))
-        column, row = columns.index(found.suggested[0]), rows.index(found.suggested[1])
-        layout["shapes"].append(
-            {
-                "type": "rect",
-                "xref": f"x{place}",
-                "x0": column - 0.5,
-                "x1": column + 0.5,
-                "y0": row - 0.5,
-                "y1": row + 0.5,
-                "line": {"width": 2.5},
-            }
-        )
+        layout["shapes"].append({"type": "rect", "xref": f"x{place}", **suggested, "line": {"width": 2.5}})
     return figure(
         traces, yaxis=_ticks([up.text(each) for each in rows], up.title), margin={"t": 22}, **layout
+    )
+
+
+def _walk_cells(found: WalkMap, part: str, columns: list[float], rows: list[float]) -> go.Heatmap:
+    """Darker is better, whichever way the metric runs."""
+    sizes = found.cells[part].to_numpy() * (1 if found.metric in ("sharpe", "cagr") else -1)
+    texts = np.char.add(
+        np.where(found.cells["fallbacks"] > MOST_FALLBACKS, "✕ ", ""),
+        [shown(found.metric, None if np.isnan(each) else each) for each in found.cells[part]],
+    )
+    return go.Heatmap(
+        z=sizes.reshape(len(columns), -1).T,
+        text=texts.reshape(len(columns), -1).T,
+        texttemplate="%{text}" if len(columns) <= 8 else None,
+        textfont={"size": 10},
+        customdata=[[_choice(found, (column, row)) for column in columns] for row in rows],
+        colorscale=[[0, see_through(ACCENT, 0.04)], [1, see_through(ACCENT, 0.65)]],
+        showscale=False,
+        xgap=2,
+        ygap=2,
+        hovertemplate=f"{METRICS[found.metric][0]}: %{{text}}<br>"
+        "<i>Click to take these values</i><extra></extra>",
     )
 
 
@@ -253,8 +245,7 @@ def spread_figure(found: Stability) -> go.Figure:
 
 
 def three_frontiers_figure(found: Stability) -> go.Figure:
-    colours, hover = strategy_colours(list(found.weights)), "Volatility: %{x:.1%}<br>Return: %{y:.1%}"
-    true = found.true_frontier
+    colours, true = strategy_colours(list(found.weights)), found.true_frontier
     traces = [
         go.Scatter(
             x=true["volatility"],
@@ -262,46 +253,30 @@ def three_frontiers_figure(found: Stability) -> go.Figure:
             name="True",
             mode="lines",
             line={"color": GREY, "width": 2.5},
-            hovertemplate=hover,
+            hovertemplate=_PLACE,
         )
     ]
-    for name, line in reversed(found.frontiers.items()):
-        for kind, words, dash, symbol in (
-            ("estimated", "estimated", "dash", "circle-open"),
-            ("actual", "obtained", "solid", "circle"),
-        ):
-            own, looks = (
-                found.portfolios[name],
-                {"name": f"{name}, {words}", "legendgroup": name + kind, "hovertemplate": hover},
-            )
-            across, up = f"{kind}_volatility", f"{kind}_return"
-            marker = {
-                "color": colours[name],
-                "size": 10,
-                "symbol": symbol,
-                "line": {"width": 2, "color": colours[name]},
-            }
-            traces += [
-                go.Scatter(
-                    x=line[across],
-                    y=line[up],
-                    mode="lines",
-                    line={"color": colours[name], "dash": dash, "width": 1.6},
-                    showlegend=len(line) > 0,
-                    **looks,
-                ),
-                go.Scatter(
-                    x=[own[across]],
-                    y=[own[up]],
-                    mode="markers",
-                    marker=marker,
-                    showlegend=not len(line),
-                    **looks,
-                ),
-            ]
+    for name in reversed(found.frontiers):
+        for kind in _FRONTIER_LOOKS:
+            traces += _resampled_frontier(found, name, kind, colours[name])
     return figure(
         traces,
         xaxis=percent_axis("Volatility a year"),
         yaxis=percent_axis("Return a year"),
         legend={"tracegroupgap": 0},
     )
+
+
+def _resampled_frontier(found: Stability, name: str, kind: str, colour: str) -> list[go.Scatter]:
+    """The line, and the study's own portfolio. Where there is no line, the point has the legend's entry."""
+    line, own, (words, dash, symbol) = found.frontiers[name], found.portfolios[name], _FRONTIER_LOOKS[kind]
+    across, up = f"{kind}_volatility", f"{kind}_return"
+    looks = {"name": f"{name}, {words}", "legendgroup": name + kind, "hovertemplate": _PLACE}
+    stroke = {"color": colour, "dash": dash, "width": 1.6}
+    marker = {"color": colour, "size": 10, "symbol": symbol, "line": {"width": 2, "color": colour}}
+    return [
+        go.Scatter(x=line[across], y=line[up], mode="lines", line=stroke, showlegend=len(line) > 0, **looks),
+        go.Scatter(
+            x=[own[across]], y=[own[up]], mode="markers", marker=marker, showlegend=not len(line), **looks
+        ),
+    ]
