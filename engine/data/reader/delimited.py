@@ -103,12 +103,15 @@ def _split(batch: str, separator: str) -> tuple[pa.StringArray, Positions]:
 def _split_unquoted(content: bytes, separator: bytes) -> tuple[pa.StringArray, Positions]:
     """Less its separators, the text is already an Arrow array's data. Only the offsets are missing."""
     letters = np.frombuffer(content, np.uint8)
-    ends = np.flatnonzero((letters == ord(separator)) | (letters == ord("\n")))
+    is_end = letters == ord("\n")
+    line_ends = np.flatnonzero(is_end)
+    is_end |= letters == ord(separator)
+    ends = np.flatnonzero(is_end)
     offsets = np.zeros(len(ends) + 1, np.int32)
-    offsets[1:] = ends - np.arange(len(ends))
+    np.subtract(ends, np.arange(len(ends), dtype=np.int32), out=offsets[1:], casting="unsafe")
     data = content.translate(None, separator + b"\n")
     cells = pa.StringArray.from_buffers(len(ends), pa.py_buffer(offsets), pa.py_buffer(data))
-    return cells, np.diff(np.flatnonzero(letters[ends] == ord("\n")), prepend=-1)
+    return cells, np.diff(ends.searchsorted(line_ends), prepend=-1)
 
 
 def _quoted_rows(lines: list[str], separator: str) -> Iterator[list[str]]:

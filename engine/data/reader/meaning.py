@@ -110,7 +110,8 @@ def _concluded(table: pd.DataFrame, panel: Panel, title: str, log: Log) -> Value
 def _traits(table: pd.DataFrame) -> _Traits:
     rows = []
     for column in table.to_numpy().T:
-        known = column[~np.isnan(column)]
+        blank = np.isnan(column)
+        known = column[~blank] if blank.any() else column
         steps = spread(len(known) - 1, SAMPLED_STEPS)
         # The clip keeps squares finite for any figure.
         few, after = (

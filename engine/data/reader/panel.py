@@ -42,31 +42,32 @@ def join(series: Iterable[Series], count: int, axes: Sequence[Moments], heading:
     days = np.setdiff1d(np.concatenate([pd.unique(each.days) for each in axes]), [INVALID])
     check_cells(count * len(days))
     names: list[str] = []
-    values, in_percent, currencies = np.full((count, len(days)), np.nan), [], {}
-    moments, rows, simple = None, np.zeros(0, int), False
+    values, in_percent, currencies = np.empty((count, len(days))), [], {}
+    moments, is_whole, empty = None, False, np.ones(len(days), bool)
     for each in series:
         if each.moments is not moments:
-            moments, rows = each.moments, np.searchsorted(days, each.moments.days)
-            simple = bool(moments.days.all()) and len(pd.unique(rows)) == len(rows)
+            moments, is_whole = each.moments, np.array_equal(each.moments.days, days)
+            is_simple = bool(moments.days.all()) and len(pd.unique(moments.days)) == len(moments.days)
+            rows = np.searchsorted(days, moments.days)
         if np.isnan(each.figures.values).all():
             log.doubt(f"{each.name} has no figures, and is left out.")
             continue
-        if simple:
-            values[len(names), rows] = each.figures.values
-        else:
+        line = values[len(names)]
+        line[:] = each.figures.values if is_whole else np.nan
+        if not is_simple:
             own, figures = _one_a_day(each, log)
-            values[len(names), np.searchsorted(days, own)] = figures
+            line[np.searchsorted(days, own)] = figures
+        elif not is_whole:
+            line[rows] = each.figures.values
+        empty &= np.isnan(line)
         names.append(each.name)
         in_percent += [each.name] * each.figures.percent
         if currency := each.figures.currency or each.currency:
             currencies[each.name] = currency
     if not names:
         raise InputError(f"No numbers were found beside the dates. {LAYOUT}")
-    values = values[: len(names)]
-    filled = ~np.isnan(values).all(axis=0)
-    table = pd.DataFrame(
-        (values if filled.all() else values[:, filled]).T, date_index(days[filled]), names, copy=False
-    )
+    values = values[: len(names), ~empty] if empty.any() else values[: len(names)]
+    table = pd.DataFrame(values.T, date_index(days[~empty]), names, copy=False)
     return Panel(table, in_percent, currencies, heading)
 
 
