@@ -13,7 +13,7 @@ from engine.analysis.case import Case
 from engine.data.market import Market
 from engine.estimates.moments import Estimates
 from engine.parameters import Alternative, ByAsset, ByPair, Control, OneOf, Parameters, groups_in
-from engine.validation import control_of, kinds_in
+from engine.validation import control_of, is_whole, kinds_in
 
 from . import fields
 from .asset_editor import Column, editor_button
@@ -82,7 +82,9 @@ class Form:
         value = self._values.get(name)
         if value is None:
             value = field.default if control.start is None else control.start
-        return Setting(self._at(name), field.title or name, value, field.description, control)
+        return Setting(
+            self._at(name), field.title or name, value, field.description, control, is_whole(field.annotation)
+        )
 
     def _implied(self) -> dict[str, Control]:
         if self.estimates is None or self.group.implied is Parameters.implied:

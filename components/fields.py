@@ -16,6 +16,9 @@ from .state import PROBLEM, script
 
 HINTS = "hints"
 """A store in which a page puts its live sentences, by path."""
+SEARCHING: dict[str, Any] = {"nothingFoundMessage": "Nothing matches", "selectFirstOptionOnChange": True}
+_THOUSANDS: dict[str, Any] = {"thousandSeparator": ",", "allowedDecimalSeparators": ["."]}
+"""For money and counts. In any other box a comma is a decimal mark."""
 DATE, TICKER, CHOOSE = Control(empty="YYYY-MM-DD"), Control(empty="None"), Control(empty="Choose…")
 
 
@@ -26,6 +29,7 @@ class Setting:
     value: Any = None
     help: str | None = None
     control: Control = Control()  # noqa: RUF009 (it is frozen)
+    is_whole: bool = False
 
     @property
     def scale(self) -> int:
@@ -75,6 +79,7 @@ def number_field(setting: Setting, aside: Any = None) -> html.Div:
         size="sm",
         thumbLabel=setting.label,
         updatemode="drag",
+        classNames={"label": "unseen"},
     )
     track = slider if aside is None else html.Div([slider, aside], className="field-row")
     return framed(setting, track, beside=_number_input(setting, "beside"))
@@ -92,7 +97,7 @@ def _number_input(setting: Setting, role: str) -> dmc.NumberInput:
         debounce=True,
         size="xs",
         className="number number-wide" if is_large else "number",
-        thousandSeparator="\u202f" * is_large,
+        **(_THOUSANDS if is_large or setting.is_whole else {}),
         **{"aria-label": setting.label},
     )
 
@@ -155,7 +160,7 @@ def select_field(setting: Setting, options: Sequence[dict[str, str]], chosen: in
         value=None if chosen is None else options[chosen]["value"],
         allowDeselect=False,
         placeholder=setting.control.empty,
-        searchable=len(options) > 12,
+        **({"searchable": True, "clearSearchOnFocus": True, **SEARCHING} if len(options) > 12 else {}),
         maxDropdownHeight=320,
         size="xs",
         **{"aria-label": setting.label},

@@ -39,9 +39,10 @@ EDITING_OPTIONS = {
 }
 EDITABLE = {
     "editable": True,
-    "cellEditor": "agNumberCellEditor",
+    # The browser's own number input would drop the comma from 12,5.
+    "valueParser": {"function": "typedNumber(params)"},
     "valueFormatter": {"function": "typedPercent(params.value)"},
-    "cellClass": "ag-right-aligned-cell editable",
+    "cellClass": "ag-right-aligned-cell editable numeric",
     "headerClass": "ag-right-aligned-header",
     "sortable": False,
 }

@@ -78,7 +78,10 @@ class OneOf:
 
 
 def problem(message: str, key: str | None = None) -> PydanticCustomError:
-    """For validators: an error whose sentence reaches the user as it is, beside `key` if given."""
+    """For validators: an error whose sentence reaches the user as it is, beside `key` if given.
+
+    One that starts with "must" gets the setting's name before it.
+    """
     return PydanticCustomError("ballast", "{message}", {"message": message, "key": key})
 
 

@@ -1,6 +1,6 @@
 """Turn pydantic's complaints into one sentence that names the setting and the way out."""
 
-from typing import Any
+from typing import Any, get_args
 
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
@@ -39,13 +39,17 @@ def control_of(field: FieldInfo) -> Control:
     return next((each for each in field.metadata if isinstance(each, Control)), Control())
 
 
+def is_whole(annotation: Any) -> bool:
+    return annotation is int or any(map(is_whole, get_args(annotation)))
+
+
 def explain(error: ValidationError, root: type[Parameters]) -> InputError:
     details = error.errors()[0]
     path, field = _follow(details["loc"], root)
-    context = details.get("ctx", {})
+    context, dotted, subject = details.get("ctx", {}), ".".join(path), _subject(path, field)
     if details["type"] == "ballast":
-        return InputError(context["message"], ".".join([*path, *filter(None, [context["key"]])]) or None)
-    dotted, subject = ".".join(path), _subject(path, field)
+        message = f"{subject} " * context["message"].startswith("must ") + context["message"]
+        return InputError(message, ".".join([*path, *filter(None, [context["key"]])]) or None)
     if details["type"].startswith("union_tag") and field:
         return _unknown_kind(context.get("tag"), dotted, list(kinds_in(field)))
     message, fixes = _complaint(details, field, dotted)

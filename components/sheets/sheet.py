@@ -58,7 +58,10 @@ def percentage(field: str, heading: str) -> Row:
 
 
 def number(field: str, heading: str) -> Row:
-    return percentage(field, heading) | {"valueFormatter": {"function": "precise(params.value)"}}
+    return percentage(field, heading) | {
+        "valueFormatter": {"function": "precise(params.value)"},
+        "valueParser": {"function": "typedNumber(params, true)"},
+    }
 
 
 def choice(field: str, heading: str, options: Sequence[str]) -> Row:

@@ -116,7 +116,9 @@ def _controls(_: int, draft: Draft) -> list[Any]:
     options = [option(label, _at_frequency(figures, each)) for each, label in periods.items()]
     about = "How many returns the figures rest on. Fewer means more doubt."
     return [
-        number_field(Setting(f"{_PATH}.observations", "Observations", figures.observations, about)),
+        number_field(
+            Setting(f"{_PATH}.observations", "Observations", figures.observations, about, is_whole=True)
+        ),
         select_field(Setting(f"{_PATH}.periods_per_year", "Observations are"), options, 0),
         dmc.Button("Add an asset", id="typed-add", size="xs", variant="default", fullWidth=True, mt="sm"),
     ]

@@ -15,7 +15,7 @@ def within(least: float, most: float, whole: bool = False) -> BeforeValidator:
         for each in [] if value is None else numbers or [""]:
             if type(each) not in ((int,) if whole else (int, float)) or not least <= each <= most:
                 wanted = f"a {'whole ' * whole}number from {least:,} to {most:,}"
-                raise problem(f"This must be {wanted}, or a list of them by stage, not {repr(each)[:40]}.")
+                raise problem(f"must be {wanted}, or a list of them by stage, not {repr(each)[:40]}.")
         return value
 
     return BeforeValidator(check)

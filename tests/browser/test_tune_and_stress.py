@@ -29,4 +29,7 @@ def test_stress_opens_ranked_and_takes_a_shock_and_a_period(open_tab):
     expect(tab.page.locator("#struck")).to_contain_text("AAPL −30%")
     tab.type("From", "2018-10-01").type("To", "2018-12-24")
     expect(tab.page.locator("#crisis-caption")).to_contain_text("1 Oct 2018 to 24 Dec 2018. In-sample")
+    tab.box("Simulated paths").select_text()
+    tab.page.keyboard.type("1,500")
+    assert tab.keys("Enter").study["stress"]["paths"] == 1500
     tab.dark().audit()

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
@@ -14,7 +14,7 @@ from ...models.model import Model
 from ...parameters import Parameters, groups_in
 from ...study import Study
 from ...tuning import Tune
-from ...validation import control_of, explain
+from ...validation import control_of, explain, is_whole
 from ...wording import listing, stated_percent
 
 
@@ -96,15 +96,11 @@ def _dials(group: Parameters, prefix: str, estimates: Estimates) -> Iterator[Dia
             float(now) if isinstance(now, int | float) else None,
             *(own.slider or control.slider),
             control.step,
-            _is_whole(field.annotation),
+            is_whole(field.annotation),
             control.percent,
             control.is_doubt,
             tuple(prefix + other for other in exclusive if name in exclusive and other != name),
         )
-
-
-def _is_whole(annotation: Any) -> bool:
-    return annotation is int or any(map(_is_whole, get_args(annotation)))
 
 
 def chosen_dials(model: Model, estimates: Estimates, tune: Tune) -> tuple[list[Dial], list[Notice]]:
