@@ -104,6 +104,8 @@
   function markBusy() {
     const loading = [...document.querySelectorAll('.answers [data-dash-is-loading="true"]')];
     const busy = new Set(loading.flatMap((each) => [each.closest(".answers"), each.closest(".results > *")]));
+    // These are drawn from the frontier, and are not asked for until it has come.
+    if (busy.has(document.getElementById("frontier-card"))) for (const id of ["composition-card", "points-card"]) busy.add(document.getElementById(id));
     const isAllStale = loading.some((each) => each.matches(".banner > :first-child"));
     for (const each of document.querySelectorAll(".answers, .results > *")) each.toggleAttribute("data-busy", isAllStale || busy.has(each));
   }

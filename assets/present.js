@@ -25,15 +25,20 @@
     if (slideTo) show(Number(slideTo));
     if (switched === "on") show(0);
     if (switched) present(switched === "on");
-    // After a drag, the arrows go back to the slides.
-    if (event.target.closest(".caution")) document.getElementById("deck").focus({ preventScroll: true });
   });
+
+  /* After a drag, wherever it ends, the arrows go back to the slides. */
+  function afterDrag({ target }) {
+    const back = () => setTimeout(() => document.getElementById("deck")?.focus({ preventScroll: true }));
+    if (target.closest?.(".caution")) addEventListener("pointerup", back, { once: true, capture: true });
+  }
+  addEventListener("pointerdown", afterDrag, true);
 
   document.addEventListener("keydown", (event) => {
     const isPresenting = root.hasAttribute("data-presenting");
     if (event.key === "Escape" && isPresenting) return present(false);
     if (!(event.key in STEPS) || !(isPresenting || event.target.closest?.("#deck"))) return;
-    const isTaken = event.target.matches("[role=slider]") ? !/^(Page| )/.test(event.key) : event.key === " " && event.target.matches("button");
+    const isTaken = event.target.closest(".mantine-Slider-root") ? !/^(Page| )/.test(event.key) : event.key === " " && event.target.matches("button");
     if (isTaken || event.altKey || event.ctrlKey || event.metaKey) return;
     event.preventDefault();
     show(place() + STEPS[event.key]);

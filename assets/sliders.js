@@ -1,5 +1,5 @@
 /* A Mantine slider that reports only on release does not move while it is dragged. So each reports every step,
-   and the study is edited here: on release, or at once for a key. */
+   and the study is edited here: on release, or at once for a key. The colour picker is dragged in the same way. */
 (() => {
   const STILL = 60;
   let grip = null;
@@ -7,7 +7,7 @@
   /* `changesAt` turns a value of this slider into changes to the study. */
   function moved(id, changesAt) {
     const changes = () => changesAt(ballastProps(id).value);
-    if (!grip) return window.ballastDraft.edit(changes());
+    if (!grip) return window.ballastDraft.edit(changes(), false, JSON.stringify(id));
     clearTimeout(grip.pause);
     Object.assign(grip, { id, changes, pause: setTimeout(window.ballastAhead.askInTurn, STILL, changes) });
     return window.dash_clientside.no_update;
@@ -26,9 +26,9 @@
     });
   }
 
-  addEventListener("pointerdown", ({ target }) => (grip = target.closest?.(".mantine-Slider-root") ? {} : null), true);
+  addEventListener("pointerdown", ({ target }) => (grip = target.closest?.(".mantine-Slider-root, .mantine-ColorInput-dropdown") ? {} : null), true);
   for (const name of ["pointerup", "pointercancel", "contextmenu"]) addEventListener(name, release, true);
-  addEventListener("keydown", release, true);
+  addEventListener("blur", release);
 
   window.ballastSliders = { moved, isHeld: () => Boolean(grip) };
 })();

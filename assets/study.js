@@ -50,7 +50,17 @@
     }
   }
 
-  function edit(changes, rebuild) {
+  /* Controls that are being built come from the study as it was. */
+  function isRebuilding() {
+    const { stored, completed, ...underWay } = window.store.getState().callbacks;
+    return Object.values(underWay).flat().some(({ callback }) => callback?.inputs.some(({ id }) => id === "revision"));
+  }
+
+  /* Edits in a row from one `source`, while it keeps the focus, are undone as one. */
+  let lastSource = null;
+  document.addEventListener("focusin", () => (lastSource = null));
+
+  function edit(changes, rebuild, source) {
     const before = read("study");
     // The example's name would be wrong over other data, and the series and dates named elsewhere may not be there.
     if ("data" in changes) {
@@ -59,10 +69,11 @@
     }
     const after = edited(changes);
     if (JSON.stringify(after) !== JSON.stringify(before)) {
-      if (past.push(before) > MOST_UNDOS) past.shift();
+      if (!(source && source === lastSource) && past.push(before) > MOST_UNDOS) past.shift();
+      lastSource = source;
       if ("" in changes) announce("study-replaced", { before, after });
     } else if (!rebuild) return skip();
-    show(after, rebuild);
+    show(after, rebuild || isRebuilding());
     return skip();
   }
 
@@ -131,10 +142,10 @@
     return tickers;
   }
 
-  /* Typing counts on leaving the field or on Enter, and for a number also after a pause. It is applied here,
+  /* Typing counts on leaving the field or on Enter, and for a finished number also after a pause. It is applied here,
      at once: through a callback it could land after the click that left the field, or never. */
   const asNumber = (text, id) => {
-    const bare = text.replace(/[%\u202f]/g, "").trim();
+    const bare = text.replace(/[%,]/g, "").trim();
     return bare === "" && id.optional ? null : number(bare, id.scale);
   };
   const TYPED = {
@@ -151,7 +162,7 @@
     const { box, id, pause } = typing;
     typing = null;
     clearTimeout(pause);
-    edit({ [id.path]: TYPED[id.role](box.value, id) });
+    edit({ [id.path]: TYPED[id.role](box.value, id) }, false, box);
   }
 
   function noteTyping({ target: box }) {
@@ -160,10 +171,13 @@
     clearTimeout(typing?.pause);
     // Enter also tells the slider beside the number.
     const enter = () => box.dispatchEvent(new KeyboardEvent("keydown", { key: "Enter", bubbles: true }));
-    typing = { box, id, pause: TYPED[id.role] === asNumber ? setTimeout(enter, PAUSE) : null };
+    const enterIfFinished = () => /\d%?$/.test(box.value) && enter();
+    typing = { box, id, pause: TYPED[id.role] === asNumber ? setTimeout(enterIfFinished, PAUSE) : null };
   }
 
   document.addEventListener("input", noteTyping);
+  // A stray Escape must not throw away what has been typed.
+  document.addEventListener("input", ({ target }) => target.id === "study-text" && set("study-editor", { closeOnEscape: false }));
   document.addEventListener("focusout", finishTyping);
   document.addEventListener("keydown", (event) => {
     if (event.key === "Enter") finishTyping();
@@ -228,6 +242,7 @@
     applyChanges: (changes) => void (changes && edit(changes, true)),
     undo() {
       if (!past.length) return;
+      lastSource = null;
       announce("study-undone", past.at(-1));
       show(past.pop(), true);
     },
@@ -247,7 +262,11 @@
 
     switchChanged: (checked, id) => edit({ [id.path]: checked }),
     severalChanged: (values, id) => edit({ [id.path]: values }),
-    colourChanged: (colour, id) => (/^#[0-9a-f]{6}$/i.test(colour) ? edit({ [id.path]: colour }) : skip()),
+    colourChanged: (_, id) =>
+      window.ballastSliders.moved(id, (typed) => {
+        const colour = typed.replace(/^#(\w)(\w)(\w)$/, "#$1$1$2$2$3$3");
+        return /^#[0-9a-f]{6}$/i.test(colour) ? { [id.path]: colour } : {};
+      }),
     cautionMoved: (_, paths) =>
       window.ballastSliders.moved("caution-slider", (value) => Object.fromEntries(paths.map((path) => [path, path === paths.at(-1) ? value : null]))),
     choiceChanged(value) {

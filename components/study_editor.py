@@ -53,14 +53,15 @@ def study_editor() -> list[Any]:
 
 @callback(
     Output("study-editor", "opened"),
+    Output("study-editor", "closeOnEscape"),
     Output("study-text", "value"),
     Output("study-text", "error"),
     Input("study-open", "n_clicks"),
     State(STUDY, "data"),
     prevent_initial_call=True,
 )
-def _open(_: int, draft: Draft) -> tuple[bool, str, None]:
-    return True, json.dumps(draft, indent=2, ensure_ascii=False), None
+def _open(_: int, draft: Draft) -> tuple[bool, bool, str, None]:
+    return True, True, json.dumps(draft, indent=2, ensure_ascii=False), None
 
 
 @callback(

@@ -12,7 +12,7 @@ from components import comparable, quality
 from components.asset_table import TABLE, asset_grid, asset_rows
 from components.cards import card, section, two_columns
 from components.explanations import explanation
-from components.fields import HINTS, Setting, framed, mark_problem
+from components.fields import HINTS, SEARCHING, Setting, framed, mark_problem
 from components.figures.base import graph, message
 from components.figures.correlations import clustered, correlation_figure
 from components.figures.prices import prices_figure
@@ -51,6 +51,7 @@ def layout(**_: str) -> html.Div:
         value=[],
         placeholder="All",
         searchable=True,
+        **SEARCHING,
         clearable=True,
         size="xs",
         className="pills",

@@ -19,6 +19,9 @@ from engine.wording import duration
 from .base import ACCENT, AMBER, GREY, asset_colours, escape, figure, percent_axis, strategy_colours
 from .labels import Labels, place_labels
 
+_FEW_ASSETS = 6
+"""Among so few, each is missed if it is out of view."""
+
 
 @dataclass(frozen=True)
 class Axes:
@@ -160,7 +163,7 @@ def _view(drawn: Array, alone: Array) -> Array:
     """The low and high corners: every curve, and the assets but for those that would squeeze the curves."""
     low, high = drawn.min(axis=0), drawn.max(axis=0)
     if len(alone):
-        reach = 1.5 * (high - low).max()
+        reach = (1.5 if len(alone) > _FEW_ASSETS else 4) * (high - low).max()
         near = np.clip(
             alone,
             np.minimum(low - reach, np.quantile(alone, 0.4, axis=0)),

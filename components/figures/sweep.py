@@ -59,7 +59,7 @@ def _along(sweep: Sweep, traces: list[go.Scatter], **layout: Any) -> go.Figure:
     axis = value_axis(
         dial.title, dial.is_percent, range=[values[0], values[-1]], showgrid=False, fixedrange=True
     )
-    axis |= layout.pop("xaxis", {})
+    axis |= {"unifiedhovertitle": {"text": f"{dial.title}: %{{x}}"}} | layout.pop("xaxis", {})
     return figure(traces, xaxis=axis, shapes=shapes, hovermode="x unified", **_HEADROOM | layout)
 
 

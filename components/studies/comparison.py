@@ -16,6 +16,7 @@ from engine.store.records import Figures, Version
 from engine.wording import counted, figure_text, percent
 
 from ..cards import card, chart_card
+from ..fields import SEARCHING
 from ..figures.base import ACCENT, AMBER, message
 from ..figures.weights import bars
 from .listing import moment, plain_table, why_none
@@ -32,6 +33,8 @@ def comparison_cards() -> list[Any]:
             leftSection=html.Span(side, className=f"side side-{side}"),
             placeholder="Another study or version, once you have saved one",
             searchable=True,
+            clearSearchOnFocus=True,
+            **SEARCHING,
             allowDeselect=False,
             size="xs",
             className="span-6",

@@ -96,7 +96,9 @@ def _figures(version: Version) -> html.Div:
         words = html.Div(f"This version has no figures. {why_none(version)}", className="message-text")
         return html.Div(words, className="message message-notice")
     tiles = [
-        tile(each.label, "A year" * bool(place), each.text)
+        tile(
+            each.label, "A year" if place else each.unit.replace("fraction", "share").capitalize(), each.text
+        )
         for place, each in enumerate(headlines(version.figures))
     ]
     return html.Div(tiles, className="figures saved-figures")

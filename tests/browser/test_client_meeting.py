@@ -59,6 +59,9 @@ def test_from_a_holdings_file_to_a_pdf_and_back_after_a_restart(browser, home):
         before = figures(tab)
         shown = figures(tab.drag("Caution", 60))
         assert (shown != before, tab.study["model"]["ambiguity"]["delta"] > 1) == (True, True)
+        study, slide = tab.study, tab.page.locator("html").get_attribute("data-slide")
+        assert tab.keys("ArrowRight", "ArrowRight").study == study
+        expect(tab.page.locator("html")).to_have_attribute("data-slide", str(int(slide) + 2))
         tab.page.keyboard.press("Escape")
         with tab.page.expect_download() as waiting:
             tab.page.get_by_role("button", name="Download PDF").click()

@@ -51,7 +51,7 @@ def test_a_held_slider_is_solved_ahead_and_edits_the_study_once_on_release(open_
             asked.append(request.post_data_json["inputs"][0]["value"]["model"]["ambiguity"]["delta"])
 
     tab.page.on("request", note)
-    delta = float(tab.hold(DELTA, 90).settle().box(DELTA).input_value())
+    delta = float(tab.hold(DELTA, 90).keys("Shift").box(DELTA).input_value())
     tab.until(lambda: delta in asked)
     assert (delta > 2, tab.study, tab.weights()) == (True, EXAMPLE, before)
     tab.page.mouse.up()
