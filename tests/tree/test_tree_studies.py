@@ -158,7 +158,7 @@ def test_a_refusal_has_a_way_out(model, words, monkeypatch):
 @pytest.mark.parametrize(
     ("model", "words"),
     [
-        ({"theta": -1}, "θ.” must be a number from 0 to 2"),
+        ({"theta": -1}, "(θ)” must be a number from 0 to 2"),
         ({"rho": [0.1, "x"]}, "not 'x'"),
         ({"branches": 2.5}, "whole number"),
         ({"branches": []}, "whole number"),
