@@ -141,6 +141,25 @@ def test_damaged_or_full_redis_changes_no_answer(team, redis):
     assert "While full" in listed(first)
 
 
+def test_a_worker_outlives_a_job_that_reaches_it_as_redis_fills(team, runner, redis, tmp_path):
+    (tmp_path / "go").touch()
+    ask = partial(runner.follow, "filling", "filling", partial(gated, tmp_path))
+    for worker in team.workers:
+        worker.process.send_signal(signal.SIGSTOP)
+    try:
+        ask()
+        redis.config_set("maxmemory", 1)
+    finally:
+        for worker in team.workers:
+            worker.process.send_signal(signal.SIGCONT)
+    try:
+        until(lambda: any("A job was dropped" in each.said() for each in team.workers))
+    finally:
+        redis.config_set("maxmemory", 0)
+    until(lambda: ask().state == "done")
+    assert [each.process.poll() for each in team.workers] == [None, None]
+
+
 def test_a_full_database_refuses_the_whole_save(team):
     first, _ = team.tabs_of("ana")
     before = listed(first)

@@ -25,7 +25,9 @@ def celery_at(url: str) -> Celery:
         task_ignore_result=True,
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
-        broker_transport_options={"socket_connect_timeout": 1, "socket_timeout": 5},
+        broker_channel_error_retry=True,  # Or a Redis that refuses to write would end the worker.
+        # The board sends again what is lost, so taking a message need write nothing to a Redis that is full.
+        broker_transport_options={"socket_connect_timeout": 1, "socket_timeout": 5, "ack_emulation": False},
         worker_enable_remote_control=False,
         worker_hijack_root_logger=False,
         worker_redirect_stdouts=False,

@@ -22,7 +22,7 @@ from .crew import with_crew
 from .queue import TASK, celery_at
 
 logger = logging.getLogger(__name__)
-_SECONDS_BETWEEN_BEATS = 0.2
+_SECONDS_BETWEEN_BEATS, _SECONDS_BETWEEN_LOOKS = 0.2, 0.02
 
 
 def serve_jobs() -> None:
@@ -51,6 +51,8 @@ def serve_jobs() -> None:
         without_mingle=True,
         without_heartbeat=True,
     )
+    # Celery notices a free place only when its loop wakes, which would be once a second.
+    worker.timer.call_repeatedly(_SECONDS_BETWEEN_LOOKS, lambda: None)
     worker.start()
     if worker.exitcode:
         sys.exit(worker.exitcode)
@@ -69,7 +71,7 @@ def _run(board: Board, job_id: str, seconds: float) -> None:
         if attempt := board.claim(job_id):
             _Attempt(board, job_id, attempt).run(seconds)
     except RedisError:
-        logger.warning("A job was dropped, since Redis cannot be reached. Its page will ask for it again.")
+        logger.warning("A job was dropped, since Redis is full or out of reach. It will be asked for again.")
 
 
 class _Attempt:
