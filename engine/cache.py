@@ -3,7 +3,9 @@
 import hashlib
 import json
 import logging
+import zlib
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, cast
@@ -16,8 +18,8 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 logger = logging.getLogger(__name__)
 
-# Every entry has an expiry because a full cache drops first those that expire first.
 DAY = 24 * 3600
+_WRITES_BETWEEN_COUNTS, _SHARE_KEPT = 32, 0.8
 
 
 class Shelf:
@@ -31,14 +33,26 @@ class Shelf:
     def open(self) -> "FileSystemCache | RedisCache":
         if url := redis_url():
             return _in_redis(url, self.name, self.seconds)
-        return _on_disk(cache_folder(self.name), self.most_entries, self.seconds)
+        return _on_disk(cache_folder(self.name), self.seconds)
 
     def get(self, key: str) -> Any:
         return self._tried("read", lambda: self.open().get(key))
 
     def set(self, key: str, value: object) -> bool:
         """Whether the value was kept."""
+        # The key decides, since many processes write and most are too short-lived to keep a tally.
+        if not redis_url() and zlib.crc32(key.encode()) % _WRITES_BETWEEN_COUNTS == 0:
+            self._tried("removed", self._make_room)
         return bool(self._tried("written", lambda: self.open().set(key, value)))
+
+    def _make_room(self) -> None:
+        """The oldest go, many at once. The library's own limit would read every entry at every write."""
+        entries = list(cache_folder(self.name).iterdir())
+        if len(entries) > self.most_entries:
+            with suppress(FileNotFoundError):  # Another process is making room.
+                entries.sort(key=lambda entry: entry.stat().st_mtime_ns)
+                for entry in entries[: -int(self.most_entries * _SHARE_KEPT)]:
+                    entry.unlink()
 
     def _tried(self, doing: str, action: Callable[[], T]) -> T | None:
         try:
@@ -47,7 +61,6 @@ class Shelf:
             logger.warning(
                 "An entry of the %s cache could not be %s: %s.", self.name, doing, type(error).__name__
             )
-            _on_disk.cache_clear()  # Opening the folder again repairs its count of entries.
             return None
 
 
@@ -89,10 +102,10 @@ def source_hash(root: Path) -> str:
 
 
 @lru_cache(maxsize=8)
-def _on_disk(folder: Path, most_entries: int, seconds: int) -> "FileSystemCache":
+def _on_disk(folder: Path, seconds: int) -> "FileSystemCache":
     from flask_caching.backends import FileSystemCache  # Imports Flask, which is slow.
 
-    return FileSystemCache(str(folder), threshold=most_entries, default_timeout=seconds)
+    return FileSystemCache(str(folder), threshold=0, default_timeout=seconds)
 
 
 @lru_cache(maxsize=8)

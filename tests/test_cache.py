@@ -5,7 +5,7 @@ from unittest.mock import Mock
 import pytest
 
 from engine import cache
-from engine.cache import cached
+from engine.cache import DAY, Shelf, cached
 from engine.settings import HOME_VARIABLE, cache_folder, data_folder
 
 pytestmark = pytest.mark.usefixtures("home")
@@ -60,3 +60,11 @@ def test_folders_are_private(home):
     for folder in (cache_folder("results"), data_folder("uploads")):
         assert folder.is_relative_to(home)
         assert folder.stat().st_mode & 0o777 == folder.parent.stat().st_mode & 0o777 == 0o700
+
+
+def test_a_full_shelf_drops_its_oldest_and_is_not_read_through(monkeypatch):
+    shelf = Shelf("small", most_entries=100, seconds=DAY)
+    monkeypatch.setattr("cachelib.file.FileSystemCache._list_dir", lambda _: pytest.fail("It read all."))
+    assert all(shelf.set(str(number), number) for number in range(1000))
+    assert 80 <= len(list(cache_folder("small").iterdir())) < 250
+    assert [shelf.get(str(number)) for number in (0, 500, 999)] == [None, None, 999]
