@@ -92,6 +92,8 @@
     });
     observer.observe(document.body, { childList: true, subtree: true });
     setTimeout(() => observer.disconnect(), REBUILDING);
+    // A click elsewhere leaves nothing in focus for a moment, and must not be taken for a rebuild.
+    document.addEventListener("pointerdown", () => observer.disconnect(), { capture: true, once: true });
   }
 
   /* What is not a number goes to the server as typed, which then names the fault. */
