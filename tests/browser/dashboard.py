@@ -14,10 +14,13 @@ _UNTIL_AT_REST = """async (calm) => {
     const isFirstGridDue = () =>
         !(window.hasHadGrid ||= document.querySelector(".ag-root")) &&
         performance.getEntriesByType("resource").some(isRecent);
+    // A grid draws its frame, its rows and its cells in steps of its own.
+    const HALF_DRAWN = ".ag-root-wrapper:not(:has(.ag-header-row)), .ag-header-row:empty, .ag-row:empty";
+    const isGridDue = () => [...document.querySelectorAll(HALF_DRAWN)].some((part) => part.offsetWidth > 1);
     const isBusy = () =>
         Object.entries(store.getState().callbacks).some(([step, due]) => step !== "stored" && due.length) ||
         document.querySelector("[data-dash-is-loading=true], .job-open, .dash-graph--pending") ||
-        document.head.querySelector("script[src*=async-]") || isFirstGridDue();
+        document.head.querySelector("script[src*=async-]") || isFirstGridDue() || isGridDue();
     const frame = () => new Promise((go) => requestAnimationFrame(() => setTimeout(go, 30)));
     const started = performance.now();
     for (calm = isBusy() ? 0 : calm; calm < 4; calm = isBusy() ? 0 : calm + 1) {
