@@ -1,8 +1,9 @@
 """What Ballast tells the user when something is wrong, and the ways out that it offers."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
+from enum import IntEnum
 from typing import Any, ClassVar
 
 
@@ -17,15 +18,33 @@ class Fix:
         return Fix(self.label, {_moved(path, place, stated): value for path, value in self.changes.items()})
 
 
+class Rank(IntEnum):
+    """How soon a notice is told."""
+
+    HEADLINE = 0
+    """It explains the result's first sentence, as the reason for an answer that is all cash does."""
+    DATA = 1
+    """The figures may be wrong, as when the data are."""
+    USUAL = 2
+    ASIDE = 3
+
+
 @dataclass(frozen=True)
 class Notice:
     """Something that the user should know about a result that stands."""
 
     message: str
     fixes: tuple[Fix, ...] = ()
+    rank: Rank = field(default=Rank.USUAL, kw_only=True)
+    public: str | None = field(default=None, kw_only=True)
+    """What a client's documents say, if the message is for the manager alone. Empty leaves it out of them."""
 
     def moved_to(self, place: str) -> "Notice":
         return replace(self, fixes=tuple(fix.moved_to(place) for fix in self.fixes))
+
+
+def ranked(notices: Iterable[Notice]) -> list[Notice]:
+    return sorted(notices, key=lambda each: each.rank)
 
 
 class Noted:
@@ -35,7 +54,7 @@ class Noted:
 
     @property
     def warnings(self) -> list[str]:
-        return [notice.message for notice in self.notices]
+        return [notice.message for notice in ranked(self.notices)]
 
 
 class BallastError(Exception):

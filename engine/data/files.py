@@ -20,7 +20,7 @@ from .panel import Asset, Panel, joined
 from .quality.finding import Finding
 from .reader import Content, Doubt, ReadError, ReadOptions, check_size, read_table
 from .source import DataSource
-from .uploads import upload_path
+from .uploads import upload_path, why_absent
 
 _Entries = tuple[Upload | File, ...]
 _CELLS_IN_MEMORY = 60_000_000
@@ -46,7 +46,7 @@ def read_entry(entry: Upload | File) -> Content:
         found = _read(_Version(path, status.st_size, status.st_mtime_ns), entry.title, entry.options)
     except (OSError, ValueError) as error:
         if isinstance(entry, Upload):
-            raise InputError("It is not on this server. Upload the file again.") from error
+            raise InputError(why_absent("It is not on this server. Upload the file again.")) from error
         reason = getattr(error, "strerror", None) or "that is not a path"
         raise InputError(f"{entry.path} cannot be opened: {reason.lower()}.") from error
     if isinstance(found, ReadError):
@@ -107,7 +107,10 @@ class Listing:
         for message, found in shared.items():
             places = [place for place, _ in found]
             names = listing((self.entries[place].title for place in places), 3)
-            finding = Finding(f"{names}: {message}", self._fixes(found[0][1].fixes, places), "Reading")
+            first = found[0][1]
+            finding = Finding(
+                f"{names}: {message}", self._fixes(first.fixes, places), "Reading", public=first.public
+            )
             series = {name for place, doubt in found for name in _concerned(doubt, contents[place])}
             notices.append((finding, series))
         return notices

@@ -82,7 +82,9 @@ def check_repairs(selection: Selection, known: Iterable[str]) -> list[Notice]:
     if idle:
         rest = [each.model_dump(mode="json", exclude_none=True) for each in repairs if each.asset in names]
         fix = Fix("Remove those repairs", {"data.repairs": rest or None})
-        notices.append(Notice(f"The study has repairs for {listing(idle)}, which the data lack.", (fix,)))
+        notices.append(
+            Notice(f"The study has repairs for {listing(idle)}, which the data lack.", (fix,), public="")
+        )
     return notices
 
 

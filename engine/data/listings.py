@@ -1,9 +1,12 @@
 """Matches the names of holdings to assets, across the ways in which vendors write a ticker."""
 
 import re
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
 
+from ..errors import Fix
+from ..wording import listing
 from .market import CASH
 
 # For each market: Bloomberg's codes, then the suffixes of Yahoo and Refinitiv.
@@ -44,6 +47,25 @@ def same_names(names: Sequence[str], assets: Sequence[str]) -> dict[str, str]:
     return {name: name if name in assets else known.get(_key(name), name) for name in names}
 
 
+def corrections(given: Collection[str], known: Collection[str]) -> dict[str, str]:
+    """The known name of each that is only spelt another way, unless the name is given in that way too."""
+    spelt = {name: each for name, each in same_names(list(given), list(known)).items() if each in known}
+    counts = Counter(spelt.values())
+    return {name: each for name, each in spelt.items() if each != name and counts[each] == 1}
+
+
+def respelling(given: Mapping[str, Any], known: Collection[str], field: str) -> list[Fix]:
+    """The way out for figures by name, such as a cap on msft where the data have MSFT."""
+    names = corrections(given, known)
+    changes = {field: {names.get(name, name): each for name, each in given.items()}}
+    return [Fix(f"Use {listing(names.values(), 3)}", changes)] if names else []
+
+
+def respelling_one(name: str, known: Collection[str], field: str) -> list[Fix]:
+    """The same for a setting that is one name."""
+    return [Fix(f"Use {each}", {field: each}) for each in corrections([name], known).values()]
+
+
 def same_listings(names: Sequence[str], assets: Sequence[str], on_yahoo: bool) -> dict[str, str]:
     """The asset of each name that is written another way, if only one fits and no other listing claims it."""
     by_ticker: dict[str, dict[str, str | None]] = {}
@@ -64,11 +86,11 @@ def same_listings(names: Sequence[str], assets: Sequence[str], on_yahoo: bool) -
 
 
 def _key(name: str) -> str:
-    return name.upper().translate(str.maketrans("./ ", "---"))
+    return " ".join(name.upper().split()).translate(str.maketrans("./ ", "---"))
 
 
 def _listing(name: str) -> _Listing:
-    ticker, market = name.upper(), None
+    ticker, market = " ".join(name.upper().split()), None
     stem, _, suffix = ticker.rpartition(".")
     if found := _DATASTREAM_US.fullmatch(ticker):
         ticker, market = found[1], "US"

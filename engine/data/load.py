@@ -11,7 +11,7 @@ import pandas as pd
 from cachetools import LRUCache, cached
 from numpy.typing import ArrayLike
 
-from ..errors import Notice
+from ..errors import Notice, Rank
 from .calendars import Aligned, align
 from .currencies.convert import (
     check_cover,
@@ -31,6 +31,7 @@ from .quality.finding import MOST_LISTED, Finding, by_urgency, in_brief
 from .quality.moments import check_moments
 from .selection import Selection, select
 from .snapshot import applying, read_snapshot
+from .sold import WithSold
 from .source import DataSource, TypedMoments
 from .typed import typed_moments
 from .window import FEWEST_RETURNS, common_window, whole_window
@@ -54,7 +55,8 @@ def _gather(source: DataSource, benchmark: str | None) -> tuple[Panel, Selection
     if source.tickers and benchmark is not None:
         benchmark = benchmark.strip().upper()
     panel = load_panel(source, benchmark)
-    available = tuple(name for name, asset in panel.assets.items() if asset.investable)
+    is_any_held = isinstance(source, WithSold)
+    available = tuple(name for name, asset in panel.assets.items() if asset.investable or is_any_held)
     selection = select(source, benchmark, available, tuple(panel.assets), panel.unavailable)
     currencies = currencies_of(panel, source)
     require_currencies(selection.columns, currencies, source)
@@ -84,7 +86,11 @@ def _aligned(
         *panel.notices_about(selection.columns),
         *check_sundays(sundays),
         *check_usual_days(table, local.frequency),
-        *(Notice(caveat) for name in selection.columns if (caveat := panel.assets[name].caveat)),
+        *(
+            Notice(caveat, rank=Rank.ASIDE)
+            for name in selection.columns
+            if (caveat := panel.assets[name].caveat)
+        ),
         *check_currencies(selection.columns, currencies, source.currency),
         *check_repairs(selection, [*panel.assets, *(rates.series if rates else ())]),
     ]
@@ -94,7 +100,7 @@ def _aligned(
     return aligned, notices
 
 
-@cached(LRUCache(6), condition=threading.Condition())
+@cached(LRUCache(8), condition=threading.Condition())
 def _dated_market(panel: Panel, selection: Selection, rates: Rates | None, is_ragged: bool) -> Market:
     aligned, notices = _aligned(panel, selection, rates, is_ragged)
     window = (whole_window if is_ragged else common_window)(aligned, selection)

@@ -46,5 +46,11 @@ class Market:
     """In a ragged market, the returns inside or across a gap in prices: earned, but not estimated on."""
 
     @property
+    def closes(self) -> pd.DatetimeIndex:
+        """One more than there are returns: close t comes just before return t."""
+        assert self.returns is not None
+        return pd.DatetimeIndex(self.returns.index.insert(0, self.opening_date))
+
+    @property
     def columns(self) -> tuple[str, ...]:
         return self.assets if self.benchmark is None else (*self.assets, self.benchmark)

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from ..errors import Fix, InputError, Notice, suggest
 from ..parameters import Number, Parameters, problem
 from ..wording import listing, percent
+from .listings import same_names
 from .market import CASH
 
 FIELD = "mandate.matches"
@@ -54,6 +55,8 @@ class Holdings:
     currency: str | None = None
     prices: Mapping[str, float] = field(default_factory=dict)
     """By asset: those at which its counted shares are valued."""
+    quoted: tuple[str, ...] = ()
+    """The holdings outside the assets whose shares are valued at the source's last price."""
 
     def share(self, action: Action) -> float:
         return sum(each.weight for each in self.positions if each.action == action)
@@ -67,9 +70,34 @@ class Holdings:
             )
         return found
 
+    def proxy_sales(self, targets: Mapping[str, float], locked: Collection[str]) -> dict[Position, float]:
+        """What must go of each holding with a proxy, which is sold only once the asset itself is gone.
+
+        `targets` are by asset. Like the result, they are shares of the whole account.
+        """
+        staying, free = dict.fromkeys(targets, 0.0), dict.fromkeys(targets, 0.0)
+        for each in (each for each in self.positions if each.asset in targets):
+            if each.is_among(locked):
+                staying[str(each.asset)] += each.weight
+            elif each.action == "proxy":
+                free[str(each.asset)] += each.weight
+        parts = {
+            name: min(max((staying[name] + free[name] - max(target, 0)) / free[name], 0), 1)
+            for name, target in targets.items()
+            if free[name] > 0
+        }
+        return {
+            each: each.weight * parts.get(str(each.asset), 0.0)
+            for each in self.positions
+            if each.action == "proxy" and each.weight > 0 and not each.is_among(locked)
+        }
+
     @property
     def weights(self) -> dict[str, float]:
-        """By asset, as shares of all that is not frozen. What is to be sold counts as cash."""
+        """What a model starts from: by asset, as shares of all that is not frozen.
+
+        What is to be sold is cash here, so these are not the weights to score as today's portfolio.
+        """
         found: dict[str, float] = {}
         for each in (each for each in self.positions if each.action != "freeze"):
             asset = CASH if each.action == "sell" else each.asset or each.name
@@ -86,12 +114,25 @@ def position(name: str, weight: float, asset: str | None, matches: Mapping[str, 
     return Position(name, weight, "same" if asset else None, asset)
 
 
+def check_matches(holdings: Holdings, assets: Sequence[str], matches: Mapping[str, Match]) -> None:
+    """Refuses a holding that is matched to none of the assets."""
+    known = (*assets, CASH)
+    for each in (each for each in holdings.positions if each.asset not in (None, *known)):
+        spelt = same_names([match.asset for match in matches.values() if match.asset], assets)
+        names = {name: asset for name, asset in spelt.items() if asset != name and asset in known}
+        mended = {
+            name: match.model_dump(exclude_none=True)
+            | ({"asset": names[match.asset]} if match.asset in names else {})
+            for name, match in matches.items()
+        }
+        fixes = [Fix(f"Use {listing(dict.fromkeys(names.values()), 3)}", {FIELD: mended})] if names else []
+        message = f'{each.name} is matched to "{each.asset}", which is not among the assets.'
+        raise InputError(message + suggest(str(each.asset), assets), FIELD, [*fixes, _AGAIN])
+
+
 def settled(holdings: Holdings, assets: Sequence[str], where: str, more: Sequence[Fix]) -> tuple[Notice, ...]:
     """Refuses a holding that has no place. Otherwise, what the user must know about those that have."""
     positions = holdings.positions
-    for each in (each for each in positions if each.asset not in (None, CASH, *assets)):
-        message = f'{each.name} is matched to "{each.asset}", which is not among the assets.'
-        raise InputError(message + suggest(str(each.asset), assets), FIELD, [_AGAIN])
     if strangers := [each for each in positions if each.action is None]:
         share = percent(sum(each.weight for each in strangers))
         names = [each.name for each in strangers]
@@ -113,5 +154,6 @@ def _sentences(holdings: Holdings) -> list[str]:
     return [
         frozen and f"Frozen: {frozen}. Weights, limits and risk are those of the rest alone.",
         proxied and f"Modelled by proxy: {proxied}. The risk of differing from the proxy is left out.",
-        sold and f"To be sold: {sold}. It counts as cash in today's holdings, and not as turnover.",
+        sold
+        and f"To be sold: {sold}. The proposal spends the proceeds, and the sale is not counted as turnover.",
     ]

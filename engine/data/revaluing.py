@@ -75,9 +75,10 @@ def _far_notice(far: list[Position], written: dict[str, float], quotes: Quotes, 
         f"{each.name} at {written[each.name]:,.6g}{code} against {quotes.prices[str(each.asset)]:,.6g}{code}"
         for each in far
     )
-    message = (
+    fact = (
         f"The prices in {source.holdings.title} are used, for the trades too, but are far from the data's of "
-        f"{quotes.day:%Y-%m-%d}: {listing(pairs, 4)}. Check their currency and date."
+        f"{quotes.day:%Y-%m-%d}: {listing(pairs, 4)}."
     )
     as_shares = source.holdings.model_dump(exclude_none=True, exclude={"field"}) | {"values": "shares"}
-    return Notice(message, (Fix("Value the shares at the data's prices", {HOLDINGS: as_shares}),))
+    fix = Fix("Value the shares at the data's prices", {HOLDINGS: as_shares})
+    return Notice(f"{fact} Check their currency and date.", (fix,), public=fact)

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..errors import Fix, InputError, suggest
 from ..wording import listing
+from .listings import respelling_one
 from .source import DataSource
 
 BENCHMARK = "mandate.benchmark"
@@ -57,7 +58,8 @@ def select(
     """The chosen assets out of `available`, less the benchmark, which is one of `series`."""
     if benchmark is not None and benchmark not in series:
         hint = suggest(benchmark, series) or f" The series are {listing(series)}."
-        raise InputError(f'The data have no series "{benchmark}".{hint}', BENCHMARK, [NO_BENCHMARK])
+        fixes = [*respelling_one(benchmark, series, BENCHMARK), NO_BENCHMARK]
+        raise InputError(f'The data have no series "{benchmark}".{hint}', BENCHMARK, fixes)
     wanted = [name for name in source.assets or available if name not in unavailable and name != benchmark]
     if unknown := [name for name in wanted if name not in available]:
         raise _unknown_assets(unknown, wanted, available, series)

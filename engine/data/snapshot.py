@@ -21,7 +21,7 @@ from .frequency import day_numbers
 from .panel import Asset, Panel
 from .samples import sample_groups
 from .source import DataSource
-from .uploads import content_of, may_read, store_upload
+from .uploads import content_of, may_read, store_upload, why_absent
 
 FORMAT = 1
 FIELD = "data.snapshot"
@@ -156,7 +156,7 @@ def _content(digest: str) -> bytes:
 
 def _absent() -> InputError:
     message = "The data that this study was saved with are not on this computer."
-    return InputError(f"{message} Open its exported file, which holds them.", FIELD, [USE_LATEST])
+    return InputError(why_absent(f"{message} Open its exported file, which holds them."), FIELD, [USE_LATEST])
 
 
 def _damaged() -> InputError:

@@ -19,6 +19,10 @@ from .entries import HASH
 from .reader import check_size
 
 FIELD = "data.uploads"
+_NOT_SHARED = (
+    "You do not have access to this study's data. If the study is a colleague's, it is no longer shared with "
+    "you, or has been deleted: ask its owner. If it comes from another server, import its exported file."
+)
 _SECONDS_ALLOWED = 10
 """Each move of a slider reads a study's files several times."""
 _allowed: TTLCache[tuple[str, ...], bool] = TTLCache(10_000, _SECONDS_ALLOWED)
@@ -52,6 +56,11 @@ def may_read(digest: str) -> bool:
         with _allowed_lock:
             _allowed[key] = True
     return is_allowed
+
+
+def why_absent(alone: str) -> str:
+    """`alone` is the cause for the sole user. Any other cannot be told whether a content exists."""
+    return alone if acting_user() == SOLE_USER else _NOT_SHARED
 
 
 def upload_path(digest: str) -> Path:

@@ -128,12 +128,13 @@ def _check_unstated(
     if codes:
         taken = source.currency or whole(next(iter(codes.values())))
         return [Notice(f"{content.name} gives no currency for {listing(unstated, 4)}, so {taken} is taken.")]
-    message = (
+    fact = (
         f"The values in {content.name} state no currency, and are taken to be all in one, though the assets "
-        f"are quoted in {listing(in_play)}. If each is in its own, add a column of currencies."
+        f"are quoted in {listing(in_play)}."
     )
+    message = f"{fact} If each is in its own, add a column of currencies."
     code = source.currency or in_play[0]
-    return [Notice(message, (_setting(f"They are all in {code}", source, currency=code),))]
+    return [Notice(message, (_setting(f"They are all in {code}", source, currency=code),), public=fact)]
 
 
 def _setting(label: str, source: DataSource, **options: str) -> Fix:

@@ -144,15 +144,19 @@ def _closed_days(carried: pd.DataFrame, holds_returns: tuple[str, ...]) -> list[
     zeroed = [name for name in holds_returns if counts[name]]
     if days <= NOTABLE_CLOSED_SHARE * len(carried) and not zeroed:
         return []
-    message = (
+    fact = (
         f"On {counted(days, 'day')} some markets were open and others had no price "
         f"({listing(counts.index[counts > 0], 4)}), so the last price was carried for up to "
-        f"{MOST_CARRIED_DAYS} days. Daily correlations between such markets are understated: "
-        "weekly data would be safer."
+        f"{MOST_CARRIED_DAYS} days. Daily correlations between such markets are understated"
     )
+    message = f"{fact}: weekly data would be safer."
     if zeroed:
         message += f" A blank return of {listing(zeroed, 4)} is zero then, and the next must hold the move."
-    return [Finding(message, (Fix("Use weekly returns", {"data.frequency": "weekly"}),), _CALENDAR)]
+    return [
+        Finding(
+            message, (Fix("Use weekly returns", {"data.frequency": "weekly"}),), _CALENDAR, public=f"{fact}."
+        )
+    ]
 
 
 def _calendar(aligned: Aligned) -> list[Notice]:

@@ -9,6 +9,7 @@ from pydantic import Field
 from scipy.linalg.lapack import dpotrf
 
 from ..arrays import Array, is_singular, varying
+from ..data.listings import respelling
 from ..data.market import Market
 from ..data.quality.finding import Finding
 from ..errors import Fix, InputError, Notice, suggest
@@ -163,7 +164,11 @@ class Estimator(Parameters):
                 f"Remove {listing(strangers, 3)}", {field: getattr(self.without(strangers), key) or None}
             )
             message = f'"{strangers[0]}" has a figure of yours, but is not among the assets.'
-            raise InputError(message + suggest(strangers[0], found.names), field, [fix])
+            raise InputError(
+                message + suggest(strangers[0], found.names),
+                field,
+                [*respelling(given, found.names, field), fix],
+            )
         for name in (
             name for name, each in given.items() if key != "market_weights" and abs(each) > _LARGEST
         ):

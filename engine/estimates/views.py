@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ..arrays import Array
+from ..data.listings import respelling_one
 from ..errors import Fix, InputError, suggest
 from ..parameters import Control, Number, Parameters, problem
 from ..wording import points, stated_percent
@@ -53,7 +54,12 @@ def blended(prior: Estimates, views: Sequence[Opinion]) -> Array:
                     f'A view is about "{name}", which is not among the '
                     f"assets.{suggest(str(name), prior.names)}"
                 )
-                raise InputError(message, FIELD, [Fix("Remove that view", {f"{FIELD}.{place}": None})])
+                key = f"{FIELD}.{place}.{'asset' if sign > 0 else 'over'}"
+                fixes = [
+                    *respelling_one(str(name), prior.names, key),
+                    Fix("Remove that view", {f"{FIELD}.{place}": None}),
+                ]
+                raise InputError(message, FIELD, fixes)
             picks[place, prior.names.index(name)] = sign
     sure = np.array([each.confidence for each in views])
     picks, stated = picks[sure > 0], np.array([each.earns for each in views])[sure > 0]

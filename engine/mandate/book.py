@@ -15,6 +15,7 @@ from ..errors import Notice
 Family = Literal["groups", "turnover", "gross", "tracking", "selection"]
 """The kinds of rule beyond each line's bounds. A model says which it honours."""
 FAMILIES: frozenset[Family] = frozenset(get_args(Family))
+_SLACK = 1e-6
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -123,6 +124,23 @@ class Book:
         """The most by which the weights break a bound or a rule."""
         further = (-each.room(weights, self) for each in self.further_rules)
         return max([float((self.lower - weights).max()), float((weights - self.upper).max()), *further])
+
+    def broken_by(self, weights: Array) -> list[str]:
+        """The rules that a portfolio of these weights breaks. Turnover limits a trade, so it is not one."""
+        loosest = np.minimum(self.lower, 0.0) if self.loosest is None else self.loosest
+        is_short, is_barred = weights < loosest - _SLACK, ~self.investable & (weights > _SLACK)
+        unstated = {
+            "no short position beyond the smallest weight": (is_short & (loosest < 0))[:-1].any(),
+            "no short positions": (is_short & (loosest == 0))[:-1].any(),
+            "no borrowing beyond the floor for cash" if loosest[-1] else "no borrowing": is_short[-1],
+            "no cash": is_barred[-1],
+            "no holding of the benchmark series": is_barred[:-1].any(),
+        }
+        stated = (each for each in self.rules if each.family != "turnover")
+        return [
+            *(each.name for each in stated if each.room(weights, self) < -_SLACK),
+            *(name for name, is_broken in unstated.items() if is_broken),
+        ]
 
     @cached_property
     def is_relative(self) -> bool:

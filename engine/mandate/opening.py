@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..data.listings import respelling
 from ..data.market import CASH
-from ..errors import Fix, InfeasibleError, InputError, Notice, suggest
+from ..errors import Fix, InfeasibleError, InputError, Notice, Rank, suggest
 from ..wording import counted, stated_percent
 from .book import Book
 from .settings import Mandate, scaled
@@ -66,7 +67,7 @@ def _unknown_name(name: str, by_name: Mapping[str, float], lines: Mapping[str, i
         known = scaled(known)
     strangers = len(by_name) - len(known)
     label = f"Remove {name}" if strangers == 1 else f"Remove the {strangers} unknown names"
-    fixes = [Fix(f"{label} from the {key}", {field: known or None})]
+    fixes = [*respelling(by_name, lines, field), Fix(f"{label} from the {key}", {field: known or None})]
     if name == CASH:
         fixes.insert(0, Fix("Allow cash", {"mandate.cash": True}))
     return InputError(
@@ -106,12 +107,19 @@ def _check_holdings(mandate: Mandate) -> tuple[Notice, ...]:
 
 def _forced_cash(book: Book) -> tuple[Notice, ...]:
     total = float(book.upper[:-1].sum())
-    if total >= 1 - book.lower[-1] - _SLACK:
+    # With no room at all, the answer itself says why it is all cash.
+    if total >= 1 - book.lower[-1] - _SLACK or total <= _SLACK:
         return ()
     message = (
         f"The caps add up to {stated_percent(total)}, so at least {stated_percent(1 - total)} stays in cash."
     )
-    return (Notice(message, (Fix("Remove the caps", {"mandate.max_weight": None, "mandate.caps": None}),)),)
+    return (
+        Notice(
+            message,
+            (Fix("Remove the caps", {"mandate.max_weight": None, "mandate.caps": None}),),
+            rank=Rank.HEADLINE,
+        ),
+    )
 
 
 def _check_each_line(book: Book, mandate: Mandate) -> None:

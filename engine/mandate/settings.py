@@ -135,6 +135,11 @@ class Mandate(Parameters):
         kept = {name: max(self.unsold(name), self.floors.get(name, self.min_weight)) for name in self.locked}
         return self.model_copy(update={"floors": self.floors | kept, "locked": ()})
 
+    def without_rules(self) -> "Mandate":
+        """For what is only compared or tested: the costs and the benchmark stay, and nothing is limited."""
+        kept = ("cash", "cost", "benchmark", "tracking_only")
+        return Mandate().model_copy(update={key: getattr(self, key) for key in kept})
+
     def without(self, absent: Collection[str]) -> Self:
         """A benchmark's other members make up for those that are not there. An empty group has no limits."""
         groups = {
@@ -181,6 +186,8 @@ class HeldMandate(Mandate):
     """With its holdings matched to the assets. Of several that stand for one asset, some may be sold."""
 
     kept: Annotated[dict[str, float], _HIDDEN] = Field({})
+    respelt_locks: Annotated[tuple[str, ...], _HIDDEN] = Field(())
+    """The study's own list of what must not be sold, as the holdings spell it, if that differs."""
 
     def unsold(self, name: str) -> float:
         return self.kept.get(name, 0)

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from ..data.listings import corrections
 from ..data.market import CASH
 from ..errors import Fix, InputError, Notice, suggest
 from ..wording import counted, listing, stated_percent
 from .book import Book, Rule
 from .rules import Bound, Gross, MostHoldings, SmallestPosition, Total, Tracking, Turnover
-from .settings import SCHEMES, Mandate, Scheme
+from .settings import SCHEMES, HeldMandate, Mandate, Scheme
 
 _SIDES = ((False, "at least", "floors"), (True, "at most", "caps"))
 
@@ -78,7 +79,9 @@ def _locks(mandate: Mandate, book: Book) -> Iterator[Rule]:
         if name == CASH or mandate.unsold(name) <= 0:
             hint = "" if name in book.names else suggest(name, mandate.holdings)
             message = f'"{name}" must not be sold, but is not among the assets held.{hint}'
-            raise InputError(message, "mandate.locked", [Fix("Drop that rule", removal)])
+            raise InputError(
+                message, "mandate.locked", [*_respelling_locks(mandate), Fix("Drop that rule", removal)]
+            )
         yield Bound(
             name=f"no sale of {name} ({stated_percent(round(mandate.unsold(name), 4))} held)",
             field="mandate.locked",
@@ -87,6 +90,12 @@ def _locks(mandate: Mandate, book: Book) -> Iterator[Rule]:
             is_ceiling=False,
             lines=np.array([book.names.index(name)]),
         )
+
+
+def _respelling_locks(mandate: Mandate) -> list[Fix]:
+    names = mandate.respelt_locks if isinstance(mandate, HeldMandate) else ()
+    label = f"Use {listing(corrections(mandate.locked, names).values(), 3)}"
+    return [Fix(label, {"mandate.locked": list(dict.fromkeys(names))})] if names else []
 
 
 def _groups(mandate: Mandate, book: Book) -> Iterator[Rule]:

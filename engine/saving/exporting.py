@@ -8,7 +8,7 @@ from typing import Any
 from ..data.entries import File, Upload
 from ..data.reader import check_size
 from ..data.uploads import store_upload, write_whole
-from ..errors import BallastError, InputError, Notice
+from ..errors import BallastError, InputError, Notice, Rank
 from ..models.result import Result
 from ..store.archive import SUFFIX, Archive, is_archive, pack, unpack
 from ..store.records import Figures, Settings
@@ -42,7 +42,9 @@ def checked(result: Result, study: StudyLike) -> Result:
     """With a warning if `study` is an exported file that holds other figures."""
     saved = _saved_figures(study)
     warning = saved and discrepancy(saved, figures_of(result))
-    return replace(result, notices=(Notice(warning), *result.notices)) if warning else result
+    return (
+        replace(result, notices=(Notice(warning, rank=Rank.HEADLINE), *result.notices)) if warning else result
+    )
 
 
 def _saved_figures(study: StudyLike) -> Figures | None:

@@ -14,6 +14,7 @@ from ..data.entries import Upload
 from ..data.files import read_entry
 from ..data.origins import load_panel
 from ..data.snapshot import Snapshot, applying, keep_sample, read_snapshot, snapshot_of
+from ..data.sold import symbol_of
 from ..data.source import SYMBOL, DataSource
 from ..data.uploads import content_of
 from ..data.yahoo import saved, store
@@ -134,6 +135,7 @@ def _symbols(study: Study) -> list[str]:
         return []
     earlier = snapshot_of(study.data)
     named = [study.mandate.benchmark_series, study.backtest.benchmark, *study.stress.shocks]
+    named += [symbol_of(name) for name, match in study.mandate.matches.items() if match.action == "sell"]
     wanted = [*study.data.tickers, *(each.strip().upper() for each in named if each)]
     mentioned = [
         word

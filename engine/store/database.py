@@ -21,6 +21,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.schema import CreateTable
 
 from ..errors import InputError
 from ..settings import DATABASE_VARIABLE, data_folder, database_url
@@ -65,6 +66,14 @@ def add_once(connection: Connection, table: Table, rows: list[dict[str, object]]
     dialect = sqlite if connection.dialect.name == "sqlite" else postgresql
     if rows:
         connection.execute(dialect.insert(table).on_conflict_do_nothing(), rows)
+
+
+def add_table(connection: Connection, table: Table) -> None:
+    """In a transaction that writes, for a table that an earlier release did not make."""
+    if not inspect(connection).has_table(table.name):
+        if connection.dialect.name != "sqlite":
+            connection.execute(select(func.pg_advisory_xact_lock(_MAKING_TABLES)))
+        connection.execute(CreateTable(table, if_not_exists=True))
 
 
 def _place() -> str:

@@ -74,6 +74,17 @@ links = Table(
     Column("presentation", Text, nullable=False),
 )
 
+# An addition that every release of this format can do without, so it is made at the first write.
+link_origins = Table(
+    "link_origins",
+    metadata,
+    Column("token_hash", String(64), primary_key=True),
+    Column("ending", String(8), nullable=False),
+    Column("summary", Text, nullable=False),
+    Column("study_id", String(32)),
+    Column("version", Integer),
+)
+
 accounts = Table(
     "accounts",
     metadata,

@@ -12,7 +12,7 @@ from .schema import links, shares, studies
 MOST_READERS = 200
 NO_SUCH_STUDY = (
     "There is no such saved study here. One from another computer must be exported there and imported, "
-    "and a colleague's must be shared with you."
+    "and a colleague's opens only while it is shared with you."
 )
 
 

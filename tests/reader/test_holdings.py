@@ -24,7 +24,7 @@ def held(content, **options):
 
 def test_accounts_are_added_shorts_stay_negative_and_totals_are_left_out():
     assert held(STATEMENT) == ("amounts", {"VTI": 3000, "TSLA": -500, "Cash": 2500})
-    assert not doubts(read(STATEMENT))
+    assert doubts(read(STATEMENT)).startswith('The 2 accounts under "Account" are added up')
 
 
 def test_another_measure_or_name_can_be_chosen():

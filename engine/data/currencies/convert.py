@@ -110,8 +110,7 @@ def _check_opening_days(dates: pd.DatetimeIndex, frequency: Frequency) -> list[N
         opening, day, period = dates.day <= 4, "about the first of the month", "month"
     if frequency.per_year > WEEKLY.per_year or 2 * opening.sum() <= len(dates):
         return []
-    message = (
-        f"The figures are dated {day}, and are converted at that day's rate. "
-        f"If they are really {period}-end figures, date them so."
-    )
-    return [Finding(message, (), _TOPIC)]
+    fact = f"The figures are dated {day}, and are converted at that day's rate."
+    return [
+        Finding(f"{fact} If they are really {period}-end figures, date them so.", (), _TOPIC, public=fact)
+    ]

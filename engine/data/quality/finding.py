@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ...errors import Fix, Notice
+from ...errors import Fix, Notice, Rank
 from ...wording import listing
 from ..repairs import Repair
 from ..source import DataSource
@@ -21,6 +21,9 @@ class Finding(Notice):
     """The series that could be left out, in place of a repair."""
     count: int = 1
     """How many findings this one stands for."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "rank", Rank.ASIDE if self.topic == "Outlier" else Rank.DATA)
 
 
 def repairing(label: str, source: DataSource, repairs: Iterable[Repair]) -> Fix:
@@ -54,5 +57,10 @@ def _standing_for(findings: list[Finding]) -> Finding:
     assets = tuple(dict.fromkeys(name for each in findings for name in each.assets))
     named = f", for {listing(assets)}" if assets else ""
     return Finding(
-        f'There are {count:,} more findings of the kind "{topic}"{named}.', (), topic, assets, count
+        f'There are {count:,} more findings of the kind "{topic}"{named}.',
+        (),
+        topic,
+        assets,
+        count,
+        public=f"The data raise {count:,} more such doubts{named}.",
     )

@@ -141,10 +141,16 @@ class _Series:
     ) -> Repair:
         return Repair(action=action, asset=self.name, start=start, end=end, factor=factor)
 
-    def _finding(self, topic: str, message: str, steps: list[int], *fixes: Fix) -> Finding:
+    def _finding(
+        self, topic: str, message: str, steps: list[int], *fixes: Fix, public: str | None = None
+    ) -> Finding:
         confirmed = [self._repair("keep", self._day(step), self._day(step)) for step in steps]
         return Finding(
-            message, (*fixes, repairing("It is right", self.source, confirmed)), topic, (self.name,)
+            message,
+            (*fixes, repairing("It is right", self.source, confirmed)),
+            topic,
+            (self.name,),
+            public=public,
         )
 
     def _moves(self, step: int) -> str:
@@ -196,9 +202,10 @@ class _Series:
         day = self._day(step)
         if step == 0 and not self.holds_returns:
             day = self.table[self.name].iloc[: self.rows[0]].dropna().index[-1].date()
-        message = f"{self._moves(step)}, {self._size(step)}. Check its {'last' if step else 'first'} figure."
+        fact = f"{self._moves(step)}, {self._size(step)}."
+        message = f"{fact} Check its {'last' if step else 'first'} figure."
         fix = repairing("Treat as missing", self.source, [self._repair("blank", day, day)])
-        return self._finding("Outlier", message, [step], fix)
+        return self._finding("Outlier", message, [step], fix, public=fact)
 
     def _size(self, step: int) -> str:
         times = abs(self.moves[step]) / max(self._usual(step), 1e-9)

@@ -30,11 +30,9 @@ def _absurd_means(annual: Array, selection: Selection, when: str) -> list[Findin
     if not found:
         return []
     named = listing((f"{name} ({percent(mean, 0)})" for name, mean in found.items()), 4)
-    message = (
-        f"The mean return a year{when} is hard to believe for {named}. "
-        "Look for a wrong figure, percentages taken as decimals, or too short a period."
-    )
-    return [Finding(message, selection.dropping(list(found)), "Absurd mean")]
+    fact = f"The mean return a year{when} is hard to believe for {named}."
+    message = f"{fact} Look for a wrong figure, percentages taken as decimals, or too short a period."
+    return [Finding(message, selection.dropping(list(found)), "Absurd mean", public=fact)]
 
 
 def _constants(covariance: Array, selection: Selection, when: str) -> list[Finding]:

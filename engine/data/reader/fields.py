@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ...errors import InputError
 from ...wording import listing
-from .log import Log
+from .log import UNADJUSTED, Log
 from .words import FIELDS, USABLE, Role, plain, rank_of, role_of
 
 _JOINT = re.compile(r"[\s_.:,|(-]+")
@@ -74,7 +74,8 @@ def choose_field(fields: Sequence[str], log: Log, guess: str | None = None, adju
         log.note(f'"{chosen}" is used, as you chose.')
     elif unadjusted and not adjusted:
         log.doubt(
-            f'There is no adjusted close, so "{chosen}" is used. It may leave out dividends and splits.'
+            f'There is no adjusted close, so "{chosen}" is used. It may leave out dividends and splits.',
+            public=UNADJUSTED,
         )
     elif len(options) > 1:
         log.note(f'Of {listing(options)}, "{chosen}" is used.')

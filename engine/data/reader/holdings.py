@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...errors import Fix, InputError
 from ...wording import listing
+from .accounts import doubt_accounts, is_account_number
 from .currencies import currency_code, currency_of_field
 from .dates import read_dates
 from .figures import Figures, Numbers, decimal_mark, read_figures
@@ -18,7 +19,7 @@ from .log import Log
 from .numbers import kind_of, read_figure
 from .options import HOLDING_VALUES, LABELS, DecimalMark, ReadOptions, Values
 from .statement import Statement, held_role
-from .words import HELD, Role, plain, role_of
+from .words import HELD, Role, plain, role_of, says_account, says_cost
 
 MOST_LINES = 100_000
 _ROLES: dict[Values, Role] = {"amounts": Role.AMOUNT, "weights": Role.WEIGHT, "shares": Role.QUANTITY}
@@ -37,7 +38,7 @@ class Holdings:
 
 def read_holdings(statement: Statement, log: Log) -> Holdings:
     _doubt_trades(statement, log)
-    statement = _latest(_without_lots(_with_figures(statement, log), log), log)
+    whole, statement = statement.body, _latest(_without_lots(_with_figures(statement, log), log), log)
     mark = decimal_mark([statement.body.column(each) for each in statement.figures], log)
     local = _local_currencies(statement)
     column = _measure(statement, len(set(local) - {None}) > 1, log)
@@ -51,6 +52,7 @@ def read_holdings(statement: Statement, log: Log) -> Holdings:
             f'No holding has a figure under "{statement.label(column)}".',
             fixes=log.fixes("field", 'Use "{}"'),
         )
+    doubt_accounts(whole, statement, names, column, log)
     values = _values(statement, column, figures, amounts[kept], log)
     stated = currency_of_field(statement.headings[column]) or figures.currency
     prices = statement.figures_of(Role.CLOSE, Role.PRICE)
@@ -110,9 +112,12 @@ def _with_figures(statement: Statement, log: Log) -> Statement:
     kept = np.array(
         [any(kind_of(cell) == "number" for cell in cells) for cells in zip(*columns, strict=True)]
     )
+    codes, firsts = body.column(0).distinct()
+    titled = np.flatnonzero(np.array(list(map(says_account, firsts)))[codes])
+    kept[[row for row in titled.tolist() if is_account_number(body.row(row))]] = False
     for row in np.flatnonzero(~kept & (kept.cumsum() > 0)).tolist():
         cells = [" ".join(cell.split()) for cell in body.row(row)]
-        other_table = cells != statement.headings and any(held_role(cell) in HELD for cell in cells)
+        other_table = not statement.is_headings(cells) and any(held_role(cell) in HELD for cell in cells)
         if other_table and sum(map(bool, cells)) > 1 and kept[row:].any():
             log.doubt(f"{body.where(row)} starts a table with other headings, which is left out.")
             kept[row:] = False
@@ -142,6 +147,9 @@ def _latest(statement: Statement, log: Log) -> Statement:
         return statement
     days = read_dates(statement.body.column(column), log).days
     body = statement.body.rows(days == days.max())
+    is_partial = 2 * len(body.column(statement.names[0]).distinct()[1]) <= len(names)
+    if is_partial and any(map(says_cost, statement.headings)):
+        return statement  # These are the dates on which lots were bought.
     log.doubt(f'The holdings are given for several dates. Those of "{body.column(column)[0]}" are read.')
     return replace(statement, body=body)
 
@@ -225,7 +233,8 @@ def _as_decimals(weights: Numbers, kept: np.ndarray, signed: bool, log: Log) -> 
     weights = weights / 100 if in_percent else weights
     if abs(weights[kept].sum() - 1) > 0.02:
         fixes = [Fix(f"Read as {LABELS['amounts']}", {"values": "amounts"})]
-        log.doubt(f"The weights add up to {weights[kept].sum():.1%}.", *fixes)
+        total = f"{weights[kept].sum():.1%}"
+        log.doubt(f"The weights add up to {total}.", *fixes, public=f"Today's weights add up to {total}.")
     return weights
 
 

@@ -47,7 +47,10 @@ def holding_names(statement: Statement, amounts: Numbers, are_weights: bool, log
             totals.append(statement.body.where(row).lower())
             labels = []
         elif np.isnan(amount) and labels:
-            log.doubt(f"{labels[0]} has no figure on {statement.body.where(row).lower()}, and is left out.")
+            log.doubt(
+                f"{labels[0]} has no figure on {statement.body.where(row).lower()}, and is left out.",
+                public="A line of the holdings has no figure, and is left out.",
+            )
             labels = []
         elif not labels and not np.isnan(amount):
             labels = [cell for cell in cells if _CASH.fullmatch(cell)]

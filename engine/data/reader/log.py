@@ -11,6 +11,8 @@ from .options import ReadOptions
 
 Option = TypeVar("Option", bound=str | int)
 MOST_FIXES = 12
+_GUESSED = "Part of the data could be read in more than one way, so some figures may be wrong."
+UNADJUSTED = "Some prices may leave out dividends and splits, which distorts their returns."
 
 
 @dataclass
@@ -26,11 +28,14 @@ class Log:
         if sentence not in self.steps:
             self.steps.append(sentence)
 
-    def doubt(self, sentence: str, *fixes: Fix, about: Iterable[str] = ()) -> None:
-        """A decision that could be wrong. It goes with every result that uses the series it is `about`."""
+    def doubt(self, sentence: str, *fixes: Fix, about: Iterable[str] = (), public: str = _GUESSED) -> None:
+        """A decision that could be wrong. It goes with every result that uses the series it is `about`.
+
+        A client is told only what is `public`, since the sentence may quote any cell of the file.
+        """
         if sentence not in self.steps:
             self.steps.append(sentence)
-            self.doubts.append(Doubt(sentence, fixes, tuple(about)))
+            self.doubts.append(Doubt(sentence, fixes, tuple(about), public=public))
         elif about:
             self.doubts[:] = [
                 replace(each, series=(*each.series, *about)) if each.message == sentence else each

@@ -14,7 +14,7 @@ from .fields import choose_field
 from .figures import Figures, decimal_mark, read_figures
 from .grid import Cells, Positions
 from .limits import check_series
-from .log import Log
+from .log import UNADJUSTED, Log
 from .naming import can_name
 from .panel import Panel, Series, join
 from .table import Table
@@ -147,7 +147,9 @@ def _value_column(table: Table, columns: Columns, key: int, log: Log) -> tuple[T
     labels = [table.label(each) for each in figures]
     field = choose_field(labels, log)
     if plain(field) in ("prc", "prccd", "prccm", "mthprc", "dlyprc") and not log.options.field:
-        log.doubt(f'"{field}" is not adjusted for dividends and splits. Export returns as well.')
+        log.doubt(
+            f'"{field}" is not adjusted for dividends and splits. Export returns as well.', public=UNADJUSTED
+        )
     return table, figures[labels.index(field)], field
 
 

@@ -1,6 +1,6 @@
 """Finds a list of holdings, and the columns that name and measure them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from .axis import DATE_ROLES, TOP_ROWS, Axis
 from .figures import column_kind
 from .grid import Grid
 from .numbers import kind_of
-from .words import HELD, NAMING, USABLE, Role, plain, rank_of, role_of
+from .words import HELD, NAMING, USABLE, Role, plain, rank_of, role_of, says_account
 
 MOST_COLUMNS = 200
 
@@ -22,9 +22,15 @@ class Statement:
     figures: list[int]
     known: bool
     """Whether the headings say that these are holdings."""
+    above: tuple[list[str], ...] = ()
+    """The lines before the headings."""
 
     def label(self, column: int) -> str:
         return self.headings[column] or self.body.column_name(column)
+
+    def is_headings(self, cells: list[str]) -> bool:
+        """Whether a line repeats them, as each section or page may."""
+        return list(map(plain, cells)) == list(map(plain, self.headings))
 
     def role(self, column: int) -> Role | None:
         return held_role(self.headings[column])
@@ -55,6 +61,7 @@ def find_statement(grid: Grid, axes: list[Axis], insist: bool) -> Statement | No
         if says_so and not any(kind_of(each) == "number" for each in headings):
             found = _statement(headings, grid.rows(slice(row + 1, None)), known=True)
             if found and found.figures_of(*HELD):
+                found = replace(found, above=tuple(map(grid.row, range(row))))
                 return found if insist or not _is_history(found, axes) else None
     return _unlabelled(grid) if insist or not axes else None
 
@@ -85,6 +92,7 @@ def _statement(headings: list[str], body: Grid, known: bool) -> Statement | None
     words = [each for each, kind in enumerate(kinds) if kind == "text" and each not in named]
     # Dates that cannot be read are no names of holdings.
     words = [each for each in words if role_of(headings[each]) not in DATE_ROLES]
+    words.sort(key=lambda each: says_account(headings[each]))
     figures = [each for each, kind in enumerate(kinds) if kind == "number" and each not in named]
     return Statement(headings, body, named + words, figures, known) if (named or words) and figures else None
 

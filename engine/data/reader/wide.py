@@ -16,7 +16,7 @@ from .fields import best_field, choose_field
 from .figures import Figures, Numbers, decimal_mark, read_columns, read_figures
 from .header import Heading, read_headings
 from .limits import check_series
-from .log import Log
+from .log import UNADJUSTED, Log
 from .namesakes import settle_namesakes
 from .naming import can_name
 from .options import DecimalMark, Layout
@@ -144,7 +144,9 @@ def _close_by_numbers(
         log.note(f'{sentence}, with "{close}" as its adjusted close.')
     elif bars.sure:
         log.doubt(
-            f'{sentence}, with "{close}" as its close. It may leave out dividends and splits.', as_assets
+            f'{sentence}, with "{close}" as its close. It may leave out dividends and splits.',
+            as_assets,
+            public=UNADJUSTED,
         )
     else:
         message = f'{sentence}. "{close}" is taken as the close, but it could be "{other}".'

@@ -113,6 +113,33 @@ _WORDS = {
 }
 _UNITS = re.compile(r"\(.*?\)|\[.*?\]|^\d\. |^TR\.|\b(?:in|en|base|local)\b", re.IGNORECASE)
 
+ACCOUNT_WORDS = (
+    "account|depot|konto|compte|cuenta|conto|conta|rekening|rachunek|счет|счёт|口座|账户|帳戶|계좌"
+)
+# These three are matched against what `plain` leaves of a heading.
+_ACCOUNT = re.compile(
+    r"(?:client|customer|custodian|custody|broker|brokerage|sub|master|investment|financial|masked|номер"
+    r"|(?:numero|no?|nom|nombre|name)(?:d[eiou]|of)?)?"
+    rf"(?:{unicodedata.normalize('NFKD', ACCOUNT_WORDS)}|счета|acct?|ac|portfolio|portefeuille|cartera"
+    r"|portafoglio|client|customer|household|owner|registration|kunden?|mandant"
+    r"|investor|anleger|beneficiary|(?:policy)?holder|inhaber|titulaire|titular|(?:tax)?wrapper)"
+    r"s?(?:number|num|nbr|no|nr|nummer|id|code|name|nickname|alias|title|type|ref|reference|holder|owner"
+    r"|description|registration|bezeichnung|番号|区分|名称){0,2}"
+)
+_COST = re.compile(
+    r"(?:total|average|avg|adjusted|adj|unit|tax|original|book|purchase|acquisition){0,2}"
+    r"(?:cost|basis|costbasis\w*|costbase)(?:total|price|value|amount|pershare|share|perunit)?"
+    r"|(?:average|avg|purchase|buy|entry|acquisition)price|pricepaid|bookvalue"
+    r"|unreali[sz]ed\w*|(?:total)?gain(?:or)?loss\w*"
+    r"|einstand\w*|kauf(?:kurs|preis|wert)|anschaffungs(?:kosten|kurs|wert)|prixderevient\w*|pru|prixdachat"
+    r"|preciomedio|preciodecompra|coste|(?:prezzo|valore)(?:medio)?dicarico|precomedio|aankoop(?:koers|waarde)"
+    r"|gak|gav|anskaffningsvarde|(?:平均)?取得\w+|(?:持仓)?成本价?"
+)
+_LOT = re.compile(
+    r"(?:tax)?lots?(?:id|number|no|date)?|(?:date)?(?:acquired|purchased|bought|opened)(?:date|on)?|holdingperiod"
+    r"|(?:acquisition|purchase|open|buy)date(?:time)?|dateof(?:purchase|acquisition)|kaufdatum|datedachat|取得日"
+)
+
 
 def plain(text: str) -> str:
     """Letters and digits alone, in lower case and without accents."""
@@ -135,6 +162,23 @@ def _look_up(heading: str) -> tuple[Role | None, int]:
 
 def role_of(heading: str) -> Role | None:
     return _look_up(heading)[0]
+
+
+def says_account(heading: str) -> bool:
+    return _says(_ACCOUNT, heading) and "%" not in heading
+
+
+def says_cost(heading: str) -> bool:
+    """What was paid for a holding, or its gain since."""
+    return _says(_COST, heading)
+
+
+def says_lot(heading: str) -> bool:
+    return _says(_LOT, heading)
+
+
+def _says(words: re.Pattern[str], heading: str) -> bool:
+    return len(heading) <= 60 and bool(words.fullmatch(plain(without_currency(_UNITS.sub("", heading)))))
 
 
 def rank_of(heading: str) -> int:

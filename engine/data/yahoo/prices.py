@@ -122,7 +122,8 @@ def _panel(
     if unknown := tuple(symbol for symbol in tickers if symbol not in assets):
         changes = without_tickers(DataSource(tickers=tickers, assets=chosen), unknown)
         fix = Fix(f"Remove {listing(unknown, 3)}", changes)
-        notices.append(Notice(f"{_unknown(unknown)} The other tickers are loaded.", (fix,)))
+        public = f"There are no prices for {listing(unknown)}, which we therefore left out."
+        notices.append(Notice(f"{_unknown(unknown)} The other tickers are loaded.", (fix,), public=public))
     if old:
         notices.append(Notice(f"These are cached prices, fetched {old}.", (_FETCH_NEW,)))
     caption = "Yahoo Finance, adjusted for dividends and splits"

@@ -41,7 +41,7 @@ def additions(symbols: Sequence[str], snapshot: str | None) -> list[Notice]:
     if saved := _saved(snapshot):
         last = day_text(np.datetime64(_last_day(saved), "D").item())
         message += f", up to {last}, where the saved ones end"
-    return [Notice(f"{message}. Saving keeps them too.", (USE_LATEST,))]
+    return [Notice(f"{message}. Saving keeps them too.", (USE_LATEST,), public=f"{message}.")]
 
 
 def keep_history(history: History) -> SavedPrices:
