@@ -17,7 +17,8 @@ from components.access.gate import MOST_BODY_BYTES, admit_by, guard
 from components.access.headers import add_headers
 from components.access.policy import Policy
 from components.access.sign_in import accounts
-from components.shell import report_failure, shell
+from components.edits import report_failure
+from components.shell import shell
 from engine import InputError, redis_line
 from engine.settings import database_url, redis_url
 from engine.store.library import every_version

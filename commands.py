@@ -23,6 +23,7 @@ from engine import (
     trades,
     tune,
 )
+from engine.analysis.basis import basis_of
 from engine.analysis.tune.tuner import PARTS
 from engine.data.reader import ReadOptions
 from engine.errors import suggest
@@ -33,6 +34,7 @@ from engine.report.stress import stress_text
 from engine.report.trades import trades_text
 from engine.report.tuning import tuning_text
 from engine.saving.exporting import checked, export_study
+from engine.study import load_study
 from engine.users import SOLE_USER, user_named
 
 
@@ -95,16 +97,22 @@ def _export(options: argparse.Namespace) -> None:
     _show(f"Wrote {options.output}", warnings)
 
 
+def _basis(options: argparse.Namespace) -> str:
+    return basis_of(load_study(options.study))
+
+
 def _optimize(options: argparse.Namespace) -> None:
     result = checked(optimize(options.study), options.study)
-    _show(result.to_dict() if options.json else text.result_text(result), result.warnings)
+    _show(result.to_dict() if options.json else text.result_text(result, _basis(options)), result.warnings)
 
 
 def _frontier(options: argparse.Namespace) -> None:
     points = frontier(options.study, options.points)
     warnings = dict.fromkeys(warning for point in points for warning in point.warnings)
     _show(
-        {"points": [point.to_dict() for point in points]} if options.json else text.frontier_text(points),
+        {"points": [point.to_dict() for point in points]}
+        if options.json
+        else text.frontier_text(points, _basis(options)),
         warnings,
     )
 
@@ -131,7 +139,7 @@ def _backtest(options: argparse.Namespace) -> None:
 def _tune(options: argparse.Namespace) -> None:
     with _progress("Tuning", " steps") as advance:
         found = tune(options.study, options.part or PARTS, options.workers, advance)
-    _show(found.to_dict() if options.json else tuning_text(found), found.warnings)
+    _show(found.to_dict() if options.json else tuning_text(found, _basis(options)), found.warnings)
 
 
 def _stress(options: argparse.Namespace) -> None:

@@ -17,6 +17,7 @@
   function onKey({ key, target }) {
     const dialog = target.closest?.("[role=dialog]");
     if (key === "Escape" && dialog?.querySelector(".ag-root") && !dialog.querySelector(".ag-cell-inline-editing")) {
+      target.blur();
       dialog.querySelector(".mantine-Modal-close").click();
     }
     if ((key === "Enter" || key === " ") && target.matches?.(".ag-cell.removing")) target.click();

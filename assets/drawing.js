@@ -82,6 +82,7 @@
   function answered(request, outputs) {
     // Dash drops an answer that a later request has overtaken.
     if (newest.get(request.output) !== request) return;
+    window.ballastFocus.spareTyping(outputs);
     for (const [id, props] of Object.entries(outputs ?? {})) {
       const element = id.startsWith("{") ? null : document.getElementById(id);
       for (const [prop, value] of Object.entries(props)) {

@@ -46,6 +46,24 @@
 
   document.addEventListener("fullscreenchange", () => document.fullscreenElement || present(false));
   addEventListener("popstate", () => root.hasAttribute("data-presenting") && present(false));
+
+  const orders = {};
+  const nameOf = (button) => button.replace("get-", "");
   window.dash_clientside = window.dash_clientside || {};
-  window.dash_clientside.deck = { keepPlace: () => void requestAnimationFrame(() => show()) };
+  window.dash_clientside.deck = {
+    keepPlace: () => void requestAnimationFrame(() => show()),
+    /* One that is asked for while another is being made waits its turn, unless that one has stopped. */
+    order(_, study, tie, button) {
+      const name = nameOf(button);
+      const order = { study, tie: { origin: tie.origin, is_saved: window.ballastChanges.same(study, tie.settings) }, at: Date.now() };
+      const bar = ballastProps({ job: name, part: "bar" });
+      const isBusy = ballastProps(`${name}-wanted`).data && !bar.className.includes("job-stopped");
+      orders[name] = isBusy ? [...orders[name], order] : [];
+      return isBusy ? window.dash_clientside.no_update : order;
+    },
+    nextOrder(_, button) {
+      const name = nameOf(button);
+      window.dash_clientside.set_props(`${name}-wanted`, { data: orders[name].shift() ?? null });
+    },
+  };
 })();

@@ -7,7 +7,7 @@
   /* `changesAt` turns a value of this slider into changes to the study. */
   function moved(id, changesAt) {
     const changes = () => changesAt(ballastProps(id).value);
-    if (!grip) return window.ballastDraft.edit(changes(), false, JSON.stringify(id));
+    if (!grip) return window.ballastDraft.edit(changes(), false, id.path ?? id);
     clearTimeout(grip.pause);
     Object.assign(grip, { id, changes, pause: setTimeout(window.ballastAhead.askInTurn, STILL, changes) });
     return window.dash_clientside.no_update;

@@ -5,9 +5,7 @@
 
   const read = (id) => ballastProps(id).data;
   const set = (id, props) => window.dash_clientside.set_props(id, props);
-  const sorted = (_, value) =>
-    value?.constructor === Object ? Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))) : value;
-  const same = (one, other) => JSON.stringify(one, sorted) === JSON.stringify(other, sorted);
+  const { same } = window.ballastChanges;
   const origin = () => read("saved-as")?.origin;
 
   /* The steps of the undo history since this study was opened. */
@@ -16,12 +14,17 @@
     return past.slice(past.findLastIndex((study) => ties.has(study)) + 1);
   }
 
-  /* A page falls back on the last draft that worked, which must never be another study's. */
-  function tieTo(tie) {
-    set("saved-as", { data: tie });
-    for (const id of read("last-good-stores")) set(id, { data: {} });
+  /* A page falls back on its last result, which must never be another study's. */
+  function dropResults() {
+    set("last-good", { data: {} });
     const page = document.querySelector('.results[id$="-results"]')?.id.replace(/-results$/, "");
     if (page) set(page === "data" ? "shown-data" : `${page}-shown`, { data: {} });
+  }
+
+  function tieTo(tie) {
+    set("saved-as", { data: tie });
+    dropResults();
+    window.ballastDraft.forget();
   }
 
   function open({ tie, goes }) {
@@ -31,7 +34,7 @@
     past.push(before);
     tieTo(tie);
     show(tie.settings, true);
-    if (!goes) return;
+    if (!goes || location.pathname !== "/studies") return;
     // Going back must not open a link again.
     history[location.search ? "replaceState" : "pushState"]({}, "", "/");
     dispatchEvent(new PopStateEvent("popstate"));
@@ -76,11 +79,10 @@
     },
   };
 
-  document.addEventListener("click", ({ target, detail }) => {
+  document.addEventListener("click", ({ target }) => {
     const button = target.closest("[data-study], [data-dismiss]");
     if (button?.dataset.dismiss) set(button.dataset.dismiss, { children: null });
-    // The second half of a double click would delete the next study too.
-    if (!button?.dataset.study || detail > 1) return;
+    if (!button?.dataset.study) return;
     const request = JSON.parse(button.dataset.study);
     if (request.action in IN_BROWSER) IN_BROWSER[request.action](request, button);
     else set("studies-request", { data: { ...request, at: Date.now() } });
@@ -93,7 +95,8 @@
   /* Another study in this one's place, as after a reset, must not be saved as its next version. */
   document.addEventListener("study-replaced", ({ detail: { before, after } }) => {
     const snapshot = before.data?.snapshot;
-    if (!origin() || after.name === before.name || (snapshot && after.data?.snapshot === snapshot)) return;
+    const isTied = origin() || read("saved-as").links;
+    if (!isTied || after.name === before.name || (snapshot && after.data?.snapshot === snapshot)) return dropResults();
     ties.set(before, read("saved-as"));
     tieTo({});
   });
@@ -106,15 +109,21 @@
 
   window.dash_clientside = window.dash_clientside || {};
   window.dash_clientside.studies = {
+    /* The button is never disabled, or it would miss the click that ends an edit. */
     markSaved(study, tie) {
-      if (!tie?.origin) return ["Save", false, "save", "Not saved"];
+      if (!tie?.origin) return ["Save", "save", "Not saved"];
       const { number, latest } = tie.origin;
-      if (!same(study, tie.settings)) return ["Save", false, "save unsaved", "Unsaved changes"];
-      return ["Saved", true, "save", `Version ${number}${number < latest ? ` of ${latest}` : ""}`];
+      if (!same(study, tie.settings)) return ["Save", "save unsaved", "Unsaved changes"];
+      return ["Saved", "save saved", `Version ${number}${number < latest ? ` of ${latest}` : ""}`];
     },
     save() {
-      if (origin()) set("save-request", { data: Date.now() });
-      else IN_BROWSER.name();
+      if (!origin()) IN_BROWSER.name();
+      else if (!same(read("study"), read("saved-as").settings)) set("save-request", { data: Date.now() });
+    },
+
+    /* A link that is made before its study is first saved becomes that study's then. */
+    linkMade({ link, is_loose: isLoose }) {
+      if (isLoose && !origin()) set("saved-as", { data: { links: [...(read("saved-as").links ?? []), link] } });
     },
 
     /* The draft takes the name and the data that were saved, and keeps any edit made in the meantime. */
@@ -133,14 +142,15 @@
     open(request) {
       if (request.renamed) return rename(request.renamed);
       const isClean = same(read("study"), read("saved-as").settings);
-      if (!request.follows || (isClean && origin()?.study_id === request.tie.origin.study_id)) open(request);
+      const isWanted = !request.follows || (isClean && origin()?.study_id === request.tie.origin.study_id);
+      if (isWanted) window.ballastQueue.inTurn(() => open(request));
     },
 
     /* Once for each version, and again when Portfolio has solved it, which a slow model waits for. */
-    askCheck(tie, solved, asked) {
+    askCheck(tie, good, asked) {
       if (!tie?.origin) return asked ? null : window.dash_clientside.no_update;
       const { study_id, number } = tie.origin;
-      const isSolved = same(solved, tie.settings);
+      const isSolved = good?.page === "solve" && same(good.study, tie.settings);
       const isAsked = asked?.study_id === study_id && asked.number === number && (asked.isSolved || !isSolved);
       return isAsked ? window.dash_clientside.no_update : { study_id, number, isSolved };
     },

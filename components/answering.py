@@ -12,8 +12,10 @@ from engine import BallastError
 
 from .fields import HINTS, mark_problem
 from .jobs.bar import dismiss, job_bar, job_inputs
-from .messages import error_banner
-from .state import STUDY, Draft
+from .messages import drawing_for, error_banner
+from .state import LAST_GOOD, STUDY, Draft, list_at, value_at
+
+_EARLIER = "The figures below are stale: they are for your earlier settings."
 
 
 @dataclass(frozen=True)
@@ -26,7 +28,7 @@ class Glance:
     """The outputs, from the draft to show and the states."""
 
     def of(self, draft: Any, *states: Any) -> Sequence[Any]:
-        with suppress(PreventUpdate):
+        with suppress(PreventUpdate), drawing_for(draft):
             if draft is not no_update:
                 return self.view(draft, *states)
         return [no_update] * len(self.outputs)
@@ -38,8 +40,6 @@ _NO_GLANCE = Glance((), (), lambda _: ())
 @dataclass(frozen=True)
 class Answering:
     job: str
-    last_good: str
-    """The store that keeps the last draft that worked, across pages and reloads."""
     subject: str
 
     @property
@@ -49,9 +49,10 @@ class Answering:
 
     def parts(self, results: list[Any], *between: Any) -> list[Any]:
         return [
-            html.Div([html.Div(id=f"{self.job}-banner"), job_bar(self.job)], className="banner"),
+            html.Div([job_bar(self.job), html.Div(id=f"{self.job}-banner")], className="banner"),
             *between,
             html.Div(results, id=f"{self.job}-results", className="results", disable_n_clicks=True),
+            html.P("There is no result for this study yet.", className="no-result"),
             dcc.Store(self.shown),
             dcc.Store(HINTS),
         ]
@@ -67,10 +68,11 @@ class Answering:
             Input(STUDY, "data"),
             *job_inputs(self.job),
             State(self.shown, "data"),
-            State(self.last_good, "data"),
+            State(LAST_GOOD, "data"),
             *glance.states,
         )
-        def follow(draft: Draft, tab: str, _: Any, shown: Draft | None, good: Draft, *states: Any) -> Any:
+        def follow(draft: Draft, tab: str, _: Any, shown: Draft | None, last: Any, *states: Any) -> Any:
+            good = last_answered(self.job, last)
             showing, banner, looks = self._follow(is_ready, draft, tab, shown, good)
             return showing, banner, looks, *glance.of(showing, *states)
 
@@ -80,20 +82,37 @@ class Answering:
         draft: Draft,
         tab: str,
         shown: Draft | None,
-        good: Draft,
+        good: Draft | None,
     ) -> tuple[Any, Any, str]:
-        earlier = no_update if shown else good
-        # A study that has just been opened has no earlier answer.
-        looks = "results stale" if shown or good else "results unanswered"
+        earlier = shown or good
+        stays = bool(earlier) and _concerns(earlier) == _concerns(draft)
+        showing = good if stays and not shown else no_update
+        looks = "results stale" if stays else "results unanswered"
         try:
             ready = is_ready(draft, tab)
         except BallastError as error:
             dismiss(self.job, tab)
             mark_problem(error)
             stale = f"The figures below are stale: they are for the last {self.subject} that worked."
-            return earlier, error_banner(error, stale if shown or good else ""), looks
+            return showing, error_banner(error, stale if stays else ""), looks
         mark_problem(None)
         if not ready:
-            return earlier, None, "results stale"
-        set_props(self.last_good, {"data": draft})
+            return showing, html.P(_EARLIER, className="earlier") if stays else None, looks
+        mark_answered(self.job, draft)
         return draft, None, "results"
+
+
+def mark_answered(page: str, draft: Draft) -> None:
+    set_props(LAST_GOOD, {"data": {"page": page, "study": draft}})
+
+
+def last_answered(page: str, last: object) -> Draft | None:
+    """From `LAST_GOOD`. What the page showed before a visit to another may be long out of date."""
+    return value_at(last, "study") if value_at(last, "page") == page else None
+
+
+def _concerns(draft: object) -> list[Any]:
+    """A result may stand in for a later one only if both are about the same data and the same client."""
+    uploads = [value_at(each, "hash") or each for each in list_at(draft, "data.uploads")]
+    paths = ("data.sample", "data.tickers", "data.moments.assets", "data.holdings.hash", "present.client")
+    return [uploads, *(value_at(draft, path) for path in paths)]

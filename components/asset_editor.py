@@ -1,21 +1,24 @@
 """A grid for every setting that has one value per asset. Each cell edits the study at once."""
 
-import json
 from dataclasses import asdict, dataclass
 from typing import Any
 
-import dash_ag_grid as dag
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, clientside_callback, dcc, html
+from dash import html, set_props
 
 from engine.data.market import CASH
 from engine.limits import check_limit
 
+from . import grids
+from .edits import opening_grid
 from .fields import Setting, framed
-from .state import STUDY, Draft, data_if_any, script, value_at
-from .tables import COLUMN_DEFAULTS, EDITABLE, EDITING_OPTIONS, grid_height
+from .grids import Entry, Filling, Row
+from .state import Changes, Draft, changed, data_if_any, mapping_at, value_at
 
+_GRID = "asset-editor-grid"
+_ABOUT = "Type or paste percentages. An empty cell has no effect. Changes apply at once."
 _MOST_COLUMNS = 200
+_OWN_FIGURES = dict.fromkeys(f"estimates.{key}" for key in ("returns", "volatilities", "views"))
 
 
 @dataclass(frozen=True)
@@ -27,80 +30,70 @@ class Column:
 
 def editor_button(title: str, path: str | None, columns: list[Column], label: str = "Set by asset…") -> Any:
     """With a `path`, it also shows the errors and the summary of that group."""
-    request = json.dumps({"title": title, "columns": [asdict(column) for column in columns]})
-    button = dmc.Button(label, size="xs", variant="default", fullWidth=True, **{"data-editor": request})
+    opening = opening_grid(_GRID, {"title": title, "columns": [asdict(column) for column in columns]})
+    button = dmc.Button(label, size="xs", variant="default", fullWidth=True, **opening)
     return button if path is None else framed(Setting(f"{path}.assets", ""), button)
 
 
 def asset_editor() -> html.Div:
     body = [
-        html.P("Type percentages. An empty cell has no effect. Changes apply at once.", className="caption"),
-        html.Div(id="asset-editor-body"),
+        html.P(_ABOUT, className="caption"),
+        *grids.editable_grid(_GRID),
         html.Div(id={"error": "*"}, className="field-error"),
-        dmc.Group(dmc.Button("Done", id="asset-editor-done", size="xs"), justify="flex-end", mt="sm"),
+        dmc.Group(grids.done_button(_GRID), mt="sm"),
     ]
-    close = {"aria-label": "Close"}
-    modal = dmc.Modal(body, id="asset-editor", size=860, closeOnEscape=False, closeButtonProps=close)
-    return html.Div([dcc.Store("asset-editor-request"), modal])
+    return grids.grid_dialog(_GRID, body, 860)
 
 
-@callback(
-    Output("asset-editor", "opened"),
-    Output("asset-editor", "title"),
-    Output("asset-editor-body", "children"),
-    Input("asset-editor-request", "data"),
-    State(STUDY, "data"),
-    prevent_initial_call=True,
-)
-def _open(request: dict[str, Any], draft: Draft) -> tuple[bool, str, dag.AgGrid]:
-    check_limit("The grid", len(request["columns"]), "columns", _MOST_COLUMNS)
-    columns = [Column(**each) for each in request["columns"]]
-    rows = _rows(draft, columns)
-    grid = dag.AgGrid(
-        id="asset-editor-grid",
-        columnDefs=_definitions(columns),
-        rowData=rows,
-        defaultColDef=COLUMN_DEFAULTS,
-        dashGridOptions=EDITING_OPTIONS,
-        style=grid_height(len(rows)),
-    )
-    return True, f"{request['title']}, by asset", grid
+@grids.grid_edit(_GRID)
+def _fill(draft: Draft, entry: Entry) -> Filling:
+    check_limit("The grid", len(entry.subject["columns"]), "columns", _MOST_COLUMNS)
+    columns = [Column(**each) for each in entry.subject["columns"]]
+    if not entry.rows:
+        set_props(f"{_GRID}-dialog", {"title": f"{entry.subject['title']}, by asset"})
+    changes = _changes(draft, entry)
+    rows = _rows(changed(draft, changes), columns, [row["place"] for row in entry.rows])
+    return Filling(_definitions(columns), rows, changes)
 
 
-def _rows(draft: Draft, columns: list[Column]) -> list[dict[str, Any]]:
+def _changes(draft: Draft, entry: Entry) -> Changes:
+    found: dict[str, dict[str, Any]] = {}
+    for cell in entry.cells:
+        path = str(cell.column)
+        found.setdefault(path, dict(mapping_at(draft, path)))[cell.place] = grids.in_decimals(cell.value)
+    return {
+        path: {name: value for name, value in values.items() if value is not None} or None
+        for path, values in found.items()
+    }
+
+
+def _rows(draft: Draft, columns: list[Column], listed: list[str]) -> list[Row]:
     """Every asset, and any other name that the study mentions, so that it can be cleared."""
-    rows: dict[str, dict[str, Any]] = {}
-    if case := data_if_any(draft):
+    rows: dict[str, Row] = {name: {} for name in listed}
+    # Beside the user's own figures stand the estimates that they replace.
+    if case := data_if_any(changed(draft, _OWN_FIGURES) if _is_own(columns) else draft):
         estimates = case.estimates
         for name, mean, volatility in zip(estimates.names, estimates.mean, estimates.volatility, strict=True):
             rows[name] = {"mean": mean, "volatility": volatility}
     if value_at(draft, "mandate.cash") and columns[0].path.startswith("mandate."):
         rows.setdefault(CASH, {})
     for column in columns:
-        given = value_at(draft, column.path)
-        for name, value in given.items() if isinstance(given, dict) else ():
-            rows.setdefault(name, {})[column.path] = (
-                round(value * 100, 8) if type(value) in (int, float) else value
-            )
-    return [{"name": name, **row} for name, row in rows.items()]
+        for name, value in mapping_at(draft, column.path).items():
+            rows.setdefault(name, {})[column.path] = grids.in_percent(value)
+    return [{"place": name, "name": name, **row} for name, row in rows.items()]
 
 
-def _definitions(columns: list[Column]) -> list[dict[str, Any]]:
-    estimated = {"type": "rightAligned", "valueFormatter": {"function": "percent(params.value)"}}
+def _is_own(columns: list[Column]) -> bool:
+    return any(each.path in _OWN_FIGURES for each in columns)
+
+
+def _definitions(columns: list[Column]) -> list[Row]:
     return [
-        {"field": "name", "headerName": "Asset", "pinned": "left", "width": 170, "flex": 0},
-        {"field": "mean", "headerName": "Estimated return", **estimated},
-        {"field": "volatility", "headerName": "Estimated volatility", **estimated},
-        *(
-            {"field": each.path, "headerName": each.label, "headerTooltip": each.help, **EDITABLE}
-            for each in columns
-        ),
+        grids.fixed("name", "Asset", pinned="left", width=170, flex=0),
+        grids.fixed("mean", "Estimated return", "percent"),
+        grids.fixed("volatility", "Estimated volatility", "percent"),
+        *(grids.percentage(each.path, each.label, headerTooltip=each.help) for each in columns),
     ]
 
 
-clientside_callback(
-    script("cellsChanged"), Input("asset-editor-grid", "cellValueChanged"), prevent_initial_call=True
-)
-clientside_callback(
-    script("closeAssetEditor"), Input("asset-editor-done", "n_clicks"), prevent_initial_call=True
-)
+grids.check_on_closing(_GRID)

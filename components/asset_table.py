@@ -4,14 +4,14 @@ from typing import Any
 
 import dash_ag_grid as dag
 import pandas as pd
-from dash import Input, State, clientside_callback
+from dash import html
 
 from engine.data.currencies.codes import QUOTED
 from engine.data.describe import describe_assets
 from engine.data.source import DataSource
 
-from .state import script
-from .tables import COLUMN_DEFAULTS, GRID_OPTIONS, columns_and_rows, grid_height
+from .grids import EDITING_DEFAULTS
+from .tables import GRID_OPTIONS, columns_and_rows, grid_height
 
 TABLE = {"table": "assets"}
 _HEADINGS = {
@@ -28,7 +28,7 @@ _HEADINGS = {
 _CURRENCY = {
     "editable": True,
     "singleClickEdit": True,
-    "cellEditor": "agSelectCellEditor",
+    "cellEditor": {"function": "ChoiceEditor"},
     "cellEditorParams": {"values": QUOTED},
     "cellClass": "editable",
     "headerTooltip": "Click a cell to state the currency. GBp is pence.",
@@ -47,11 +47,16 @@ _LOOKS: dict[str, dict[str, Any]] = {
 """Narrow where that will do, so that the names are whole."""
 
 
-def asset_grid() -> dag.AgGrid:
+def asset_grid() -> list[Any]:
     """It stays on the page while its rows change, so ticking an asset keeps the place in the list."""
-    return dag.AgGrid(
-        id=TABLE, getRowId="params.data['0']", defaultColDef=COLUMN_DEFAULTS, dashGridOptions=GRID_OPTIONS
+    grid = dag.AgGrid(
+        id=TABLE,
+        className="editable-grid",
+        getRowId="params.data['0']",
+        defaultColDef=EDITING_DEFAULTS,
+        dashGridOptions=GRID_OPTIONS | {"context": {"grid": "assets"}},
     )
+    return [grid, html.Div(id="assets-refusal", className="field-error", role="alert")]
 
 
 def asset_rows(source: DataSource) -> tuple[list[dict[str, Any]], list[dict[str, Any]], dict[str, int]]:
@@ -76,11 +81,3 @@ def asset_rows(source: DataSource) -> tuple[list[dict[str, Any]], list[dict[str,
     for row in rows:
         row["used"] = source.assets is None or row["0"] in source.assets
     return [{**tick, "width": 56, "minWidth": 56, "flex": 0}, *columns], rows, grid_height(len(rows))
-
-
-clientside_callback(
-    script("assetEdited"),
-    Input(TABLE, "cellValueChanged"),
-    State(TABLE, "rowData"),
-    prevent_initial_call=True,
-)

@@ -12,15 +12,17 @@ from pydantic.fields import FieldInfo
 from engine.analysis.case import Case
 from engine.data.market import Market
 from engine.estimates.moments import Estimates
+from engine.models.multi_period import MultiPeriod
 from engine.parameters import Alternative, ByAsset, ByPair, Control, OneOf, Parameters, groups_in
 from engine.validation import control_of, is_whole, kinds_in
 
 from . import fields
 from .asset_editor import Column, editor_button
+from .edits import request
 from .fields import Setting, option
 from .messages import action_button
 from .scenario_editor import scenario_button
-from .state import Draft, value_at
+from .state import Draft, changed, value_at
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,7 @@ class Form:
         )
         if self.folded or (len(kinds) == 1 and inner):
             return inner
-        options = [option(each.label, {setting.path: starting(each)}, recall=True) for each in kinds.values()]
+        options = [_kind_option(setting.path, key, each) for key, each in kinds.items()]
         return [
             fields.select_field(setting, options, list(kinds).index(kind) if kind in kinds else None),
             *inner,
@@ -131,7 +133,7 @@ class Form:
             start = start if isinstance(start, list) else each.start
             changes = {self._at(other): start if other == each.name else None for other in one_of.names}
             keeps = {self._at(each.name): each.keeps} if each.name and each.keeps else {}
-            options.append(option(each.label, changes, keeps=keeps, recall=True))
+            options.append(option(each.label, changes, keeps=keeps))
         setting = Setting(self._at("choice"), one_of.label)
         return [fields.segmented_field(setting, options, one_of.alternatives.index(self._chosen(one_of)))]
 
@@ -145,17 +147,17 @@ class Form:
     def _members(self, setting: Setting, group: type[Parameters]) -> Any:
         """A list of groups, such as views: a row for each, and one grid for their figures."""
         members = setting.value if isinstance(setting.value, list) else []
-        rows, columns = [], []
+        rows, columns, drawn = [], [], changed({}, {setting.path: members})
         for place, member in enumerate(members):
             form = replace(self, group=group, draft=member, path=f"{setting.path}.{place}")
             name, stand_in = form._values.get("name"), f"{group.label} {place + 1}"
             box = fields.text_input(Setting(form._at("name"), stand_in, name))
-            remove = action_button("Remove", {form.path: None}, variant="subtle", disabled=len(members) == 1)
+            remove = action_button(
+                "Remove", {form.path: None}, drawn, variant="subtle", disabled=len(members) == 1
+            )
             rows.append(dmc.Group([box, remove], gap=4))
             columns += form._columns(f"{name or stand_in}: ")
-        add = action_button(
-            f"Add a {group.label.lower()}", {f"{setting.path}.{len(members)}": {}}, variant="subtle"
-        )
+        add = action_button(f"Add a {group.label.lower()}", {f"{setting.path}.+": {}}, variant="subtle")
         return fields.framed(setting, *rows, editor_button(setting.label, None, columns), beside=add)
 
     def _named(self, setting: Setting, field: FieldInfo, types: set[Any]) -> list[Any]:
@@ -174,6 +176,13 @@ class Form:
             entries.insert(1, (value if isinstance(value, str) else "Your weights, by asset", value))
         options = [option(label, {setting.path: each}) for label, each in entries]
         return [fields.select_field(setting, options, [each for _, each in entries].index(value))]
+
+
+def _kind_option(path: str, kind: str, group: type[Parameters]) -> dict[str, str]:
+    """A plan's example may be out of reach on these data, so the server finds its first settings."""
+    if issubclass(group, MultiPeriod):
+        return option(group.label, {}, edit=request("question", kind, path, recalls=True))
+    return option(group.label, {path: starting(group)}, recall=True)
 
 
 def starting(group: type[Parameters]) -> dict[str, Any]:

@@ -27,6 +27,7 @@ _TERMS: dict[str, dict[str, str]] = {
         "Worst case": "Under the worst estimates within that doubt. Markets can still do worse.",
         "CVaR": _CVAR,
         "In-sample": _IN_SAMPLE,
+        "Typed figures": "Your own returns, views or scenarios. A result is only as good as they are.",
     },
     "frontier": {
         "Frontier": "The most return at each level of risk. The small dots are single assets.",

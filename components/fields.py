@@ -11,14 +11,12 @@ from dash import ALL, MATCH, Input, Output, State, clientside_callback, html, se
 from engine import BallastError
 from engine.parameters import Control
 
-from .messages import action_button
-from .state import PROBLEM, script
+from .messages import action_button, draft_in_hand
+from .state import PROBLEM, control_script, script
 
 HINTS = "hints"
 """A store in which a page puts its live sentences, by path."""
 SEARCHING: dict[str, Any] = {"nothingFoundMessage": "Nothing matches", "selectFirstOptionOnChange": True}
-_THOUSANDS: dict[str, Any] = {"thousandSeparator": ",", "allowedDecimalSeparators": ["."]}
-"""For money and counts. In any other box a comma is a decimal mark."""
 DATE, TICKER, CHOOSE = Control(empty="YYYY-MM-DD"), Control(empty="None"), Control(empty="Choose…")
 
 
@@ -45,11 +43,14 @@ class Setting:
 def mark_problem(error: BallastError | None) -> None:
     """From a callback: show the error beside the field that causes it, or clear it."""
     fixes = [(fix.label, dict(fix.changes)) for fix in error.fixes] if error else []
-    set_props(PROBLEM, {"data": error and {"field": error.field, "message": error.message, "fixes": fixes}})
+    draft = draft_in_hand() if fixes else None
+    problem = error and {"field": error.field, "message": error.message, "fixes": fixes, "draft": draft}
+    set_props(PROBLEM, {"data": problem})
 
 
 def option(label: str, changes: Mapping[str, Any], **more: Any) -> dict[str, str]:
-    """An entry of a choice. `keeps` takes values from the result in view; `recall` restores earlier ones."""
+    """An entry of a choice. `keeps` takes values from the result in view, `recall` restores earlier ones, and
+    `edit` is a request to the server in place of the changes."""
     return {"label": label, "value": json.dumps({"changes": changes, **more})}
 
 
@@ -85,20 +86,29 @@ def number_field(setting: Setting, aside: Any = None) -> html.Div:
     return framed(setting, track, beside=_number_input(setting, "beside"))
 
 
-def _number_input(setting: Setting, role: str) -> dmc.NumberInput:
+def _number_input(setting: Setting, role: str) -> html.Div:
+    """A plain box, read by `assets/numbers.js`. Mantine's own would drop the m of 1.5m without a word."""
     value, is_large = setting.shown(setting.value), setting.control.step >= 10_000
-    return dmc.NumberInput(
-        id=setting.identity(role),
-        value=value if type(value) in (int, float) else "",
-        step=setting.shown(setting.control.step if setting.control.step != 1 else 1 / setting.scale),
-        suffix="%" if setting.control.percent else "",
+    is_amount = role == "number" and (is_large or setting.is_whole)
+    if type(value) in (int, float):
+        value = f"{value:{',' if is_amount else ''}.10f}".rstrip("0").rstrip(".")
+    box = dmc.TextInput(
+        id=setting.identity("amount" if is_amount else role),
+        value=value if isinstance(value, str) else "",
+        rightSection="%" if setting.control.percent else None,
+        rightSectionWidth=20,
         placeholder=setting.control.empty,
-        hideControls=True,
         debounce=True,
         size="xs",
-        className="number number-wide" if is_large else "number",
-        **(_THOUSANDS if is_large or setting.is_whole else {}),
-        **{"aria-label": setting.label},
+        **{
+            "aria-label": setting.label,
+            "aria-description": "In percent" if setting.control.percent else None,
+        },
+    )
+    step = setting.shown(setting.control.step if setting.control.step != 1 else 1 / setting.scale)
+    marks: dict[str, Any] = {"data-step": step}
+    return html.Div(
+        box, className="number number-wide" if is_large else "number", disable_n_clicks=True, **marks
     )
 
 
@@ -144,6 +154,13 @@ def text_input(setting: Setting) -> dmc.TextInput:
         flex=1,
         **{"aria-label": setting.label},
     )
+
+
+def server_input(setting: Setting, wanted: dict[str, Any]) -> html.Div:
+    """A text box whose text only the server can read. The edit that is `wanted` gets it first."""
+    box = text_input(setting)
+    box.id = setting.identity("server")
+    return html.Div(box, disable_n_clicks=True, **wanted)
 
 
 def switch_field(setting: Setting) -> html.Div:
@@ -194,14 +211,14 @@ for _role, _property in (
     ("colour", "value"),
 ):
     clientside_callback(
-        script(f"{_role}Changed"),
+        control_script(f"{_role}Changed"),
         Output(_any(_role), "name" if _role in ("choice", "colour") else "description"),
         Input(_any(_role), _property),
         State(_any(_role), "id"),
         prevent_initial_call=True,
     )
 clientside_callback(
-    script("sliderChanged"),
+    control_script("sliderChanged"),
     Output(_any("slider"), "value"),
     Output(_any("beside"), "value"),
     Input(_any("slider"), "value"),

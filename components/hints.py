@@ -8,6 +8,7 @@ from dash import Input, Output, callback, no_update
 from engine import BallastError
 from engine.estimates.moments import Estimates
 from engine.parameters import Parameters
+from engine.validation import control_of
 
 from .fields import HINTS
 from .state import STUDY, Draft, open_case
@@ -24,6 +25,8 @@ def live_sentences(group: Parameters, path: str, estimates: Estimates) -> dict[s
         path if name == "kind" else prefix + name: text for name, text in group.sentences(estimates).items()
     }
     for name, value in group:
+        if control_of(type(group).model_fields[name]).hidden:
+            continue
         members = (
             {f"{name}.{place}": each for place, each in enumerate(value)}
             if isinstance(value, tuple)

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 from dash import html
 
+from engine.analysis.basis import basis_of
 from engine.analysis.binding import Standing, standings
 from engine.analysis.case import Case
 from engine.analysis.naming import HELD_NOW
 from engine.analysis.review import Review
 from engine.mandate.rules import MostHoldings
 from engine.models.result import Result
+from engine.report.figures import against_benchmark, annual_figures, assets_held, worst_figures
 from engine.wording import counted, percent
 
 from .tables import table
@@ -27,12 +29,10 @@ def comparison_table(case: Case, found: Review) -> Any:
     for name, each in portfolios.items():
         if each is not None:
             weights = book.lines(each.estimated.weights) if name != HELD_NOW else book.holdings
-            worst = {"Worst-case return": each.worst.worst_return, "Worst-case risk": each.worst.objective}
             rows[name] = {
-                "Expected return": each.estimated.expected_return,
-                "Volatility": each.estimated.volatility,
-                **(worst if found.split else {}),
-                "Holdings": np.count_nonzero(weights[:-1]),
+                **annual_figures(each.estimated),
+                **(worst_figures(each.worst) if found.split else {}),
+                "Holdings": assets_held(each.estimated),
                 "Turnover to reach it": np.abs(weights - book.holdings)[:-1].sum(),
                 "Trading cost": book.trading_costs(weights).sum(),
             }
@@ -42,7 +42,7 @@ def comparison_table(case: Case, found: Review) -> Any:
 
 def rules_view(case: Case, result: Result) -> tuple[Any, str]:
     """The table and its caption."""
-    found, book = standings(case), case.inputs.book
+    found = standings(case)
     if not found:
         return html.Div(), "The mandate sets no floor, cap or other limit."
     rows = [_row(each, result) for each in found]
@@ -53,9 +53,10 @@ def rules_view(case: Case, result: Result) -> tuple[Any, str]:
         sum(bool(each.binds) for each in found),
         sum(bool(each.binds) and not each.freed for each in found),
     )
-    caption = f"In-sample. {binding} of {counted(len(found), 'rule')} bind{'s' * (binding == 1)}."
+    caption = (
+        f"{basis_of(case.study)}. {binding} of {counted(len(found), 'rule')} bind{'s' * (binding == 1)}."
+    )
     caption += " The figures are the changes, in points, if that rule alone were dropped." * bool(binding)
-    caption += " Returns are beyond the benchmark's." * book.is_relative
     return table("rules", frame, formats), caption + f" {unpriced} of them are not solved for." * bool(
         unpriced
     )
@@ -65,14 +66,14 @@ def _row(standing: Standing, result: Result) -> dict[str, Any]:
     level = f"{standing.level:.0f}" if isinstance(standing.rule, MostHoldings) else percent(standing.level)
     row: dict[str, Any] = {"Binds": standing.verdict, "Now": level}
     if freed := standing.freed:
-        pairs = {
-            "Expected return": (freed.moments[0], result.moments[0]),
-            "Worst-case return": (freed.worst_return, result.worst_return),
-            "The model's risk": (
+        before, against = annual_figures(result), against_benchmark(result)
+        pairs: dict[str, tuple[float | None, float | None]] = {
+            **{name: (each, before[name]) for name, each in annual_figures(freed).items()},
+            f"Worst-case return{against}": (freed.worst_return, result.worst_return),
+            f"The model's risk{against}": (
                 freed.objective,
                 result.objective if result.objective_unit.startswith("fraction") else None,
             ),
-            "Volatility": (freed.volatility, result.volatility),
             "Worst-case Sharpe ratio": (freed.worst_sharpe, result.worst_sharpe),
         }
         row |= {key: new - old for key, (new, old) in pairs.items() if new is not None and old is not None}

@@ -7,10 +7,11 @@ from dash import Output, html
 from engine.analysis.case import Case
 from engine.data.quality.finding import Finding
 from engine.data.repairs import Repair
+from engine.errors import Fix
 from engine.wording import counted
 
 from . import cards
-from .messages import action_button
+from .messages import action_button, draft_in_hand, fix_button
 
 _REPAIRS = "data.repairs"
 _IN_BULK = ("100× slip", "Stale price", "Gap")
@@ -55,12 +56,12 @@ def _row(topic: str, look: str, text: str, buttons: list[Any]) -> html.Div:
 
 
 def _finding(finding: Finding) -> html.Div:
-    buttons = [action_button(fix.label, fix.changes, size="compact-xs") for fix in finding.fixes]
+    buttons = [fix_button(fix, size="compact-xs") for fix in finding.fixes]
     return _row(finding.topic, "", finding.message, buttons)
 
 
 def _repair(place: int, repair: Repair) -> html.Div:
-    undo = action_button("Remove", {f"{_REPAIRS}.{place}": None}, size="compact-xs")
+    undo = action_button("Remove", {f"{_REPAIRS}.{place}": None}, draft_in_hand(), size="compact-xs")
     return _row("Repair", "topic-done", f"{repair.sentence}.", [undo])
 
 
@@ -72,5 +73,5 @@ def _in_bulk(findings: list[Finding], recorded: int) -> list[Any]:
         if len(lists) > 1:
             repairs = [*lists[0], *(repair for each in lists[1:] for repair in each[recorded:])]
             label = f"Repair {counted(len(lists), topic.lower())}"
-            buttons.append(action_button(label, {_REPAIRS: repairs}, size="compact-xs"))
+            buttons.append(fix_button(Fix(label, {_REPAIRS: repairs}), size="compact-xs"))
     return buttons

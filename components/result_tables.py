@@ -6,10 +6,13 @@ import pandas as pd
 
 from engine import Result
 from engine.analysis.case import Case
+from engine.analysis.metrics import is_under_a_year
 from engine.analysis.review import Frontiers, Review, Scored
 from engine.analysis.wealth import drawdown, growth_rate
 from engine.arrays import volatilities
 from engine.data.market import CASH
+from engine.models.plan import starting
+from engine.report.figures import annual_figures, worst_figures
 
 from .tables import table
 
@@ -20,12 +23,14 @@ def holdings_table(case: Case, found: Review) -> pd.DataFrame:
     if found.rival:
         columns[f"{found.names[1]} weight".replace("weight weight", "weight")] = found.rival.worst.weights
     if case.mandate.holdings:
-        held = book.labelled(book.holdings)
-        held.iloc[-1] += (1 - held.sum()) * case.study.mandate.cash
-        columns |= {"Held now": held, "Trade": result.weights - held}
-    if book.is_relative:
-        columns["Benchmark weight"] = pd.Series(book.benchmark, index=book.names)[book.benchmark != 0]
-    columns[f"Contribution to {'risk' if found.split else 'volatility'}"] = found.contributions
+        held = _held_now(case, result)
+        weights = result.weights.reindex(held.index, fill_value=0.0)
+        columns |= {"Weight": weights, "Held now": held, "Trade": weights - held}
+    if book.tracked.any():
+        columns["Benchmark weight"] = pd.Series(book.tracked, index=book.names)[book.tracked != 0]
+    risk = "risk vs benchmark" if book.is_relative else "risk"
+    spread = "tracking error" if book.is_relative else "volatility"
+    columns[f"Contribution to {risk if found.split else spread}"] = found.contributions
     figures = _asset_figures(case, result)
     frame = pd.DataFrame(columns | figures).rename_axis("Asset")
     if case.study.mandate.cash:
@@ -33,6 +38,17 @@ def holdings_table(case: Case, found: Review) -> pd.DataFrame:
     return frame.sort_values(
         "Weight", key=lambda weights: weights.abs().round(9), ascending=False, kind="stable"
     )
+
+
+def _held_now(case: Case, result: Result) -> pd.Series:
+    """A holding that is to be sold has a row of its own, where the model counts its proceeds as cash."""
+    book, free = case.inputs.book, 1 - case.holdings.share("freeze")
+    held = pd.Series(starting(book.holdings), book.names)
+    for each in (each for each in case.holdings.positions if each.action == "sell"):
+        held.iloc[len(book.names) - 1] -= each.weight / free
+        held[each.name] = held.get(each.name, 0.0) + each.weight / free
+    held = held.round(12) + 0.0
+    return held[held.index.isin(result.weights.index) | (held != 0)]
 
 
 def _asset_figures(case: Case, result: Result) -> dict[str, pd.Series]:
@@ -66,16 +82,16 @@ def frontier_table(curves: Frontiers) -> pd.DataFrame:
 
 
 def _point_figures(point: Scored) -> dict[str, float]:
-    worst = {"Worst-case return": point.worst.target, "Worst-case risk": point.worst.objective}
-    estimated = {"Expected return": point.estimated.expected_return, "Volatility": point.estimated.volatility}
-    return estimated if point.worst is point.estimated else worst | estimated
+    estimated = annual_figures(point.estimated)
+    return estimated if point.worst is point.estimated else worst_figures(point.worst) | estimated
 
 
 def history_table(paths: pd.DataFrame, periods_per_year: int, sample: str) -> Any:
+    growth = "Growth a year, extrapolated" if is_under_a_year(paths.index) else "Growth a year (CAGR)"
     rows = {
         name: {
             "Final wealth, from 1": path.iloc[-1],
-            "Growth a year (CAGR)": growth_rate(path, periods_per_year),
+            growth: growth_rate(path, periods_per_year),
             "Volatility a year": path.pct_change().std() * periods_per_year**0.5,
             "Deepest drawdown": drawdown(path).max(),
         }

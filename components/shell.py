@@ -1,26 +1,21 @@
 """The frame around every page: navigation, the theme and what acts on the whole study."""
 
-import logging
-
 import dash
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, clientside_callback, dcc, html, set_props
+from dash import ALL, Input, Output, clientside_callback, dcc, html
 
-from engine.limits import LimitError
-
-from . import hints  # noqa: F401 - it registers its callback
+from . import edits, hints  # noqa: F401 - it registers its callback
 from .access.account import account
 from .asset_editor import asset_editor
+from .files import intake
 from .messages import action_button, icon
+from .plan.adoption import PLANS
 from .scenario_editor import scenario_editor
 from .sheets.editor import sheet_editor
 from .state import EXAMPLE, STUDY, script, stores
 from .studies.saving import save_button, saving_parts
 from .study_editor import study_editor
 
-logger = logging.getLogger(__name__)
-
-_FAULT = "Ballast could not finish that. Your study is unchanged; the details are in the server's log."
 _BLUES = "#edf3fe #d9e5fb #b1c8f5 #86aaef #6290ea #4b80e6 #2f68d4 #275bbd #1e50aa #104396"
 _NIGHT = "#dde2ea #b9c1cd #939dad #6b7585 #353d4b #29303c #1b212b #12161e #0e1218 #090c10"
 _THEME = {
@@ -42,6 +37,9 @@ def shell() -> dmc.MantineProvider:
     )
     parts = [
         *stores(),
+        *edits.stores(),
+        *intake.stores(),
+        dcc.Store("plan-kinds", data=list(PLANS)),
         dcc.Location("address"),
         _header(),
         dash.page_container,
@@ -53,14 +51,6 @@ def shell() -> dmc.MantineProvider:
         html.Div(id="connection", className="message message-error", role="alert", hidden=True),
     ]
     return dmc.MantineProvider(parts, theme=_THEME, defaultColorScheme="auto")
-
-
-def report_failure(error: Exception) -> None:
-    """For a fault of Ballast's own: the user gets a sentence, and the log the traceback. A limit is named."""
-    logger.error("A callback failed.", exc_info=error)
-    set_props(
-        "failure", {"opened": True, "children": error.message if isinstance(error, LimitError) else _FAULT}
-    )
 
 
 def _header() -> html.Header:
@@ -93,4 +83,3 @@ def _header() -> html.Header:
 
 clientside_callback(script("markLinks"), Output({"link": ALL}, "className"), Input("address", "pathname"))
 clientside_callback(script("studyName"), Output("study-name", "children"), Input(STUDY, "data"))
-clientside_callback(script("undo"), Input("undo", "n_clicks"), prevent_initial_call=True)

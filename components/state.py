@@ -1,7 +1,7 @@
 """The study that a browser tab holds, and how pages read it.
 
-`STUDY` is the draft as the user left it, valid or not. `SOLVED` is the last draft that worked, from which
-results are drawn. Every edit is a set of changes by dotted path, applied by `assets/study.js`.
+`STUDY` is the draft as the user left it, valid or not. Every edit is a set of changes by dotted path, applied
+by `assets/study.js`.
 """
 
 from collections.abc import Mapping
@@ -17,18 +17,20 @@ from engine.errors import Fix
 from engine.models.downside.model import Downside
 
 Draft = dict[str, Any]
+Changes = dict[str, Any]
 
-STUDY, SOLVED = "study", "solved-study"
-TESTED, PLANNED, TUNED, STRESSED = "tested-study", "planned-study", "tuned-study", "stressed-study"
-"""The last drafts that finished on Backtest, Plan, Tune and Stress."""
-PRESENTED = "presented-study"
+STUDY = "study"
+LAST_GOOD = "last-good"
+"""The last draft that a page answered, with that page's name. It outlasts a reload."""
 TAB = "tab"
 """A random name for this browser tab, by which the server knows its jobs."""
 REVISION = "revision"
 """Changes whenever the controls must be rebuilt from the study."""
 PROBLEM = "problem"
-CHANGES = "changes"
-"""Where a server callback puts changes for the browser to apply."""
+WAITS_FOR_EDITS: dict[str, Any] = {"data-waits": "edits"}
+"""For a button that acts on the study: its click counts once every earlier edit is in it."""
+WAITS_FOR_ANSWERS: dict[str, Any] = {"data-waits": "answers"}
+"""For a button that takes what the page shows: it waits for the answer, and is refused if that is stale."""
 
 EXAMPLE: Draft = {
     "version": 1,
@@ -53,13 +55,10 @@ EXAMPLE: Draft = {
 def stores() -> list[dcc.Store]:
     """Session storage survives a reload and belongs to one tab."""
     return [
-        *(
-            dcc.Store(each, storage_type="session", data=EXAMPLE)
-            for each in (STUDY, SOLVED, TESTED, PLANNED, TUNED, STRESSED, PRESENTED)
-        ),
+        dcc.Store(STUDY, storage_type="session", data=EXAMPLE),
+        dcc.Store(LAST_GOOD, storage_type="session", data={}),
         dcc.Store(TAB),
         dcc.Store(REVISION, data=0),
-        dcc.Store(CHANGES),
         dcc.Store(PROBLEM),
     ]
 
@@ -67,6 +66,11 @@ def stores() -> list[dcc.Store]:
 def script(name: str) -> ClientsideFunction:
     """A function of `assets/study.js`."""
     return ClientsideFunction("ballast", name)
+
+
+def control_script(name: str) -> ClientsideFunction:
+    """A function of `assets/editing/` that edits the study. Actions wait for those that are under way."""
+    return ClientsideFunction("edits", name)
 
 
 def study_of(draft: object) -> Study:
@@ -116,5 +120,28 @@ def value_at(draft: object, path: str) -> Any:
     return draft
 
 
-clientside_callback(script("applyChanges"), Input(CHANGES, "data"), prevent_initial_call=True)
+def as_mapping(value: object) -> Mapping[str, Any]:
+    return value if isinstance(value, Mapping) else {}
+
+
+def mapping_at(draft: object, path: str) -> Mapping[str, Any]:
+    return as_mapping(value_at(draft, path))
+
+
+def list_at(draft: object, path: str) -> list[Any]:
+    return found if isinstance(found := value_at(draft, path), list) else []
+
+
+def changed(part: Any, changes: Mapping[str, Any]) -> Any:
+    """The draft after plain changes, as the browser will make them."""
+    for path, value in changes.items():
+        step, _, rest = path.partition(".")
+        inner = changed(value_at(part, step), {rest: value}) if rest else value
+        if isinstance(part, list):
+            part = [*part[: int(step)], *([] if inner is None else [inner]), *part[int(step) + 1 :]]
+        else:
+            part = {key: each for key, each in {**as_mapping(part), step: inner}.items() if each is not None}
+    return part
+
+
 clientside_callback(script("tabName"), Output(TAB, "data"), Input(TAB, "id"))

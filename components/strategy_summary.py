@@ -13,6 +13,8 @@ from .cards import tile
 
 
 def headline(case: Case, found: Review) -> str:
+    if found.cash_reason:
+        return found.cash_reason
     mean, spread = (percent(each) for each in found.result.moments)
     is_relative = found.result.active_return is not None
     beyond, risk = (" over the benchmark", "tracking error") if is_relative else ("", "volatility")
@@ -45,6 +47,15 @@ def key_figures(case: Case, found: Review) -> list[html.Div]:
     last = compared(
         "Largest weight", "Of any asset", lambda each: percent(each.weights[list(case.market.assets)].max())
     )
+    if result.tracking_error is not None:
+        # The second tile has the other of the two.
+        last = (
+            compared("Total volatility", "As estimated, a year", lambda each: percent(each.volatility))
+            if is_relative
+            else compared(
+                "Tracking error", "As estimated, a year", lambda each: percent(each.tracking_error or 0)
+            )
+        )
     if result.plan is None and result.objective != result.moments[1]:
         last = tile(
             result.objective_label, f"Over {duration(result.horizon_years)}", percent(result.objective, 2)

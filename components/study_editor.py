@@ -1,17 +1,19 @@
 """The whole study as JSON: to take to the command, to paste one in, and for the rarest settings."""
 
 import json
+from contextlib import suppress
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, dcc, html, no_update
+from dash import Input, Output, State, callback, dcc, html, set_props
 
 from engine import BallastError
 from engine.study import parse_json
 from engine.wording import file_stem
 
 from .controls import with_kinds
-from .state import CHANGES, STUDY, Draft, open_case, value_at
+from .edits import refused, requesting, server_edit
+from .state import STUDY, WAITS_FOR_EDITS, Changes, Draft, open_case, value_at
 
 
 def study_editor() -> list[Any]:
@@ -21,12 +23,13 @@ def study_editor() -> list[Any]:
         minRows=12,
         maxRows=24,
         spellCheck=False,
+        debounce=True,
         className="code",
         **{"aria-label": "The study as JSON"},
     )
     buttons = [
-        dmc.Button("Download study", id="study-download", variant="default", size="xs"),
-        dmc.Button("Apply", id="study-apply", size="xs"),
+        dmc.Button("Download study", id="study-download", variant="default", size="xs", **WAITS_FOR_EDITS),
+        dmc.Button("Apply", size="xs", **requesting("study file", boxes=["study-text"])),
     ]
     about = (
         "The same file works with “ballast optimize”. Rates and weights are decimals here: 0.05 is 5%. "
@@ -38,7 +41,7 @@ def study_editor() -> list[Any]:
         dmc.Group(buttons, justify="flex-end", gap="xs", mt="sm"),
     ]
     return [
-        dmc.Button("Study file", id="study-open", variant="default", size="xs"),
+        dmc.Button("Study file", id="study-open", variant="default", size="xs", **WAITS_FOR_EDITS),
         dmc.Modal(
             body,
             id="study-editor",
@@ -64,30 +67,28 @@ def _open(_: int, draft: Draft) -> tuple[bool, bool, str, None]:
     return True, True, json.dumps(draft, indent=2, ensure_ascii=False), None
 
 
-@callback(
-    Output(CHANGES, "data", allow_duplicate=True),
-    Output("study-editor", "opened", allow_duplicate=True),
-    Output("study-text", "error", allow_duplicate=True),
-    Input("study-apply", "n_clicks"),
-    State("study-text", "value"),
-    prevent_initial_call=True,
-)
-def _apply(_: int, text: str | None) -> tuple[Any, bool, str | None]:
+@server_edit("study file")
+def _apply(_: Draft, text: str) -> Changes | None:
     try:
-        draft = parse_json(text or "")
+        draft = parse_json(text)
         study = open_case(draft).study
     except BallastError as error:
-        return no_update, True, str(error)
-    return {"": with_kinds(draft, study)}, False, None
+        set_props("study-text", {"error": str(error)})
+        refused(f"The study file was not applied. {error}", "study-text")
+        return None
+    set_props("study-editor", {"opened": False})
+    return {"": with_kinds(draft, study)}
 
 
 @callback(
     Output("study-file", "data"),
     Input("study-download", "n_clicks"),
     State("study-text", "value"),
-    State(STUDY, "data"),
     prevent_initial_call=True,
 )
-def _download(_: int, text: str, draft: Draft) -> dict[str, str]:
-    stem = file_stem(str(value_at(draft, "name") or ""))
-    return {"content": text, "filename": f"{stem}.json", "type": "application/json"}
+def _download(_: int, text: str) -> dict[str, str]:
+    """The text as it stands, under the name that it gives."""
+    name = ""
+    with suppress(BallastError):
+        name = str(value_at(parse_json(text), "name") or "")
+    return {"content": text, "filename": f"{file_stem(name)}.json", "type": "application/json"}

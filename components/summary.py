@@ -7,12 +7,12 @@ from dash import html
 from engine import Result
 from engine.analysis.case import Case
 from engine.analysis.review import Review, Scored
-from engine.data.market import CASH
 from engine.models.worst_case.model import WorstCase
 from engine.wording import duration, percent, points, signed
 
 from .cards import tile
 
+_ANNUAL = "As estimated, a year"
 _SAME_WEIGHTS = 0.01
 _SHOWN = 5e-4
 """The least that a percentage with one decimal shows."""
@@ -24,6 +24,8 @@ def _model(case: Case) -> WorstCase:
 
 
 def headline(case: Case, found: Review) -> str:
+    if found.cash_reason:
+        return found.cash_reason
     model, result = _model(case), found.result
     opening = model.ambiguity.phrase[0].upper() + model.ambiguity.phrase[1:]
     if result.worst_sharpe is not None:
@@ -31,9 +33,6 @@ def headline(case: Case, found: Review) -> str:
     if model == model.non_robust():
         return f"If the estimates are right, {_promise(case, result)}, and it {_expectation(result)}."
     has_room = model.max_risk is not None and model.max_risk > result.objective + 1e-4
-    if case.study.mandate.cash and result.weights[CASH] == 1:
-        why = "no mix of these assets is sure to beat cash" if has_room else "any asset would add risk"
-        return f"{opening}, {why}, so this portfolio holds only cash."
     if has_room and not _is_total_loss(case, result):
         return (
             f"{opening}, {_promise(case, result)}. Your limit does not bind: more risk would earn no more "
@@ -71,7 +70,7 @@ def _is_total_loss(case: Case, result: Result) -> bool:
 
 def _promise(case: Case, result: Result) -> str:
     model = _model(case)
-    beyond = "" if result.active_return is None else " against the benchmark"
+    beyond = " against the benchmark" if result.is_relative else ""
     if model.min_return is not None:
         return f"this portfolio's mean return{beyond} is at least {percent(result.worst_return or 0)} a year"
     horizon = duration(result.horizon_years)
@@ -79,11 +78,12 @@ def _promise(case: Case, result: Result) -> str:
         return f"this portfolio cannot rule out a total loss over {horizon}"
     size = f"at most {percent(result.objective)}"
     size = size if result.objective > -_SHOWN else f"a gain of at least {percent(-result.objective)}"
-    return f"this portfolio's {model.risk.name}{beyond} over {horizon} is {size}"
+    return f"this portfolio's {model.risk_name(result.is_relative)} over {horizon} is {size}"
 
 
 def _expectation(result: Result) -> str:
-    return f"expects {percent(result.expected_return)} a year"
+    beyond = " over the benchmark" if result.is_relative else ""
+    return f"expects {percent(result.moments[0])} a year{beyond}"
 
 
 def _rival(case: Case, rival: Result) -> str:
@@ -111,7 +111,7 @@ def _price(case: Case, result: Result, rival: Result) -> str:
 
 def key_figures(case: Case, found: Review) -> list[html.Div]:
     result = found.result
-    is_relative, horizon = result.active_return is not None, duration(result.horizon_years)
+    is_relative, horizon = result.is_relative, duration(result.horizon_years)
 
     def risk(scored: Result) -> str:
         return "Total loss possible" if _is_total_loss(case, scored) else percent(scored.objective)
@@ -126,19 +126,19 @@ def key_figures(case: Case, found: Review) -> list[html.Div]:
             show(found.held) if found.held else None,
         )
 
-    name = _model(case).risk.name
+    name = _model(case).risk_name(is_relative).replace("against the", "vs")
     name, against = name[0].upper() + name[1:], " vs benchmark" if is_relative else ""
     worst = "Worst case (a bound)" if result.is_bound else "Worst case"
+    is_tracking_shown = is_relative and not _model(case).risk.is_loss
+    volatility = "Total volatility" if is_relative else "Volatility"
     return [
-        compared(f"{name}{against}", f"{worst}, {horizon}", lambda each: risk(each.worst)),
+        compared(name, f"{worst}, {horizon}", lambda each: risk(each.worst)),
         compared(
             f"Return{against}", "Worst case, a year", lambda each: percent(each.worst.worst_return or 0)
         ),
-        compared(f"{name}{against}", f"As estimated, {horizon}", lambda each: risk(each.estimated)),
-        compared(f"Return{against}", "As estimated, a year", lambda each: percent(each.estimated.moments[0])),
-        compared(
-            "Tracking error" if is_relative else "Volatility",
-            "As estimated, a year",
-            lambda each: percent(each.estimated.moments[1]),
-        ),
+        compared(name, f"As estimated, {horizon}", lambda each: risk(each.estimated)),
+        compared(f"Return{against}", _ANNUAL, lambda each: percent(each.estimated.moments[0])),
+        compared("Tracking error", _ANNUAL, lambda each: percent(each.estimated.tracking_error or 0))
+        if result.tracking_error is not None and not is_tracking_shown
+        else compared(volatility, _ANNUAL, lambda each: percent(each.estimated.volatility)),
     ]

@@ -14,6 +14,7 @@ from dash import MATCH, Input, Output, State, callback, ctx, dcc, html
 from engine.limits import MOST_CELLS, check_limit
 
 from .messages import icon
+from .state import WAITS_FOR_ANSWERS
 
 _ROW_HEIGHT, _HEADER_HEIGHT, _ROWS_IN_VIEW = 30, 48, 14
 _NARROWEST, _SHORT, _WIDEST = 86, 160, 260
@@ -31,22 +32,6 @@ GRID_OPTIONS = {
     "tabToNextHeader": {"function": "tabWhileTyping(params)"},
 }
 COLUMN_DEFAULTS = {"flex": 1, "minWidth": _NARROWEST, "wrapHeaderText": True, "cellDataType": False}
-EDITING_OPTIONS = {
-    **GRID_OPTIONS,
-    "singleClickEdit": True,
-    "stopEditingWhenCellsLoseFocus": True,
-    "enterNavigatesVerticallyAfterEdit": True,
-}
-EDITABLE = {
-    "editable": True,
-    # The browser's own number input would drop the comma from 12,5.
-    "valueParser": {"function": "typedNumber(params)"},
-    "valueFormatter": {"function": "typedPercent(params.value)"},
-    "cellClass": "ag-right-aligned-cell editable numeric",
-    "headerClass": "ag-right-aligned-header",
-    "sortable": False,
-}
-"""A column in which percentages are typed."""
 
 
 def grid_height(rows: int, most: int = _ROWS_IN_VIEW) -> dict[str, int]:
@@ -56,7 +41,7 @@ def grid_height(rows: int, most: int = _ROWS_IN_VIEW) -> dict[str, int]:
 def download_button(name: str, owner: str = "table") -> html.Span:
     """For the table of that name. A page that names another `owner` answers the click itself."""
     label = {"aria-label": f"Download the {name.replace('-', ' ')} table as CSV"}
-    looks = {"size": "compact-xs", "variant": "subtle", "className": "download", **label}
+    looks = {"size": "compact-xs", "variant": "subtle", "className": "download", **label, **WAITS_FOR_ANSWERS}
     button = dmc.Button("CSV", leftSection=icon("download"), id={owner: name, "part": "button"}, **looks)
     return html.Span([button, dcc.Download(id={owner: name, "part": "file"})])
 

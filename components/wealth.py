@@ -41,12 +41,13 @@ def walk_forward_view(draft: Draft, tab: str) -> tuple[Any, Any, Any]:
     paths, trial = wealth_table(found), finished_backtest(draft, tab)[0]
     fallbacks = sum(len(track.fallbacks) for track in found.strategies)
     caption = [
-        f"Out of sample · {schedule_line(trial)}. ",
+        f"{found.basis} · {schedule_line(trial)}. ",
         f"{counted(fallbacks, 'refit')} fell back. " * bool(fallbacks),
+        *(f"{each.message} " for each in (trial.hindsight, trial.withheld, *trial.outside) if each),
         dcc.Link("Settings and details", href="/backtest"),
     ]
     return (
         wealth_figure(paths, found.benchmark),
         caption,
-        history_table(paths, found.periods_per_year, "Out of sample"),
+        history_table(paths, found.periods_per_year, found.basis),
     )

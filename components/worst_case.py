@@ -7,6 +7,7 @@ from dash import Output
 
 from engine import Adversary
 from engine.analysis.attribution import RiskSplit
+from engine.analysis.basis import basis_of
 from engine.analysis.case import Case
 from engine.analysis.review import Review
 from engine.models.worst_case.model import WorstCase
@@ -43,27 +44,28 @@ def worst_case_view(case: Case, found: Review, as_change: bool) -> tuple[Any, ..
     assert isinstance(model, WorstCase)
     assert result.adversary is not None
     assert found.split is not None
-    unit = f"{model.risk.name[0].upper()}{model.risk.name[1:]} over {duration(result.horizon_years)}"
-    names, scope = _largest_exposures(case, found)
+    name = model.risk_name(result.is_relative).replace("against the", "vs")
+    unit = f"{name[0].upper()}{name[1:]} over {duration(result.horizon_years)}"
+    (names, scope), basis = _largest_exposures(case, found), basis_of(case.study)
     return (
         split_figure(found.split, model.risk.is_loss, unit),
-        _split_caption(model, found.split),
+        f"{basis}. {_split_caption(model, found.split)}",
         contributions_figure(found.contributions, unit)
         if found.contributions.any()
         else message("There is no risk."),
-        f"In-sample. Each asset's part in the worst case; they add up to {percent(result.objective)}.",
+        f"{basis}. Each asset's part in the worst case; they add up to {percent(result.objective)}.",
         means_figure(case.inputs.estimates, result.adversary, names),
-        f"In-sample. {scope}",
+        f"{basis}. {scope}",
         *_correlations(case, result.adversary, names, scope, as_change),
     )
 
 
 def _split_caption(model: WorstCase, split: RiskSplit) -> str:
     if split.tails_left_out > 1e-9:
-        return "In-sample. You assume normal tails; the last bar is what that leaves out."
+        return "You assume normal tails; the last bar is what that leaves out."
     if not model.risk.is_loss:
-        return "In-sample. Volatility does not depend on the tails."
-    return "In-sample. From trusted estimates and normal returns to the worst case."
+        return "This measure does not depend on the tails."
+    return "From trusted estimates and normal returns to the worst case."
 
 
 def _largest_exposures(case: Case, found: Review) -> tuple[list[str], str]:
@@ -89,9 +91,14 @@ def _correlations(
     pairs = np.triu_indices(len(picked), 1)
     average, moves = picked.to_numpy()[pairs].mean(), change.to_numpy()[pairs]
     reach = float(np.abs(moves).max())
-    caption = f"In-sample. On average {average:.3f}, against {average - moves.mean():.3f} as estimated."
     caption = (
-        caption.replace(" -", " −") if reach > 1e-9 else f"In-sample. It leaves them as estimated. {scope}"
+        f"{basis_of(case.study)}. On average {average:.3f}, against "
+        f"{average - moves.mean():.3f} as estimated."
+    )
+    caption = (
+        caption.replace(" -", " −")
+        if reach > 1e-9
+        else f"{basis_of(case.study)}. It leaves them as estimated. {scope}"
     )
     if as_change:
         return correlation_figure(change, "Change in correlation", max(reach, 0.01), 3), caption

@@ -6,7 +6,8 @@ from .analysis.case import frontier, optimize
 from .analysis.plans.courses import Course
 from .analysis.plans.forecast import simulate
 from .analysis.plans.outlook import Outlook
-from .analysis.stress.battery import Stress, stress
+from .analysis.stress.battery import stress
+from .analysis.stress.results import Stress
 from .analysis.trades.listing import Trades, trades
 from .analysis.tune.tuner import Tuning, tune
 from .data.inspection import Inspection, inspect_file

@@ -20,6 +20,11 @@ class Planning(Parameters):
     model: AnyModel | None = Field(
         None, title="Question", description="Unless the study's own model is a plan."
     )
+    replaced: Annotated[AnyModel | None, Control(hidden=True)] = Field(
+        None,
+        title="Strategy set aside",
+        description="The one whose place the plan has taken, kept so that it can come back.",
+    )
     compare: tuple[AnyModel, ...] | None = Field(
         None,
         max_length=5,

@@ -33,6 +33,9 @@ USUAL_DISCLAIMER = (
 class Presenting(Parameters):
     label = "Present"
 
+    title: str = Field(
+        "", max_length=200, title="Title", description="For the cover. A client never sees the study's name."
+    )
     client: str = Field("", max_length=120, title="Client")
     firm: str = Field("", max_length=120, title="Firm")
     logo: str | None = Field(None, title="Logo", description="The hash of an uploaded image.")

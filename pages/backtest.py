@@ -28,16 +28,16 @@ from components.figures.base import asset_colours, graph
 from components.figures.wealth import wealth_figure
 from components.jobs.work import prepare
 from components.messages import notice_list
-from components.state import EXAMPLE, REVISION, STUDY, TAB, TESTED, Draft, data_if_any, study_of
+from components.state import EXAMPLE, REVISION, STUDY, TAB, Draft, data_if_any, study_of
 from components.tables import as_download, columns_and_rows, download_button
 from engine import Backtest, BallastError, Study, Track
 from engine.analysis.backtest.trial import Trial
 from engine.analysis.backtest.verdict import CAUTIONS
 from engine.mandate import Mandate
-from engine.wording import counted, duration
+from engine.wording import counted
 
 NAME, PATH = "Backtest", "/backtest"
-_PAGE = Answering(JOB, TESTED, "backtest")
+_PAGE = Answering(JOB, "backtest")
 _SHOWN = _PAGE.shown
 
 
@@ -65,7 +65,7 @@ def _cards() -> list[Any]:
         card(
             "growth",
             "Wealth and drawdown",
-            graph("growth", "Out-of-sample wealth and drawdown", "fold"),
+            graph("growth", "Wealth and drawdown of the backtest", "fold"),
             tools=[scale, _download("wealth")],
         ),
         card("metrics", "Comparison", html.Div(id="metrics-table"), tools=download_button("metrics")),
@@ -75,7 +75,6 @@ def _cards() -> list[Any]:
             html.Div(id="luck"),
             cautions,
             tools=download_button("luck"),
-            caption="Out of sample. A difference counts only if both tests find it.",
         ),
         chart_card("rolling", "Rolling risk", 6),
         chart_card("yearly", "Returns by year", 6, tools=_download("yearly")),
@@ -126,6 +125,7 @@ def _finished(shown: Draft | None, tab: str) -> tuple[Trial, Backtest]:
     Output("metrics-table", "children"),
     Output("metrics-caption", "children"),
     Output("luck", "children"),
+    Output("luck-caption", "children"),
     Output("fallbacks-table", "children"),
     Output("fallbacks-caption", "children"),
     Output("inspected", "data"),
@@ -137,15 +137,15 @@ def _finished(shown: Draft | None, tab: str) -> tuple[Trial, Backtest]:
 def _show_answer(shown: Draft, tab: str, inspected: str | None) -> tuple[Any, ...]:
     trial, found = _finished(shown, tab)
     names = [track.name for track in found.strategies if len(track.weights)]
-    against = f" Tracking error is against {found.benchmark}." if found.benchmark else ""
     return (
         found.verdict,
-        f"Out of sample · {trial.timeline.market.source} · {tables.schedule_line(trial)}",
+        f"{found.basis} · {trial.timeline.market.source} · {tables.schedule_line(trial)}",
         tables.key_figures(found),
         notice_list((each for each in found.notices if each.message not in CAUTIONS), in_view=1),
         tables.metrics_table(found),
-        f"Out of sample, after costs. One period is {duration(1 / found.periods_per_year)}.{against}",
+        tables.metrics_caption(trial, found),
         [*tables.luck_sentences(found), tables.luck_table(found)],
+        f"{found.basis}. A difference counts only if both tests find it.",
         *tables.fallbacks_table(found),
         names,
         inspected if inspected in names else names[0],
@@ -156,7 +156,7 @@ def _show_answer(shown: Draft, tab: str, inspected: str | None) -> tuple[Any, ..
 def _show_wealth(shown: Draft, scale: str, tab: str) -> tuple[Any, str]:
     found = _finished(shown, tab)[1]
     chart = wealth_figure(tables.wealth_table(found), found.benchmark, is_log=scale == "log")
-    return chart, "Out of sample, after costs. Weights drift between trades."
+    return chart, f"{found.basis}, after costs. Weights drift between trades."
 
 
 @callback(*chart_outputs("rolling", "yearly"), Input(_SHOWN, "data"), State(TAB, "data"))
@@ -181,13 +181,13 @@ def _show_strategy(shown: Draft, inspected: str | None, tab: str) -> tuple[Any, 
     risk, mean = tables.promise_captions(track, found.periods_per_year)
     return (
         figures.weights_over_time(track, asset_colours(trial.timeline.market)),
-        f"Out of sample. The weights after each of {counted(len(track.weights), 'trade')}.",
+        f"{track.basis}. The weights after each of {counted(len(track.weights), 'trade')}.",
         figures.promised_risk(track),
         risk,
         figures.promised_return(track),
         mean,
         figures.monthly_returns(track, found.periods_per_year),
-        "Out of sample, after costs, in percent.",
+        f"{track.basis}, after costs, in percent.",
     )
 
 

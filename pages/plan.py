@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from dash import Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update, set_props
+from dash import Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from components.answering import Answering
@@ -21,6 +21,7 @@ from components.cards import (
     two_columns,
 )
 from components.controls import Form
+from components.edits import ask_for_edit
 from components.figures import plan as figures
 from components.figures.base import asset_colours, graph
 from components.figures.plan_details import bounds_figure
@@ -28,18 +29,17 @@ from components.jobs.bar import detail_input, dismiss, job_bar, job_inputs, late
 from components.jobs.work import finished, obtain, prepare
 from components.messages import notice_list
 from components.plan import rival_cards, settings, summary, tree_cards  # noqa: F401 - they register their cards
+from components.plan.adoption import adoption, first_plan, has_plan
 from components.plan.details import detail_cards, score_cards
 from components.state import (
-    CHANGES,
     EXAMPLE,
-    PLANNED,
     REVISION,
     STUDY,
     TAB,
     Draft,
+    control_script,
     data_if_any,
     open_case,
-    script,
     value_at,
 )
 from engine import BallastError, Outlook
@@ -49,7 +49,7 @@ from engine.models.scenario_tree.plan import TreePlan
 from engine.report.outlook import outlook_sentence
 
 NAME, PATH = "Plan", "/plan"
-_PAGE = Answering("plan", PLANNED, "plan")
+_PAGE = Answering("plan", "plan")
 _SHOWN, _JOB = _PAGE.shown, _PAGE.job
 _FRONTIER, _TRACED = "frontier-of-plans", "plans-traced"
 _CHARTS = ("fan", "trade", "stages", "final", "falls", "below")
@@ -118,8 +118,9 @@ def _cards() -> list[Any]:
     State(STUDY, "data"),
 )
 def _build_controls(_: int, draft: Draft) -> tuple[Any, ...]:
-    if changes := settings.first_plan(draft):
-        set_props(CHANGES, {"data": changes})
+    # An example is changed to suit the data only as the page opens, or Undo could never get past it.
+    if not has_plan(draft) or (ctx.triggered_id is None and first_plan(draft)):
+        ask_for_edit("first plan")
     data = data_if_any(draft)
     cost = Form.over(Mandate, draft, "mandate", data, folded=True).controls("cost")
     return (
@@ -128,18 +129,12 @@ def _build_controls(_: int, draft: Draft) -> tuple[Any, ...]:
         [*cost, *Form.over(Mandate, draft, "mandate", data).controls()],
         settings.simulation_controls(draft, data),
         settings.rare_controls(draft, data),
-        settings.adoption(draft),
+        adoption(draft),
     )
 
 
-@callback(Input("compare-plans", "n_clicks"), State(STUDY, "data"), prevent_initial_call=True)
-def _compare(clicks: int | None, draft: Draft) -> None:
-    with suppress(BallastError):  # The banner already says what is wrong with the study.
-        set_props(CHANGES, {"data": settings.comparison(open_case(draft)) if clicks else None})
-
-
 def _run(draft: Draft, tab: str) -> Outlook | None:
-    if settings.first_plan(draft):
+    if not has_plan(draft):
         raise PreventUpdate  # It is on its way.
     return obtain(_JOB, tab, "The plan", _forecast(draft))
 
@@ -175,7 +170,7 @@ def _show_answer(shown: Draft, tab: str) -> tuple[Any, ...]:
         summary.key_figures(found),
         notice_list(found.notices, in_view=1),
         figures.fan_figure(found),
-        "Simulated. The median, the middle 50% and 90%, and the same twelve paths for each.",
+        "Simulated. The median, the middle 50% and 90%, and twelve paths for each.",
         trade,
         summary.trade_caption(trade),
         figures.stages_figure(found, asset_colours(case.market)),
@@ -189,8 +184,17 @@ def _show_answer(shown: Draft, tab: str) -> tuple[Any, ...]:
     )
 
 
-@callback(*chart_outputs("plans"), Output(_TRACED, "data"), Input(_SHOWN, "data"), *job_inputs(_FRONTIER))
-def _show_frontier(shown: Draft, tab: str, _: Any) -> tuple[Any, str, Any]:
+@callback(
+    *chart_outputs("plans"),
+    Output(_TRACED, "data"),
+    Input(STUDY, "data"),
+    Input(_SHOWN, "data"),
+    *job_inputs(_FRONTIER),
+)
+def _show_frontier(draft: Draft, shown: Draft, tab: str, _: Any) -> tuple[Any, Any, Any]:
+    if draft != shown:
+        dismiss(_FRONTIER, tab)  # The plan that is now wanted must not wait behind it.
+        return no_update, no_update, no_update
     forecast, found = _finished(shown, tab)
     traced = None
     if found.is_comparison:
@@ -202,7 +206,6 @@ def _show_frontier(shown: Draft, tab: str, _: Any) -> tuple[Any, str, Any]:
         return figures.plans_figure(found, forecast.field), "Simulated.", no_update
     caption = [
         "Simulated. The large dots are the plans above. Click a blue dot to take its setting.",
-        *["The lines leave today's holdings out."] * (summary.held_now(forecast.case) is not None),
         *(each for each in traced.warnings if each not in found.warnings),
     ]
     has_more = traced.tables.keys() > found.tables.keys()
@@ -262,4 +265,4 @@ def _show_node(click: dict[str, Any] | None, picked: str | None, shown: Draft, t
 
 
 _PAGE.register(_run)
-clientside_callback(script("pointClicked"), Input("plans", "clickData"), prevent_initial_call=True)
+clientside_callback(control_script("pointClicked"), Input("plans", "clickData"), prevent_initial_call=True)

@@ -32,11 +32,12 @@ from components.result_tables import frontier_table, holdings_table
 from components.sheets.groups import GROUP_LIMITS, GROUPS
 from components.sheets.holdings import HOLDINGS_SHEET
 from components.sheets.views import VIEWS
-from components.state import REVISION, SOLVED, STUDY, Draft, data_if_any, open_case, script, value_at
+from components.state import REVISION, STUDY, Draft, control_script, data_if_any, open_case, value_at
 from components.tables import download_button, table
 from components.wealth import in_sample_view, walk_forward_view
 from components.worst_case import worst_case_cards, worst_case_outputs, worst_case_view
 from engine import BallastError, Study
+from engine.analysis.basis import basis_of
 from engine.analysis.case import Case
 from engine.analysis.naming import NON_ROBUST
 from engine.analysis.review import PREPARED, Review, frontiers, is_instant, prepare, review
@@ -47,7 +48,7 @@ from engine.report.source import data_line
 from engine.wording import counted
 
 NAME, PATH = "Portfolio", "/"
-_PAGE = Answering("solve", SOLVED, "settings")
+_PAGE = Answering("solve", "settings")
 _SHOWN, _JOB = _PAGE.shown, _PAGE.job
 _FOLDED = {"limit": "More limits", "estimate": "Estimates and views", "more": "More settings"}
 _TRACED, _NO_FRONTIER = "traced", "No frontier could be drawn."
@@ -132,7 +133,7 @@ def _is_ready(draft: Draft, tab: str) -> bool:
         review(case)
         dismiss(_JOB, tab)
         return True
-    key = key_of(PREPARED, [*identity, repr(case.study.time_limit)])
+    key = key_of(PREPARED, identity)
     return bool(attend(_JOB, tab, "The solve", key, partial(prepare, case, _POINTS, _PATIENCE)))
 
 
@@ -164,12 +165,12 @@ def _answer(case: Case, found: Review) -> tuple[Any, ...]:
     words = summary if found.split else strategy_summary
     return (
         words.headline(case, found),
-        f"In-sample · {data_line(case.market)}",
+        f"{basis_of(case.study)} · {data_line(case.market)}",
         words.key_figures(case, found),
         notice_list(result.notices, in_view=1),
         figures,
         weights_figure(found),
-        f"In-sample. Holds {held} of {counted(len(case.market.assets), 'asset')}.{rival}",
+        f"{basis_of(case.study)}. Holds {held} of {counted(len(case.market.assets), 'asset')}.{rival}",
     )
 
 
@@ -194,7 +195,7 @@ def _frontier(solved: Draft, case: Case, found: Review, axes: str) -> tuple[Any,
         return message(_NO_FRONTIER), error.message, {"failure": error.message}
     is_worst_case = axes == "worst" and found.split is not None
     chart, outside = frontier_figure(case, found, curves, Axes.of(found.result, is_worst_case))
-    caption = f"In-sample.{' Click the blue frontier to choose a portfolio.' * bool(curves.own)}"
+    caption = f"{basis_of(case.study)}.{' Click the blue frontier to choose a portfolio.' * bool(curves.own)}"
     caption += f" Double-click for {counted(outside, 'more asset')}." if outside else ""
     return chart, caption, {"study": solved, "axes": axes}
 
@@ -214,9 +215,9 @@ def _show_points(traced: dict[str, Any] | None) -> tuple[Any, ...]:
     curves = frontiers(case, _POINTS, _PATIENCE)
     return (
         composition_figure(case, found, curves),
-        f"In-sample. {curves.names[not curves.own]} portfolios, from the safest to the boldest.",
+        f"{basis_of(case.study)}. {curves.names[not curves.own]} portfolios, from the safest to the boldest.",
         table("frontier", frontier_table(curves)),
-        "In-sample. Figures, then weights.",
+        f"{basis_of(case.study)}. Figures, then weights.",
     )
 
 
@@ -228,7 +229,7 @@ def _show_points(traced: dict[str, Any] | None) -> tuple[Any, ...]:
 )
 def _show_mandate(solved: Draft) -> tuple[Any, ...]:
     case, found = _reviewed(solved)
-    caption = "In-sample. Returns and volatility are annual. The trade list is on Present."
+    caption = f"{basis_of(case.study)}. Returns and volatility are annual. The trade list is on Present."
     current = found.held and card(
         "current",
         "Current and proposed",
@@ -241,20 +242,25 @@ def _show_mandate(solved: Draft) -> tuple[Any, ...]:
 
 @callback(Output("holdings-table", "children"), Output("holdings-caption", "children"), Input(_SHOWN, "data"))
 def _show_holdings(solved: Draft) -> tuple[Any, str]:
+    case, found = _reviewed(solved)
     return table(
-        "holdings", holdings_table(*_reviewed(solved))
-    ), "In-sample. Returns and volatilities are annual."
+        "holdings", holdings_table(case, found)
+    ), f"{basis_of(case.study)}. Returns and volatilities are annual."
 
 
 @callback(
     Output("wealth", "figure"),
     Output("wealth-caption", "children"),
     Output("history-table", "children"),
+    Input(STUDY, "data"),
     Input(_SHOWN, "data"),
     Input("sample", "value"),
     *job_inputs(JOB),
 )
-def _show_wealth(solved: Draft, sample: str, tab: str, _: Any) -> tuple[Any, ...]:
+def _show_wealth(draft: Draft, solved: Draft, sample: str, tab: str, _: Any) -> tuple[Any, ...]:
+    if sample == "walk" and draft != solved:
+        dismiss(JOB, tab)  # The solve that is now wanted must not wait behind it.
+        return message("The backtest comes when these settings have a portfolio."), "", None
     case, found = _reviewed(solved)
     if sample == "walk":
         return walk_forward_view(solved, tab)
@@ -279,4 +285,4 @@ _FIRST = [
     *(Output(*each) for each in _FRONTIER),
 ]
 _PAGE.register(_is_ready, Glance(_FIRST, [State("axes", "value")], _first_view))
-clientside_callback(script("pointClicked"), Input("frontier", "clickData"), prevent_initial_call=True)
+clientside_callback(control_script("pointClicked"), Input("frontier", "clickData"), prevent_initial_call=True)

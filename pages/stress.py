@@ -18,6 +18,7 @@ from components.cards import (
     opening_outputs,
     place_for_controls,
     section,
+    switch,
     table_card,
     two_columns,
 )
@@ -26,28 +27,34 @@ from components.figures import stress as figures
 from components.figures.base import message
 from components.jobs.work import finished, obtain, prepare
 from components.messages import notice_list
-from components.plan.settings import plan_offer
+from components.plan.adoption import plan_offer
 from components.sheets.holdings import HOLDINGS_SHEET
-from components.state import EXAMPLE, REVISION, STRESSED, STUDY, TAB, Draft, data_if_any, open_case
+from components.state import EXAMPLE, REVISION, STUDY, TAB, Draft, data_if_any, open_case
 from components.stress import settings, summary
+from components.tables import download_button
 from engine import BallastError, Stress, Study
+from engine.analysis.basis import basis_of
 from engine.analysis.case import Case
-from engine.analysis.stress.battery import stress_errand
+from engine.analysis.stress.battery import noted, stress_errand
 from engine.analysis.stress.crises import YOUR_PERIOD
 from engine.report.source import data_line
-from engine.report.stress import period_of, stress_sentence
+from engine.report.stress import benchmark_note, period_of, stress_sentence
 from engine.wording import counted, duration, stated_percent
 
 NAME, PATH = "Stress", "/stress"
-_PAGE = Answering("stress", STRESSED, "test")
+_PAGE = Answering("stress", "test")
 _SHOWN, _JOB = _PAGE.shown, _PAGE.job
 _CHARTS = ("ranked", "moves", "sliding", "scaled", "wrong", "wrong-means", "reversed", "fans", "deepest")
 _CVAR = "A CVaR is the mean loss in the worst 5% of outcomes."
+_RANKED = "Losses in history or at once, and risks under wrong estimates."
 _OVERLAPS = {
     "inside": "In-sample: it lies inside the estimation window, so the weights knew of it.",
     "partly": "Partly in-sample: some of it lies inside the estimation window.",
     "outside": "Out of sample: it lies outside the estimation window.",
 }
+_HINDSIGHT = (
+    "With hindsight: it lies outside the estimation window, but your own figures were typed after it."
+)
 
 
 def layout(**_: str) -> html.Div:
@@ -69,14 +76,12 @@ def _cards() -> list[Any]:
     choice = dmc.Select(
         id="crisis-choice", data=[], size="xs", w=210, allowDeselect=False, **{"aria-label": "Crisis shown"}
     )
+    measures = switch("crisis-figure", "Figure shown", **{each: each for each in summary.CRISIS_FIGURES})
+    tools = [measures, download_button("crises")]
     return [
         chart_card("ranked", "What hurts most", height="fold"),
         divider("Crises"),
-        table_card(
-            "crises",
-            "The proposed weights, bought and held",
-            "Before costs. Recovery is from the end of the period until wealth is back where it began.",
-        ),
+        card("crises-table", "Bought at the start, and held", html.Div(id="crises-table"), tools=tools),
         chart_card("crisis", "Through one crisis", 7, tools=choice),
         chart_card("parts", "Each asset's part", 5),
         divider("Sudden moves"),
@@ -85,7 +90,7 @@ def _cards() -> list[Any]:
             "struck",
             "What it costs",
             html.Div(id="struck"),
-            caption="At once, with no time to trade.",
+            caption="At once, with no time to trade. Below zero is a gain.",
             span=5,
         ),
         divider("Wrong estimates"),
@@ -100,7 +105,7 @@ def _cards() -> list[Any]:
             "reversal",
             "The nearest failures",
             html.Div(id="reversal"),
-            caption="In-sample. δ is in standard errors: by chance alone, 1 is passed one time in six.",
+            caption="δ is in standard errors: by chance alone, 1 is passed one time in six.",
             span=6,
         ),
         divider("Simulation"),
@@ -136,35 +141,37 @@ def _finished(shown: Draft | None, tab: str) -> tuple[Case, Stress]:
     with suppress(BallastError):
         case = open_case(shown or {})
         if found := finished(_JOB, tab, stress_errand(case)):
-            return case, found
+            return case, noted(case, found)
     raise PreventUpdate
 
 
 @callback(*opening_outputs("hurt"), *chart_outputs(*_CHARTS), Input(_SHOWN, "data"), State(TAB, "data"))
 def _show_answer(shown: Draft, tab: str) -> tuple[Any, ...]:
     case, found = _finished(shown, tab)
-    given = case.study.stress
+    given, basis = case.study.stress, basis_of(case.study)
     paths = f"Simulated: {counted(given.paths, 'path')} over {duration(given.years)}"
     wrong = f"Simulated: 100 draws, with each asset's figure off by up to {stated_percent(given.error)}."
+    whose = "Today's holdings" if found.no_proposal else "The proposed weights"
+    relative = f" · {benchmark_note(found)}" if benchmark_note(found) else ""
     return (
         stress_sentence(found),
-        f"The proposed weights, before costs · {data_line(case.market)}",
+        f"{whose}, before costs · {data_line(case.market)}{relative}",
         summary.key_figures(found),
-        notice_list([*found.notices, *case.notices], in_view=1),
+        notice_list(found.notices, in_view=1),
         figures.ranking_figure(found),
-        f"Losses in history or at once, and risks under wrong estimates. {_CVAR}",
+        " ".join([_RANKED, _CVAR, *(each.message for each in found.outside)]),
         figures.shock_figure(found),
-        f"In-sample. What the covariance expects of your holdings, given {found.shock.name}.",
+        f"{basis}. You state {found.shock.name}. The other assets move as their past correlations suggest.",
         figures.correlations_figure(found),
-        "In-sample, with normal returns. The bounds are those of your doubt, or at 95% confidence.",
+        f"{basis}, with normal returns. The bounds are those of your doubt, or at 95% confidence.",
         figures.volatilities_figure(found),
-        "In-sample, with normal returns.",
+        f"{basis}, with normal returns.",
         figures.moments_figure(found, "risk"),
         f"{wrong} Boxes hold half, and whiskers all.",
         figures.moments_figure(found, "mean"),
         wrong,
         figures.reverse_figure(found),
-        f"In-sample. {found.reverse.measure[0].upper()}{found.reverse.measure[1:]}.",
+        f"{basis}. {found.reverse.measure[0].upper()}{found.reverse.measure[1:]}.",
         figures.fans_figure(found),
         f"{paths}. The median and the middle 90%. The adversary is each one's worst case {found.doubt}.",
         figures.falls_figure(found),
@@ -173,7 +180,6 @@ def _show_answer(shown: Draft, tab: str) -> tuple[Any, ...]:
 
 
 @callback(
-    Output("crises-table", "children"),
     Output("crisis-choice", "data"),
     Output("crisis-choice", "value"),
     Output("struck", "children"),
@@ -199,7 +205,6 @@ def _show_details(shown: Draft, tab: str, chosen: str | None, listed: list[str])
         )
         trees = drawn_card("trees", "If the tree is wrong", figures.trees_figure(found.trees), caption, 12)
     return (
-        summary.crises_table(found),
         names,
         chosen if chosen in names else worst,
         summary.shock_tiles(found),
@@ -208,6 +213,18 @@ def _show_details(shown: Draft, tab: str, chosen: str | None, listed: list[str])
         summary.simulated_table(found),
         summary.ranking_table(found),
     )
+
+
+@callback(
+    Output("crises-table", "children"),
+    Output("crises-table-caption", "children"),
+    Input(_SHOWN, "data"),
+    Input("crisis-figure", "value"),
+    State(TAB, "data"),
+)
+def _show_crises(shown: Draft, figure: str, tab: str) -> tuple[Any, str]:
+    found = _finished(shown, tab)[1]
+    return summary.crises_table(found, figure), summary.crises_caption(found)
 
 
 @callback(
@@ -221,7 +238,11 @@ def _show_crisis(name: str | None, shown: Draft, tab: str) -> tuple[Any, ...]:
     crisis = next((each for each in found.crises if each.name == name), None)
     if crisis is None:
         return (message("There is no crisis to replay."), "") * 2
-    about = f"{period_of(crisis)}. {_OVERLAPS[crisis.overlap]}"
+    prices = f", on {crisis.coarse_prices}" if crisis.coarse_prices else ""
+    overlap = (
+        _HINDSIGHT if crisis.has_hindsight and crisis.overlap == "outside" else _OVERLAPS[crisis.overlap]
+    )
+    about = f"{period_of(crisis)}{prices}. {overlap}"
     return (
         figures.crisis_figure(found, crisis),
         about,

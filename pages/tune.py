@@ -28,12 +28,13 @@ from components.figures.base import asset_colours, message
 from components.jobs.bar import detail_input, latest_detail
 from components.jobs.work import finished, obtain, prepare
 from components.messages import notice_list
-from components.plan.settings import plan_offer
-from components.state import EXAMPLE, REVISION, STUDY, TAB, TUNED, Draft, data_if_any, open_case, script
+from components.plan.adoption import plan_offer
+from components.state import EXAMPLE, REVISION, STUDY, TAB, Draft, control_script, data_if_any, open_case
 from components.tables import table
 from components.tune import settings, views
 from components.tune.sections import Section
 from engine import BallastError, Study
+from engine.analysis.basis import basis_of
 from engine.analysis.case import Case
 from engine.analysis.tune.sweep import Sweep
 from engine.analysis.tune.tuner import Tuner
@@ -43,15 +44,13 @@ from engine.report.tuning import own_point, price_sentence, reach_sentence, regr
 from engine.wording import duration, figure_text, percent
 
 NAME, PATH = "Tune", "/tune"
-_PAGE = Answering("sweep", TUNED, "sweep")
+_PAGE = Answering("sweep", "sweep")
 _SHOWN, _JOB = _PAGE.shown, _PAGE.job
 _UNBROKEN = "\N{NO-BREAK SPACE}"
 _CHARTS = ("swept", "price", "earned", "risked", "packed", "regret")
 _SECTIONS: tuple[Section[Any], ...] = (
     Section("sizing", "Sizing from data", Tuner.sizing, lambda _: 1, views.sizing_cards),
-    Section(
-        "walking", "Out of sample", Tuner.out_of_sample, lambda each: each.walks.solves, views.walk_cards
-    ),
+    Section("walking", "Walk forward", Tuner.out_of_sample, lambda each: each.walks.solves, views.walk_cards),
     Section(
         "stability", "Stability", Tuner.stability, lambda each: each.resampling.solves, views.stability_cards
     ),
@@ -73,7 +72,7 @@ def layout(**_: str) -> html.Div:
     controls = [
         section("Sweep", place_for_controls("sweep")),
         section("Model", html.Div(id="tuned-model")),
-        section("Out of sample", place_for_controls("walk")),
+        section("Walk forward", place_for_controls("walk")),
         html.Details([html.Summary("More settings"), html.Div(id="tune-more")], className="panel-section"),
     ]
     cards = [
@@ -85,7 +84,7 @@ def layout(**_: str) -> html.Div:
         chart_card("packed", "Concentration", 4),
         *(part for each in _SECTIONS for part in each.parts()),
         divider("Tables"),
-        table_card("sweep", "The sweep", "In-sample. Figures, then weights."),
+        table_card("sweep", "The sweep"),
     ]
     return two_columns(controls, _PAGE.parts([opening("price-of", "Waiting for the sweep…"), *cards]))
 
@@ -124,36 +123,45 @@ def _run(draft: Draft, tab: str) -> object:
 
 
 def _charts(case: Case, sweep: Sweep) -> tuple[Any, ...]:
+    basis = basis_of(case.study)
     return (
         figures.weights_figure(sweep, asset_colours(case.market)),
-        f"In-sample. Click any chart to take that value. {reach_sentence(sweep)}",
+        f"{basis}. Click any chart to take that value. {reach_sentence(sweep)}",
         figures.price_figure(sweep),
-        "In-sample, against the portfolio with no doubt of any kind.",
+        f"{basis}, against the portfolio with no doubt of any kind.",
         figures.return_figure(sweep),
-        "In-sample." + " Beyond the benchmark's." * case.inputs.book.is_relative,
+        f"{basis}." + " Beyond the benchmark's." * case.inputs.book.is_relative,
         figures.risk_figure(sweep),
-        f"In-sample. {sweep.risk_label}, over {duration(sweep.horizon_years)}.",
+        f"{basis}. {sweep.risk_label}, over {duration(sweep.horizon_years)}.",
         figures.concentration_figure(sweep),
-        "In-sample, besides cash. 1 is a single asset.",
+        f"{basis}, besides cash. 1 is a single asset.",
         figures.regret_figure(sweep),
-        f"In-sample. {regret_sentence(sweep)}",
+        f"{basis}. {regret_sentence(sweep)}",
     )
 
 
-@callback(detail_input(_JOB), State(STUDY, "data"), State(TAB, "data"), prevent_initial_call=True)
-def _show_so_far(reports: int | None, draft: Draft, tab: str) -> None:
+@callback(
+    detail_input(_JOB),
+    State(STUDY, "data"),
+    State(TAB, "data"),
+    State(f"{_JOB}-results", "className"),
+    prevent_initial_call=True,
+)
+def _show_so_far(reports: int | None, draft: Draft, tab: str, looks: str) -> None:
     with suppress(BallastError):
         case = open_case(draft)
         if so_far := reports and latest_detail(_JOB, tab):
-            for name, chart in zip(_CHARTS, _charts(case, so_far)[::2], strict=True):
-                set_props(name, {"figure": chart})
-            set_props(f"{_JOB}-results", {"className": "results stale arriving"})
+            for output, part in zip(chart_outputs(*_CHARTS), _charts(case, so_far), strict=True):
+                set_props(str(output.component_id), {output.component_property: part})
+            waiting = "unanswered" if "unanswered" in looks else "stale"
+            set_props(f"{_JOB}-results", {"className": f"results {waiting} arriving"})
 
 
 @callback(
     *opening_outputs("price-of"),
     *chart_outputs(*_CHARTS),
     Output("sweep-table", "children"),
+    Output("sweep-table-caption", "children"),
     Input(_SHOWN, "data"),
     State(TAB, "data"),
 )
@@ -171,6 +179,7 @@ def _show_sweep(shown: Draft | None, tab: str) -> tuple[Any, ...]:
                 notice_list(case.notices),
                 *[message("There is nothing to vary."), ""] * len(_CHARTS),
                 None,
+                "",
             )
         sweep = finished(_JOB, tab, tuner.sweep())
     if sweep is None:
@@ -179,11 +188,12 @@ def _show_sweep(shown: Draft | None, tab: str) -> tuple[Any, ...]:
     set_props("regret-card", {"hidden": sweep.regret is None})
     return (
         price_sentence(sweep),
-        f"In-sample · {data_line(case.market)}",
+        f"{basis_of(case.study)} · {data_line(case.market)}",
         _key_figures(sweep, isinstance(case.study.model, MultiPeriod)),
         notice_list([*sweep.notices, *case.notices], in_view=1),
         *_charts(case, sweep),
         _table(sweep),
+        f"{basis_of(case.study)}. Figures, then weights.",
     )
 
 
@@ -199,7 +209,7 @@ def _key_figures(sweep: Sweep, is_plan: bool) -> list[html.Div]:
         "expected_return": ("Return", "As estimated", percent),
         "risk": (
             "The model's risk" if not is_plan else "The plan's objective",
-            "Lower is better" if is_plan else "In the worst case" if sweep.dial.is_doubt else "In-sample",
+            "Lower is better" if is_plan else "In the worst case" if sweep.dial.is_doubt else "As estimated",
             lambda each: figure_text(each, sweep.risk_unit),
         ),
         "volatility": ("Volatility", "As estimated", percent),
@@ -240,4 +250,4 @@ _PAGE.register(_run)
 for _section in _SECTIONS:
     _section.register(_SHOWN)
 for _chart in (*_CHARTS, "walks"):
-    clientside_callback(script("pointClicked"), Input(_chart, "clickData"), prevent_initial_call=True)
+    clientside_callback(control_script("pointClicked"), Input(_chart, "clickData"), prevent_initial_call=True)

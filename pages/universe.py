@@ -6,20 +6,21 @@ from typing import Any
 import dash_mantine_components as dmc
 import numpy as np
 import pandas as pd
-from dash import MATCH, Input, Output, State, callback, clientside_callback, dcc, html, no_update
+from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html, no_update
 
 from components import comparable, quality
+from components.answering import last_answered, mark_answered
 from components.asset_table import TABLE, asset_grid, asset_rows
 from components.cards import card, section, two_columns
 from components.explanations import explanation
-from components.fields import HINTS, SEARCHING, Setting, framed, mark_problem
+from components.fields import DATE, HINTS, SEARCHING, Setting, framed, mark_problem, text_input
 from components.figures.base import graph, message
 from components.figures.correlations import clustered, correlation_figure
 from components.figures.prices import prices_figure
-from components.files import holdings, intake, reading
+from components.files import holdings, reading
 from components.messages import action_button, error_banner, notice_list
 from components.sources import samples, tickers, typed, uploads
-from components.state import SOLVED, STUDY, Draft, data_if_any, open_data, script, source_of
+from components.state import LAST_GOOD, STUDY, Draft, control_script, data_if_any, open_data, source_of
 from components.tables import download_button
 from engine import BallastError
 from engine.arrays import correlations
@@ -30,6 +31,11 @@ from engine.wording import counted, percent, signed
 
 NAME, PATH = "Universe", "/universe"
 _SOURCES = (samples, tickers, uploads, typed)
+_DATES = Setting("data.start", "From", control=DATE), Setting("data.end", "To", control=DATE)
+_MEASURED, _UNTICK = (
+    "In-sample and annual, each in its own dates and currency.",
+    "Untick one to leave it out.",
+)
 _STALE = "The charts below are stale: they are for the last data that worked."
 
 
@@ -74,27 +80,13 @@ def layout(**_: str) -> html.Div:
             typed.editor_card(),
             _results(),
             *stores,
-            *intake.stores(),
         ],
     )
 
 
 def _dates() -> html.Div:
-    fields = [
-        framed(
-            Setting(f"data.{key}", label),
-            # A date picker guesses at 01/02/2021 and rolls 31 February over. The server refuses both.
-            dmc.TextInput(
-                id={"bound": f"data.{key}"},
-                placeholder="YYYY-MM-DD",
-                debounce=True,
-                size="xs",
-                **{"aria-label": label},
-            ),
-        )
-        for key, label in (("start", "From"), ("end", "To"))
-    ]
-    return html.Div(fields, className="pair")
+    """A date picker guesses at 01/02/2021 and rolls 31 February over. The server refuses both."""
+    return html.Div([framed(each, text_input(each)) for each in _DATES], className="pair")
 
 
 def _results() -> html.Div:
@@ -113,14 +105,12 @@ def _results() -> html.Div:
             "Correlations",
             graph("map", "Correlation map", "tall"),
             span=5,
-            caption="In-sample. Similar assets sit together.",
         ),
         card(
             "assets",
             "Assets",
-            asset_grid(),
+            *asset_grid(),
             tools=download_button("assets"),
-            caption="In-sample and annual, each in its own dates and currency. Untick one to leave it out.",
         ),
     ]
     return html.Div(
@@ -140,20 +130,18 @@ def _results() -> html.Div:
     Input(STUDY, "data"),
     Input("refreshed", "data"),
     State("shown-data", "data"),
-    State(SOLVED, "data"),
+    State(LAST_GOOD, "data"),
 )
-def _load(draft: Draft, _: int, shown: Draft | None, solved: Draft) -> tuple[Any, ...]:
+def _load(draft: Draft, _: int, shown: Draft | None, last: Any) -> tuple[Any, ...]:
     try:
         open_data(draft)
     except BallastError as error:
         mark_problem(error)
-        return (
-            shown or solved,
-            error_banner(error, _STALE if shown or solved else ""),
-            "results stale",
-            *_describe(draft, shown or solved),
-        )
+        earlier = shown or last_answered("data", last) or {}
+        banner = error_banner(error, _STALE if earlier else "")
+        return earlier, banner, "results stale", *_describe(draft, earlier)
     mark_problem(None)
+    mark_answered("data", draft)
     return draft, None, "results", *_describe(draft)
 
 
@@ -174,6 +162,8 @@ def _describe(*drafts: Draft) -> tuple[Any, ...]:
     Output("prices", "figure"),
     Output("prices-caption", "children"),
     Output("map", "figure"),
+    Output("map-caption", "children"),
+    Output("assets-caption", "children"),
     Output("spans", "children"),
     *quality.outputs(),
     Input("shown-data", "data"),
@@ -182,7 +172,7 @@ def _show(shown: Draft) -> tuple[Any, ...]:
     case = data_if_any(shown)
     if case is None:
         charts = message("No prices."), "", message("No correlations.")
-        return "No data are loaded.", "", None, *charts, None, *quality.view(None)
+        return "No data are loaded.", "", None, *charts, "", _UNTICK, None, *quality.view(None)
     market, estimates = case.market, case.estimates
     matrix = pd.DataFrame(correlations(estimates.covariance), index=market.columns, columns=market.columns)
     has_history = market.returns is not None
@@ -193,6 +183,8 @@ def _show(shown: Draft) -> tuple[Any, ...]:
         prices_figure(market) if has_history else message("Typed moments have no prices to draw."),
         "History, with each series rebased to 100." if has_history else "",
         correlation_figure(clustered(matrix), "Correlation"),
+        f"{'In-sample' if has_history else 'As typed'}. Similar assets sit together.",
+        f"{_MEASURED if has_history else 'As typed, and annual.'} {_UNTICK}",
         _spans(market),
         *quality.view(case),
     )
@@ -224,7 +216,7 @@ def _spans(market: Market) -> list[Any]:
 
 
 clientside_callback(
-    script("showOrigin"),
+    ClientsideFunction("universe", "showOrigin"),
     Output("origin", "value"),
     Output("dates", "hidden"),
     *(Output({"origin": each.KEY}, "hidden") for each in _SOURCES),
@@ -232,16 +224,12 @@ clientside_callback(
     Input(STUDY, "data"),
 )
 clientside_callback(
-    script("boundChanged"),
-    Output({"bound": MATCH}, "value"),
-    Input({"bound": MATCH}, "value"),
-    Input(STUDY, "data"),
-)
-clientside_callback(
-    script("assetsChosen"),
-    Output("chosen-assets", "value"),
-    Output("chosen-assets", "data"),
-    Input("chosen-assets", "value"),
+    ClientsideFunction("universe", "follow"),
+    Output("dates", "title"),  # Without an output here, Dash would call it on every page.
     Input(STUDY, "data"),
     Input("listed-assets", "data"),
+    *(State(each.identity("text"), "id") for each in _DATES),
+)
+clientside_callback(
+    control_script("assetsChosen"), Input("chosen-assets", "value"), prevent_initial_call=True
 )

@@ -85,6 +85,7 @@ def _compared(form: Form, listed: list[Any], place: int, kept: dict[str, Any]) -
     remove = action_button(
         "Remove",
         {**kept, path: None},
+        form.draft,
         variant="subtle",
         size="compact-xs",
     )

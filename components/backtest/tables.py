@@ -9,11 +9,13 @@ from engine import Backtest, Track
 from engine.analysis.backtest.promises import measuring_periods
 from engine.analysis.backtest.trial import Trial
 from engine.analysis.backtest.verdict import luck_sentence, rival_of
-from engine.report.metrics import METRICS, shown
+from engine.analysis.metrics import returns_of
+from engine.report.metrics import METRICS, benchmark_sentence, metric_label, shown
 from engine.wording import counted, duration, percent, stated_percent
 
 from ..cards import tile
 from ..tables import table
+from ..widths import with_widths
 
 _HEADLINE = {
     "cagr": ("Growth", "A year, after costs"),
@@ -27,15 +29,29 @@ _OUTCOMES = {"nearest": "Took the nearest portfolio", "held": "Kept its holdings
 
 def key_figures(found: Backtest) -> list[html.Div]:
     own, rival = found.strategies[0], rival_of(found.strategies)
+    theirs = _headline(found, rival) if rival else {}
     return [
-        tile(
-            label,
-            note,
-            shown(metric, own.metrics[metric]),
-            *([rival.name, shown(metric, rival.metrics[metric])] if rival else []),
-        )
-        for metric, (label, note) in _HEADLINE.items()
+        tile(label, note, value, *([rival.name, theirs[label, note]] if rival else []))
+        for (label, note), value in _headline(found, own).items()
     ]
+
+
+def _headline(found: Backtest, track: Track) -> dict[tuple[str, str], str]:
+    """By label and note. Under a year, none is annualised."""
+    if not (span := found.short_span):
+        return {labels: shown(metric, track.metrics[metric]) for metric, labels in _HEADLINE.items()}
+    returns, turnover = returns_of(track.wealth), track.metrics["turnover"]
+    period, years = (
+        duration(1 / found.periods_per_year).removeprefix("1 "),
+        len(returns) / found.periods_per_year,
+    )
+    return {
+        ("Return", f"In {span}, after costs"): percent(track.total_return),
+        ("Volatility", f"Of one {period}"): percent(float(returns.std(ddof=1))),
+        (f"Worst {period}", "Its return"): percent(float(returns.min())),
+        _HEADLINE["max_drawdown"]: shown("max_drawdown", track.metrics["max_drawdown"]),
+        ("Turnover", f"Bought and sold, in {span}"): shown("turnover", turnover and turnover * years),
+    }
 
 
 def metrics_table(found: Backtest) -> Any:
@@ -43,8 +59,20 @@ def metrics_table(found: Backtest) -> Any:
     frame = pd.DataFrame({track.name: track.metrics for track in found.strategies}, dtype=float)
     frame = frame.loc[list(METRICS)].dropna(how="all")
     formats = [METRICS[metric][1] for metric in frame.index]
-    frame = frame.rename(index=lambda metric: METRICS[metric][0]).rename_axis("Out of sample, after costs")
-    return table("metrics", frame, row_formats=formats)
+    frame = frame.rename(index=lambda metric: metric_label(metric, found))
+    grid = table("metrics", frame.rename_axis(f"{found.basis}, after costs"), row_formats=formats)
+    # These labels are Ballast's own, and may be longer than the room that a name gets.
+    return with_widths(grid, {0: round(6.6 * max(map(len, frame.index))) + 30})
+
+
+def metrics_caption(trial: Trial, found: Backtest) -> str:
+    sentences = [
+        f"{found.basis}, after costs. One period is {duration(1 / found.periods_per_year)}.",
+        f"Annual figures are extrapolated from {found.short_span}." if found.short_span else "",
+        benchmark_sentence(found),
+        *(each.message for each in trial.outside),
+    ]
+    return " ".join(filter(None, sentences))
 
 
 def luck_sentences(found: Backtest) -> list[html.P]:
@@ -96,8 +124,9 @@ def promise_captions(track: Track, periods_per_year: int) -> tuple[str, str]:
     count = int(track.promises["delivered_risk"].count())
     if not count:
         return (f"No refit is yet followed by {span} of returns.",) * 2
+    against = ", against the mandate's benchmark" if track.is_relative else ""
     opening, refits = (
-        f"Out of sample, over the {span.removeprefix('1 ')} after each refit.",
+        f"{track.basis}, over the {span.removeprefix('1 ')} after each refit{against}.",
         counted(count, "refit"),
     )
     passed, missed = (percent(track.metrics[each] or 0, 0) for each in ("risk_passed", "return_missed"))
@@ -133,6 +162,6 @@ def series_table(name: str, found: Backtest, track: Track) -> pd.DataFrame:
         "yearly": lambda: pd.DataFrame({each.name: each.yearly_returns for each in found.strategies}),
         "monthly": lambda: pd.DataFrame({each.name: each.monthly_returns for each in found.strategies}),
         "weights": lambda: track.weights,
-        "promises": lambda: track.promises,
+        "promises": lambda: track.promises.add_suffix("_against_benchmark" if track.is_relative else ""),
     }[name]()
     return frame.set_axis(frame.index.astype(str).rename("Date"))

@@ -75,7 +75,7 @@ def rolling_risk(found: Backtest) -> tuple[go.Figure, str]:
     chart = figure(traces, xaxis=DATES, yaxis=axis, hovermode="x unified", legend={"traceorder": "reversed"})
     return (
         chart,
-        f"Out of sample. Volatility over the past {duration(periods / per_year).removeprefix('1 ')}.",
+        f"{found.basis}. Volatility over the past {duration(periods / per_year).removeprefix('1 ')}.",
     )
 
 
@@ -98,7 +98,7 @@ def yearly_returns(found: Backtest) -> tuple[go.Figure, str]:
     chart = figure(
         traces, xaxis=years, yaxis=percent_axis("Return", zeroline=True), hovermode="x unified", bargap=0.25
     )
-    return chart, f"Out of sample, after costs.{' A star marks part of a year.' * bool(parts)}"
+    return chart, f"{found.basis}, after costs.{' A star marks part of a year.' * bool(parts)}"
 
 
 def monthly_returns(track: Track, periods_per_year: int) -> go.Figure:
@@ -136,7 +136,8 @@ def promised_risk(track: Track) -> go.Figure:
 
 
 def promised_return(track: Track) -> go.Figure:
-    return _promise_figure(track.promises, "return", "Return, a year", -1)
+    title = "Return over the benchmark, a year" if track.is_relative else "Return, a year"
+    return _promise_figure(track.promises, "return", title, -1)
 
 
 def _promise_figure(promises: pd.DataFrame, subject: str, title: str, worse: int) -> go.Figure:

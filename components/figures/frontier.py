@@ -122,7 +122,7 @@ def _reference_lines(found: Review, curves: Frontiers, axes: Axes) -> list[go.Sc
     ]
     if axes.is_worst_case:
         promised = _as_promised([point.estimated for point in curves.reference])
-        lines.insert(0, (f"{other}, as promised", promised, {"width": 1.5, "dash": "dot"}, 1))
+        lines.insert(0, ("As promised", promised, {"width": 1.5, "dash": "dot"}, 1))
     return [
         go.Scatter(
             x=xy[:, 0],

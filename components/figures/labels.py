@@ -9,8 +9,8 @@ from engine.arrays import Array
 from .base import short
 
 _MOST_LABELS, _LONGEST = 24, 18
-# As shares of a chart about 500 by 380 pixels.
-_LETTER, _LINE, _DOT = 0.0145, 0.034, np.array([0.008, 0.011])
+# As shares of the smallest plot, about 350 by 310 pixels on a tablet. A line includes its gap from the dot.
+_CAPITAL, _LETTER, _LINE, _DOT = 0.0215, 0.0155, 0.045, np.array([0.012, 0.014])
 _SIDES = {"top center": (0, 1), "middle right": (1, 0), "bottom center": (0, -1), "middle left": (-1, 0)}
 
 
@@ -25,7 +25,8 @@ def place_labels(names: list[str], spots: Array, importance: Array) -> Labels:
     labels = Labels([""] * len(names), ["top center"] * len(names))
     centres, halves = spots, np.tile(_DOT, (len(spots), 1))
     for point in np.argsort(-importance, kind="stable")[: 2 * _MOST_LABELS]:
-        half = np.array([min(len(names[point]), _LONGEST) * _LETTER, _LINE]) / 2
+        width = sum(_CAPITAL if each.isupper() else _LETTER for each in names[point][:_LONGEST])
+        half = np.array([width, _LINE]) / 2
         for side, direction in _SIDES.items():
             centre = spots[point] + np.array(direction) * (half + 1.05 * _DOT)
             is_inside = (half <= centre).all() and (centre <= 1 - half).all()

@@ -11,13 +11,12 @@ from engine.analysis.naming import BENCHMARK, FIXED_MIX, HELD_NOW, NON_ROBUST
 from engine.analysis.plans.courses import Course
 from engine.analysis.plans.outlook import Outlook, Point
 from engine.arrays import Array
-from engine.wording import duration, stated_percent
 
-from .base import figure, group_small, log_ticks, panel_title, percent_axis, see_through, strategy_colours
+from .base import figure, group_small, log_ticks, percent_axis, see_through, strategy_colours
+from .plan_axes import MARK_MARGIN, clock, labels_beside, labels_on_top, mark_lines, marks_of, panels
 from .weights import SIDE_LEGEND, crowded_bars, in_order, stacked_areas
 
 _SAMPLE_PATHS, _MOST_AREAS, _MOST_BARS, _BINS = 12, 11, 10, 40
-_GAP = 0.035
 _WIDE = 6
 """A fan whose top is this many times its bottom gets a logarithmic axis."""
 _BANDS = ((0.05, 0.95, 0.16), (0.25, 0.75, 0.26))
@@ -28,90 +27,37 @@ def _colours(found: Outlook) -> dict[str, str]:
     return strategy_colours(list(found.courses))
 
 
-def time_title(stage_years: float) -> str:
-    unit = duration(stage_years)
-    return (
-        f"{unit.removeprefix('1 ').capitalize()}s from now" if unit.startswith("1 ") else f"Stages of {unit}"
-    )
-
-
-def _panels(found: Outlook, last: int) -> dict[str, Any]:
-    """One panel for each course, side by side on one vertical axis."""
-    count, layout = len(found.courses), dict[str, Any](annotations=[])
-    for place, name in enumerate(found.courses):
-        domain = [place * (1 + _GAP) / count, min((place + 1) * (1 + _GAP) / count - _GAP, 1.0)]
-        title = {"text": time_title(found.stage_years) if place == count // 2 else ""}
-        # Without 0, which would run into the last tick of the panel before.
-        every = next(
-            step for step in range(-(-last // (4 if count < 4 else 3)), last + 1) if last % step == 0
-        )
-        ticks = {
-            "tickvals": list(range(every * bool(place), last + 1, every)),
-            "range": [0, last],
-            "fixedrange": True,
-        }
-        layout[f"xaxis{place + 1}"] = {
-            "domain": domain,
-            "anchor": "y",
-            "showgrid": False,
-            "title": title,
-            **ticks,
-        }
-        layout["annotations"].append(panel_title(name, domain))
-    return layout
-
-
-def _marks(course: Course) -> dict[str, float]:
-    return {"Floor": course.floor} | ({} if course.goal is None else {"Goal": course.goal})
-
-
-def _mark_line(name: str, level: float, axis: str) -> dict[str, Any]:
-    other = "x" if axis == "y" else "y"
-    ends = {f"{axis}0": level, f"{axis}1": level, f"{other}0": 0, f"{other}1": 1, f"{other}ref": "paper"}
-    label = {
-        "text": f" {name} {stated_percent(level)} ",
-        "font": {"size": 11},
-        "textangle": 0,
-        "yanchor": "bottom" if (name, axis) == ("Goal", "y") else "top",
-    }
-    label |= (
-        {"textposition": "start", "xanchor": "left"}
-        if axis == "y"
-        else {"textposition": "end", "xanchor": "left" if name == "Goal" else "right"}
-    )
-    return {"type": "line", **ends, "line": {"width": 1, "dash": "dash"}, "label": label}
-
-
 def fan_figure(found: Outlook) -> go.Figure:
     colours = _colours(found)
     traces = [
         trace.update(xaxis=f"x{place + 1}", showlegend=False)
         for place, (name, course) in enumerate(found.courses.items())
-        for trace in _fan(course, colours[name])
+        for trace in _fan(course, clock(found)[0], colours[name])
     ]
     low, high = np.quantile([each.wealth for each in found.courses.values()], [0.02, 0.98], axis=1)
-    marks = _marks(found.own)
+    marks = marks_of(found.own)
     ends = min(low.min(), *marks.values()), max(high.max(), *marks.values())
     margin = 0.07 * (ends[1] - ends[0]) + 0.002
     axis = percent_axis("Wealth (today = 100%)", range=[ends[0] - margin, ends[1] + margin])
-    if ends[1] > _WIDE * max(ends[0], 0.05):
+    if is_log := ends[1] > _WIDE * max(ends[0], 0.05):
         ends = max(ends[0], 0.05) / 1.1, ends[1] * 1.1
         axis = percent_axis(
             "Wealth (today = 100%, log scale)", type="log", range=np.log10(ends), tickvals=log_ticks(*ends)
         )
-    panels = _panels(found, found.own.wealth.shape[1] - 1)
+    layout = panels(found)
+    layout["annotations"] += labels_beside(marks, axis["range"], is_log)
     return figure(
         traces,
         yaxis=axis,
-        shapes=[_mark_line(*each, "y") for each in marks.items()],
+        shapes=mark_lines(marks, "y"),
         hovermode="closest",
-        margin={"t": 22},
-        **panels,
+        margin={"t": 22, "r": MARK_MARGIN},
+        **layout,
     )
 
 
-def _fan(course: Course, colour: str) -> list[go.Scatter]:
-    stages, traces = np.arange(course.wealth.shape[1]), []
+def _fan(course: Course, stages: Array, colour: str) -> list[go.Scatter]:
+    traces = []
 
     def line(share: float, **looks: Any) -> go.Scatter:
         hover = f"{share:.0%} of paths are below %{{y:.1%}} at stage %{{x}}<extra></extra>"
@@ -140,7 +86,7 @@ def trade_figure(found: Outlook, held: pd.Series | None) -> go.Figure:
     if (
         held is not None
         and FIXED_MIX in weights
-        and np.allclose(held, weights[FIXED_MIX].reindex(held.index), atol=1e-3)
+        and np.allclose(held, weights[FIXED_MIX].reindex(held.index, fill_value=0), atol=1e-3)
     ):
         del weights[FIXED_MIX]
     table = pd.DataFrame(weights | ({} if held is None else {HELD_NOW: held})).fillna(0)
@@ -165,7 +111,7 @@ def stages_figure(found: Outlook, colours: dict[str, str]) -> go.Figure:
     stages, traces, listed = found.own.wealth.shape[1] - 1, [], set()
     for place, name in enumerate(tables):
         table = pd.DataFrame(grouped[name]).iloc[:, [*range(stages), -1]]
-        for trace in stacked_areas(table, np.arange(stages + 1), colours, shape="hv"):
+        for trace in stacked_areas(table, clock(found)[0], colours, shape="hv"):
             rank = list(grouped.index).index(trace.meta)
             traces.append(
                 trace.update(xaxis=f"x{place + 1}", showlegend=trace.name not in listed, legendrank=rank)
@@ -178,13 +124,13 @@ def stages_figure(found: Outlook, colours: dict[str, str]) -> go.Figure:
         hovermode="x unified",
         legend=SIDE_LEGEND,
         margin={"t": 22},
-        **_panels(found, stages),
+        **panels(found),
     )
 
 
 def final_wealth_figure(found: Outlook) -> go.Figure:
     finals = {name: course.wealth[:, -1] for name, course in found.courses.items()}
-    return _distributions(finals, _colours(found), "Final wealth (today = 100%)", _marks(found.own))
+    return _distributions(finals, _colours(found), "Final wealth (today = 100%)", marks_of(found.own))
 
 
 def drawdown_figure(found: Outlook) -> go.Figure:
@@ -210,7 +156,9 @@ def _distributions(
     low, high = np.quantile(np.concatenate(list(samples.values())), [0.001, 0.997])
     if marks:  # With room for their labels.
         least, most = min(marks.values()), max(marks.values())
-        low, high = min(low, least - 0.18 * (high - least)), max(high, most + 0.18 * (most - low))
+        low, high = min(low, least), max(high, most)
+        room = (high - low) * np.array([0.3 if len(marks) > 1 else 0.05, 0.3])
+        low, high = min(low, max(least - room[0], 0)), max(high, most + room[1])
     edges = np.linspace(low, high + (1e-3 if high - low < 1e-9 else (high - low) / 100), _BINS + 1)
     traces = []
     for place, (name, values) in reversed(list(enumerate(samples.items()))):
@@ -232,17 +180,21 @@ def _distributions(
     return figure(
         traces,
         xaxis=percent_axis(title, showgrid=False, hoverformat=".1%"),
-        yaxis=percent_axis(f"Share of {noun}", rangemode="tozero"),
-        shapes=[_mark_line(*each, "x") for each in marks.items()],
+        yaxis=percent_axis(
+            f"Share of {noun}", range=[0, max(each.y.max() for each in traces) * (1.14 if marks else 1.05)]
+        ),
+        shapes=mark_lines(marks, "x"),
+        annotations=labels_on_top(marks),
         hovermode="x unified",
         legend={"traceorder": "reversed"},
     )
 
 
 def below_floor_figure(found: Outlook) -> go.Figure:
-    colours = _colours(found)
+    colours, (times, title) = _colours(found), clock(found)
     traces = [
         go.Scatter(
+            x=times,
             y=course.below_floor,
             name=name,
             mode="lines+markers",
@@ -256,8 +208,8 @@ def below_floor_figure(found: Outlook) -> go.Figure:
     axis = percent_axis(
         "Share of paths below the floor", range=[-0.03 * max(most, 0.01), 1.08 * max(most, 0.01)]
     )
-    stages: dict[str, Any] = {"title": {"text": time_title(found.stage_years)}, "showgrid": False}
-    stages["dtick"] = -(-len(found.own.below_floor) // 7)
+    stages: dict[str, Any] = {"title": {"text": title}, "showgrid": False, "hoverformat": ".3~r"}
+    stages["dtick"] = round(times[-1]) // 7 + 1
     return figure(traces, xaxis=stages, yaxis=axis, hovermode="x unified", legend={"traceorder": "reversed"})
 
 

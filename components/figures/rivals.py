@@ -11,9 +11,9 @@ from .base import ACCENT, GREY, figure, percent_axis, short
 _LINES = {HELD: ("#2a9d7c", "dot"), REBALANCED: ("#a866b0", "dash"), DYNAMIC: (ACCENT, "solid")}
 
 
-def steady_figure(lines: pd.DataFrame, own: pd.DataFrame, is_relative: bool) -> go.Figure:
-    """`lines` has several rows for each strategy, and `own` one."""
-    hover = "Worst mean: %{y:.2%}<br>Worst deviation: %{x:.2%}"
+def steady_figure(lines: pd.DataFrame, own: pd.DataFrame, against: str) -> go.Figure:
+    """`lines` has several rows for each strategy, and `own` one. `against` ends the name of each figure."""
+    hover = f"Worst mean{against}: %{{y:.2%}}<br>Worst deviation{against}: %{{x:.2%}}"
     is_single = lines.index.is_unique
     traces = [
         go.Scatter(
@@ -39,13 +39,12 @@ def steady_figure(lines: pd.DataFrame, own: pd.DataFrame, is_relative: bool) -> 
             hovertemplate=hover,
         )
     )
-    beyond = ", less the benchmark's" * is_relative
     # All aim at one mean, so an axis fitted to single points would magnify rounding errors.
     span = {"range": [lines["mean"].min() - 0.005, lines["mean"].max() + 0.005]} if is_single else {}
     return figure(
         traces,
-        xaxis=percent_axis("Deviation of final wealth, under the worst rival"),
-        yaxis=percent_axis(f"Worst mean final wealth{beyond}", **span),
+        xaxis=percent_axis(f"Worst deviation of final wealth{against}"),
+        yaxis=percent_axis(f"Worst mean final wealth{against.replace(' ', '<br>', 1)}", **span),
         hovermode="closest",
         legend={"traceorder": "reversed"},
     )

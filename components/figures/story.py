@@ -50,7 +50,7 @@ def _bars(chart: Chart, colours: tuple[str, ...], axis: dict[str, Any]) -> go.Fi
         traces,
         xaxis=axis
         | {"range": [low - 2 * room * (low < 0), high + room * (high > 0)], "zeroline": True, "nticks": 6},
-        yaxis=row_axis(names, 6),
+        yaxis=row_axis(names, 6) | {"ticktext": [short(name, 28) for name in names]},
         bargap=0.2,
         showlegend=len(traces) > 1,
         **_LOOKS,

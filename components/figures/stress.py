@@ -7,10 +7,11 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from engine.analysis.naming import BENCHMARK, HELD_NOW
-from engine.analysis.stress.battery import HISTORY, SUDDEN, Stress
 from engine.analysis.stress.crises import Crisis
 from engine.analysis.stress.moments import MOMENTS
+from engine.analysis.stress.results import Stress
 from engine.analysis.stress.simulated import LAWS, QUANTILES
+from engine.report.stress import figure_label
 from engine.wording import duration, percent, stated_percent
 
 from .base import (
@@ -34,17 +35,27 @@ from .weights import crowded_bars
 
 _MOST_TESTS, _MOST_BARS = 10, 9
 _YEARLY = "Mean loss in the worst 5% of years"
-_SYMBOLS = {HELD_NOW: "square-open", BENCHMARK: "circle-open"}
-_KINDS = {HISTORY: "in history", SUDDEN: "at once"}
+_SYMBOLS = {HELD_NOW: "square", BENCHMARK: "circle"}
 
 
 def _colours(found: Stress) -> dict[str, str]:
     return strategy_colours(list(found.weights.columns))
 
 
+def _most_hurtful(found: Stress) -> pd.DataFrame:
+    """For the study's own portfolio. The worst test and the worst crisis of today's holdings are kept too."""
+    ranking, kept = found.every_test, set()
+    if HELD_NOW in ranking:
+        kept.add(int(np.nanargmax(ranking[HELD_NOW])))
+    if crisis := found.worst_crises.get(HELD_NOW):
+        kept.add(list(ranking.index.get_level_values("test")).index(crisis.name))
+    others = [row for row in range(len(ranking)) if row not in kept]
+    return ranking.iloc[sorted([*kept, *others[: _MOST_TESTS - len(kept)]])]
+
+
 def ranking_figure(found: Stress) -> go.Figure:
     """A dot for each portfolio, since so many rows leave no room for bars."""
-    table, colours = found.ranking.iloc[:_MOST_TESTS], _colours(found)
+    table, colours = _most_hurtful(found), _colours(found)
     rows = np.arange(len(table))
     traces = [
         go.Scatter(
@@ -54,10 +65,11 @@ def ranking_figure(found: Stress) -> go.Figure:
             mode="markers",
             marker={
                 "color": colours[name],
-                "size": 11,
+                "size": 11 if name in _SYMBOLS else 13,
                 "symbol": _SYMBOLS.get(name, "diamond"),
-                "line": {"width": 2} if name in _SYMBOLS else {"width": 1, "color": "white"},
+                "line": {"width": 1.5, "color": "white"},
             },
+            cliponaxis=False,
             hovertemplate="%{x:.1%}",
         )
         for name in table.columns[1:]
@@ -74,7 +86,7 @@ def ranking_figure(found: Stress) -> go.Figure:
     )
     names = [
         f"{short(test, 28)}  <b>{percent(loss)}</b><br><span "
-        f"style='font-size:10px'>{escape(_KINDS.get(kind, kind))}</span>"
+        f"style='font-size:10px'>{escape(figure_label(found, test, kind))}</span>"
         for (test, kind), loss in zip(table.index.tolist(), own, strict=True)
     ]
     axis = name_axis([""] * len(rows), autorange="reversed") | {"ticktext": names}
@@ -114,7 +126,7 @@ def crisis_figure(found: Stress, crisis: Crisis) -> go.Figure:
 
 
 def parts_figure(found: Stress, crisis: Crisis) -> go.Figure:
-    parts = crisis.parts.dropna(axis=1)
+    parts = crisis.parts[found.weights.any(axis=1)].dropna(axis=1)
     sizes = parts.iloc[:, 0].abs() + 0.2 * parts.abs().max(axis=1)
     table = group_small(parts, _MOST_BARS, 1e-4, sizes)
     table = table.rename(

@@ -1,21 +1,23 @@
 """Takes files in. They wait outside the study until all of them can be read, so a failure changes nothing."""
 
-import base64
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import MATCH, Input, Output, State, callback, ctx, dcc, html, set_props
+from dash import dcc, html, set_props
 
-from engine import BallastError
+from engine import BallastError, InputError
 from engine.data.files import files_panel, rates_panel
 from engine.data.reader import MOST_BYTES, Content
 from engine.data.uploads import store_upload
 from engine.limits import MOST_FILES, check_limit
+from engine.wording import listing
 
-from ..state import CHANGES, EXAMPLE, STUDY, Draft, source_of, value_at
-from .listing import Plain, attempt, entries_of
+from .. import edits
+from ..state import EXAMPLE, Changes, Draft, source_of, value_at
+from .listing import Plain, attempt, entries_of, title
+from .rereading import with_consequences
 
 WAITING = "waiting-files"
 _KEPT_SETTINGS = ("frequency", "currency", "rates", "pairs", "holdings")
@@ -49,77 +51,67 @@ def stores() -> list[dcc.Store]:
 
 
 def upload_target(role: str, button: Any) -> html.Div:
-    """`assets/uploads.js` explains a file that is too large, which `dcc.Upload` would ignore."""
-    upload = dcc.Upload(button, id={"upload": role}, multiple=True, max_size=MOST_BYTES)
-    outcome = html.Div(id={"upload": role, "part": "outcome"}, className="field-error", role="alert")
-    limits: dict[str, Any] = {"data-upload": role, "data-most-bytes": MOST_BYTES}
-    return html.Div([upload, outcome], **limits)
+    target = edits.upload_target(role, button, edits.requesting("files", role), MOST_BYTES, multiple=True)
+    return html.Div([target, edits.refusal_place(role)])
 
 
 def upload_button(role: str, label: str) -> html.Div:
     return upload_target(role, dmc.Button(label, size="xs", variant="default", fullWidth=True, mt=6))
 
 
-@callback(
-    Output({"upload": MATCH, "part": "outcome"}, "children"),
-    Output({"upload": MATCH}, "contents"),
-    Input({"upload": MATCH}, "contents"),
-    State({"upload": MATCH}, "filename"),
-    State(STUDY, "data"),
-    prevent_initial_call=True,
-)
-def _uploaded(contents: list[str] | None, names: list[str], draft: Draft) -> tuple[str | None, None]:
-    """Clearing `contents` frees the browser's copy, and lets the same file be chosen again."""
-    check_limit("The upload", len(contents or []), "files", MOST_FILES)
-    files = sorted(
-        (name, base64.b64decode(each.partition(",")[2]))
-        for each, name in zip(contents or [], names, strict=False)
-    )
-    return take_in(files, ctx.triggered_id["upload"], draft), None
+@edits.server_edit("files")
+def _uploaded(draft: Draft, sent: list[list[str]], role: str) -> Changes | None:
+    files = sorted(edits.files_in(sent))
+    try:
+        return take_in(files, role, draft)
+    except InputError as error:
+        edits.refuse_upload(role, error.message)
+        return None
 
 
-def take_in(files: Iterable[tuple[str, bytes]], role: str, draft: Draft) -> str | None:
-    """Stores each name's content and admits them all. Returns why that failed before any reading."""
+def take_in(files: Iterable[tuple[str, bytes]], role: str, draft: Draft) -> Changes | None:
+    """Stores each name's content and admits them all. Raises `InputError` if one cannot be stored."""
     entries = []
     for name, content in files:
         try:
             entries.append({"hash": store_upload(content), "name": name[:255]})
         except BallastError as error:
-            return f"{name}: {error.message}"
-    if entries:
-        admit(Batch(role, entries), draft)
-    return None
+            raise InputError(f"{name}: {error.message}") from None
+    return admit(Batch(role, entries), draft)
 
 
-def admit(batch: Batch | None, draft: Draft) -> None:
-    """From a callback: put the files in the study, or leave them waiting for the user's word."""
+def admit(batch: Batch | None, draft: Draft) -> Changes | None:
+    """The changes that put the files in the study. If there are none, the files wait for the user's word."""
+    changes = None
     if batch and batch.entries:
         batch = replace(batch, clash=None)
         if not batch.failing():
             data = _joined(batch, draft)
             batch = replace(batch, clash=_clash(data, batch))
             if batch.clash is None:
-                is_new = "uploads" in data and not entries_of(draft, "uploads")
-                changes = {"data": data} if is_new else {f"data.{key}": value for key, value in data.items()}
-                # A new list of holdings brings its own value.
-                changes |= (
-                    {"trades.value": None}
-                    if any(each.holdings is not None for each in batch.contents())
-                    else {}
-                )
-                set_props(CHANGES, {"data": changes})
-                batch = None
+                changes, batch = _changes(data, batch, draft), None
     set_props(WAITING, {"data": asdict(batch) if batch and batch.entries else None})
+    if batch and batch.entries:
+        names = listing(map(title, batch.entries), 3)
+        edits.refused(f"{names} could not be taken into the study. Universe says why.", "reading-card")
+    return changes
+
+
+def _changes(data: dict[str, Any], batch: Batch, draft: Draft) -> Changes:
+    is_new = "uploads" in data and not entries_of(draft, "uploads")
+    changes: Changes = {"data": data} if is_new else {f"data.{key}": value for key, value in data.items()}
+    if batch.place is None and "holdings" in data:
+        changes["trades.value"] = None  # A new list of holdings brings its own value.
+    return changes if is_new or batch.replaces else with_consequences(draft, changes)
 
 
 def _joined(batch: Batch, draft: Draft) -> dict[str, Any]:
     """The keys of the study's `data` that change. A list of holdings finds its own place."""
     data: dict[str, Any] = {}
-    histories, names = [], []
+    histories = []
     for entry, content in zip(batch.entries, batch.contents(), strict=True):
         if content.holdings is None:
             histories.append(entry)
-            names += list(content.table.columns)
         else:
             data["holdings"] = entry
     present = [] if batch.replaces else entries_of(draft, batch.role)
@@ -133,10 +125,9 @@ def _joined(batch: Batch, draft: Draft) -> dict[str, Any]:
         return data
     if not entries_of(draft, "uploads"):
         return {key: value for key in _KEPT_SETTINGS if (value := value_at(draft, f"data.{key}"))} | data
-    if batch.replaces:
-        return data | dict.fromkeys(("assets", "start", "end", "repairs", "currencies"))
-    chosen = value_at(draft, "data.assets") if batch.place is None else None
-    return data | {"assets": list(dict.fromkeys([*chosen, *names])) if isinstance(chosen, list) else None}
+    return data | (
+        dict.fromkeys(("assets", "start", "end", "repairs", "currencies")) if batch.replaces else {}
+    )
 
 
 def _clash(data: dict[str, Any], batch: Batch) -> str | None:

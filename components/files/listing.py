@@ -71,23 +71,10 @@ def file_rows(draft: Draft, role: str) -> list[html.Div]:
     entries, rows = entries_of(draft, role), []
     for place, entry in enumerate(entries):
         content = attempt(entry, role).content
-        remove = action_button(
-            "Remove", _removal(draft, role, place, content), variant="subtle", size="compact-xs"
-        )
+        is_whole = role != "uploads" and len(entries) == 1
+        path, drawn = (f"data.{role}", None) if is_whole else (f"data.{role}.{place}", draft)
+        remove = action_button("Remove", {path: None}, drawn, variant="subtle", size="compact-xs")
         top = html.Div([html.Strong(title(entry), title=title(entry)), remove], className="field-top")
         about = html.P(summary(content) if content else "It cannot be read.", className="caption")
         rows.append(html.Div([top, about], className="file"))
     return rows
-
-
-def _removal(draft: Draft, role: str, place: int, content: Content | None) -> dict[str, Any]:
-    is_last = len(entries_of(draft, role)) == 1
-    if role != "uploads":
-        return {f"data.{role}" if is_last else f"data.{role}.{place}": None}
-    chosen = value_at(draft, "data.assets")
-    kept = (
-        [each for each in chosen if str(each) not in content.table]
-        if content and isinstance(chosen, list)
-        else []
-    )
-    return {f"data.uploads.{place}": None, "data.assets": kept or None}

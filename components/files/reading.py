@@ -1,26 +1,27 @@
 """The card that shows how a file was read, with a control for every guess."""
 
-import json
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, ctx, html, no_update
+from dash import Input, Output, State, callback, html, no_update
 
 from engine.data.currencies.codes import QUOTED
 from engine.data.entries import Upload
 from engine.data.reader import Choice
 
 from .. import cards
-from ..state import STUDY, Draft
+from ..edits import request, requesting, server_edit
+from ..fields import Setting, option, server_input
+from ..state import STUDY, Changes, Draft
 from .intake import WAITING, Batch, admit
 from .listing import ROLES, Outcome, Plain, attempt, entries_of, summary, title
 from .preview import as_read, as_written
 
+File = list[Any]
+"""The role, the hash and the place of the file for which a control was drawn."""
 _ROLE_NAMES = {"uploads": "", "rates": " (rates)", "holdings": " (holdings)"}
-_GUESS = "null"
-_NAME = {"reading-option": "name"}
 
 
 def card() -> html.Section:
@@ -73,32 +74,38 @@ def _show(draft: Draft, waiting: Plain | None, viewed: str | None, listed: list[
     entry = batch.entries[next(iter(batch.failing()), 0)]
     outcome = attempt(entry, batch.role)
     caption = f"{title(entry)}: {summary(outcome.content)}" if outcome.content else ""
-    return [*_refusal(batch, entry, outcome, bool(waiting)), _body(batch, entry, outcome)], caption, *picker
+    file = [batch.role, entry.get("hash"), batch.place]
+    return (
+        [*_refusal(batch, entry, outcome, file, bool(waiting)), _body(batch, entry, outcome, file)],
+        caption,
+        *picker,
+    )
 
 
-def _button(label: str, variant: str, **order: Any) -> dmc.Button:
-    return dmc.Button(label, id={"reading-order": json.dumps(order)}, size="xs", variant=variant)
+def _refusal(batch: Batch, entry: Plain, outcome: Outcome, file: File, is_waiting: bool) -> list[html.Div]:
+    def button(label: str, variant: str, **order: Any) -> dmc.Button:
+        return dmc.Button(
+            label, size="xs", variant=variant, **requesting("reading", order, file, stores=[WAITING])
+        )
 
-
-def _refusal(batch: Batch, entry: Plain, outcome: Outcome, is_waiting: bool) -> list[html.Div]:
     if outcome.error:
         message = f"{title(entry)}: {outcome.error.message}"
-        buttons = [_button(fix.label, "default", options=fix.changes) for fix in outcome.error.fixes]
-        buttons += [_button("Skip this file", "default", skip=True)] if len(batch.entries) > 1 else []
+        buttons = [button(fix.label, "default", options=fix.changes) for fix in outcome.error.fixes]
+        buttons += [button("Skip this file", "default", skip=True)] if len(batch.entries) > 1 else []
     elif batch.clash:
         message = batch.clash
         can_replace = batch.place is None and not batch.replaces
-        buttons = [_button("Replace the current files", "filled", replaces=True)] if can_replace else []
+        buttons = [button("Replace the current files", "filled", replaces=True)] if can_replace else []
     else:
         return []
     text = html.Div(
-        [html.Strong(message), " Your study is unchanged." * is_waiting], className="message-text"
+        [html.Strong(message), " Your study is unchanged." if is_waiting else ""], className="message-text"
     )
-    buttons += [_button("Cancel", "subtle", cancel=True)] if is_waiting else []
+    buttons += [button("Cancel", "subtle", cancel=True)] if is_waiting else []
     return [html.Div([text, *buttons], className="message message-error", role="alert")]
 
 
-def _body(batch: Batch, entry: Plain, outcome: Outcome) -> html.Div:
+def _body(batch: Batch, entry: Plain, outcome: Outcome, file: File) -> html.Div:
     account = outcome.account
     doubts = {each.message for each in account.doubts}
     steps = html.Ol([html.Li(step, className="doubt" * (step in doubts)) for step in account.steps])
@@ -113,34 +120,37 @@ def _body(batch: Batch, entry: Plain, outcome: Outcome) -> html.Div:
         for key in entry
         if key in Upload.model_fields and key not in ("hash", "name")
     }
-    selects = [_select(choice, entry.get(key)) for key, choice in ({**choices, **given} | choices).items()]
+    selects = [
+        _select(choice, entry.get(key), file) for key, choice in ({**choices, **given} | choices).items()
+    ]
     if outcome.content and len(outcome.content.table.columns) == 1:
-        selects.append(_name_field(entry))
+        selects.append(_name_field(entry, file))
     previews = [*as_read(outcome.content), *as_written(account)]
     return html.Div(
         [html.Div([steps, html.Div(selects, className="overrides")]), html.Div(previews)], className="reading"
     )
 
 
-def _name_field(entry: Plain) -> html.Div:
+def _name_field(entry: Plain, file: File) -> html.Div:
     """A file of one asset gives the asset its name, unless it states one."""
-    label = "Name of the file"
-    box = dmc.TextInput(
-        id=_NAME, value=str(entry.get("name", "")), debounce=True, size="xs", **{"aria-label": label}
-    )
-    return html.Div([html.Span(label, className="field-label"), box], className="field")
+    setting = Setting("reading.name", "Name of the file", entry.get("name"))
+    box = server_input(setting, requesting("file name", file, stores=[WAITING]))
+    return html.Div([html.Span(setting.label, className="field-label"), box], className="field")
 
 
-def _select(choice: Choice, given: Any) -> html.Div:
+def _select(choice: Choice, given: Any, file: File) -> html.Div:
     label = Upload.model_fields[choice.key].title or choice.key
     found = choice.options.get(choice.chosen) if choice.chosen is not None and given is None else None
-    options = {_GUESS: f"Auto: {found}" if found else "Auto"}
-    options |= {json.dumps(value): text for value, text in choice.options.items()}
-    options.setdefault(json.dumps(given), str(given))
+    values = [(None, f"Auto: {found}" if found else "Auto"), *choice.options.items()]
+    values += [] if given in (each for each, _ in values) else [(given, str(given))]
+    options = [
+        option(text, {}, edit=request("reading", {"options": {choice.key: value}}, file, stores=[WAITING]))
+        for value, text in values
+    ]
     select = dmc.Select(
-        id={"reading-option": choice.key},
-        data=[{"value": value, "label": text} for value, text in options.items()],
-        value=json.dumps(given),
+        id=Setting(f"reading.{choice.key}", label).identity("choice"),
+        data=options,
+        value=options[[value for value, _ in values].index(given)]["value"],
         allowDeselect=False,
         comboboxProps={"width": "max-content", "position": "bottom-start"},
         size="xs",
@@ -149,30 +159,27 @@ def _select(choice: Choice, given: Any) -> html.Div:
     return html.Div([html.Span(label, className="field-label"), select], className="field")
 
 
-@callback(
-    Input({"reading-option": ALL}, "value"),
-    Input({"reading-order": ALL}, "n_clicks"),
-    State(STUDY, "data"),
-    State(WAITING, "data"),
-    State("viewed-file", "value"),
-    prevent_initial_call=True,
-)
-def _answer(_: Any, __: Any, draft: Draft, waiting: Plain | None, viewed: str | None) -> None:
-    """Drawing the card triggers this too, with every control at once. A user moves one."""
-    batch = _in_view(draft, waiting, viewed)[1]
-    if (
-        batch is None
-        or len(ctx.triggered) != 1
-        or not ctx.triggered_id
-        or not (value := ctx.triggered[0]["value"])
-    ):
-        return
-    key = ctx.triggered_id.get("reading-option")
-    answer = value[:255] if ctx.triggered_id == _NAME else key and json.loads(value)
-    order = {"options": {key: answer}} if key else json.loads(ctx.triggered_id["reading-order"])
-    changed = None if order.get("cancel") else _after(order, batch)
-    if changed != batch:
-        admit(changed, draft)
+@server_edit("file name")
+def _rename(draft: Draft, name: str, file: File, waiting: Plain | None) -> Changes | None:
+    return _answer(draft, {"options": {"name": name.strip()[:255] or None}}, file, waiting)
+
+
+@server_edit("reading")
+def _answer(draft: Draft, order: Plain, file: File, waiting: Plain | None) -> Changes | None:
+    batch = _batch_of(draft, file, waiting)
+    after = None if batch is None or order.get("cancel") else _after(order, batch)
+    return admit(after, draft) if after != batch else None
+
+
+def _batch_of(draft: Draft, file: File, waiting: Plain | None) -> Batch | None:
+    """An earlier answer may have moved the file: into the study, or out of it to wait."""
+    role, digest, place = file
+    if waiting and any(each.get("hash") == digest for each in waiting["entries"]):
+        return Batch(**waiting)
+    alike = [
+        each for each in _files(draft).values() if (each.role, each.entries[0].get("hash")) == (role, digest)
+    ]
+    return next((each for each in alike if each.place == place), next(iter(alike), None))
 
 
 def _after(order: Plain, batch: Batch) -> Batch:

@@ -32,10 +32,15 @@ def _part(name: Any, part: str) -> dict[str, Any]:
     return {"job": name, "part": part}
 
 
-def job_bar(name: str) -> html.Div:
-    """Bars of one name, on different pages, follow the same job."""
+def job_bar(name: str, advice: str = "You may leave this page.") -> html.Div:
+    """Bars of one name, on different pages, follow the same job. The `advice` shows while it runs."""
+    words: list[Any] = [
+        html.Span(id=_part(name, "text"), role="status"),
+        " ",
+        html.Span(advice, className="job-advice"),
+    ]
     parts = [
-        html.Div(id=_part(name, "text"), className="message-text", role="status"),
+        html.Div(words, className="message-text"),
         dmc.Progress(
             id=_part(name, "progress"),
             value=0,
@@ -119,7 +124,7 @@ def _sentence(subject: str, job: Job, state: str) -> str:
     spent = time() - job.started
     left = spent * (total - done) / done if done and spent > _TELLING_SECONDS else 0
     wait = f" At this pace, about {left / 60:.0f} minutes are left." if left > 90 else ""
-    return f"{subject} is running: {steps}{spent:.0f} s.{wait} You may leave this page."
+    return f"{subject} is running: {steps}{spent:.0f} s.{wait}"
 
 
 @callback(

@@ -42,7 +42,7 @@ def score_cards(found: Outlook) -> list[Any]:
         )
     ]
     caption = (
-        f"In-sample. The model's own figure, where lower is better: {measure}. "
+        f"{found.basis}. The model's own figure, where lower is better: {measure}. "
         "The simulated paths trust the estimates, so they show only the cost."
     )
     return [
@@ -100,7 +100,8 @@ def _downside(plan: DownsidePlan, found: Outlook, colours: dict[str, str]) -> li
         )
     if plan.deviations is not None:
         caption = (
-            "In-sample. How far each factor's tails reach, for the most lopsided. Normal returns give 1, "
+            f"{found.basis}. How far each factor's tails reach, for the most lopsided. Normal "
+            "returns give 1, "
             "which a symmetric plan takes for all."
         )
         cards.append(
@@ -124,11 +125,14 @@ def _nested(plan: NestedPlan, found: Outlook, colours: dict[str, str]) -> list[A
         chart = figures.intervals_figure(plan.correlations, found.own.result.weights)
         cards.append(
             drawn_card(
-                "intervals", "Correlation intervals", chart, "In-sample. The pairs of the largest holdings."
+                "intervals",
+                "Correlation intervals",
+                chart,
+                f"{found.basis}. The pairs of the largest holdings.",
             )
         )
     if plan.probabilities is not None:
-        caption = f"In-sample. Periods of {duration(plan.stage_years)} to these dates, with your return."
+        caption = f"{found.basis}. Periods of {duration(plan.stage_years)} to these dates, with your return."
         cards.append(
             drawn_card(
                 "periods",
@@ -138,7 +142,7 @@ def _nested(plan: NestedPlan, found: Outlook, colours: dict[str, str]) -> list[A
             )
         )
     if plan.bounds:
-        caption = "In-sample. The true figure lies between the two, and the lower is reported."
+        caption = f"{found.basis}. The true figure lies between the two, and the lower is reported."
         cards.append(
             drawn_card("bounds", "The search's bounds closing", figures.bounds_figure(plan.bounds), caption)
         )

@@ -7,8 +7,10 @@ import plotly.graph_objects as go
 from dash import html
 
 from engine.analysis.case import Case
+from engine.analysis.naming import FIXED_MIX
+from engine.analysis.plans.mix import Mix
 from engine.analysis.plans.outlook import Outlook
-from engine.report.outlook import OUTLOOK_METRICS, horizon_of, leader, rival_name
+from engine.report.outlook import horizon_of, leader, metric_rows, rival_name
 from engine.wording import counted, duration, figure_text, percent, stated_percent
 
 from ..cards import tile
@@ -16,23 +18,34 @@ from ..tables import table
 
 
 def held_now(case: Case) -> pd.Series | None:
+    """A holding that is to be sold keeps its own name, though the plan starts from its proceeds."""
     if not case.mandate.holdings:
         return None
-    book = case.inputs.book.with_cash()
-    held = book.labelled(book.holdings)
-    held.iloc[-1] += 1 - held.sum()
+    book, holdings = case.inputs.book.with_cash(), case.holdings
+    held, unfrozen = book.labelled(book.holdings), 1 - holdings.share("freeze")
+    held.iloc[-1] += 1 - held.sum() - holdings.share("sell") / unfrozen
+    for each in (each for each in holdings.positions if each.action == "sell"):
+        held[each.name] = held.get(each.name, 0.0) + each.weight / unfrozen
     return held.round(9)
 
 
 def source_line(case: Case, found: Outlook) -> str:
-    paths, stages = found.own.wealth.shape
-    steps = (
-        f"{counted(paths, 'fresh path')} of {counted(stages - 1, 'stage')} of {duration(found.stage_years)}"
-    )
-    market = case.market
-    chosen = f" · {len(market.assets)} chosen" * (len(market.assets) < len(market.available))
-    whose = f" · Figures: “{next(iter(found.courses))}”, then the best other" * found.is_comparison
-    return f"Simulated, as if the estimates hold · {steps} · {market.source}{chosen}{whose}"
+    paths, dates = found.own.wealth.shape
+    market, length = case.market, f"of {counted(dates - 1, 'stage')} of {duration(found.stage_years)}"
+    parts = [
+        "Simulated, as if the estimates hold",
+        f"{counted(paths, 'fresh path')} {f'over {horizon_of(found)}' if found.is_comparison else length}",
+        market.source,
+    ]
+    if len(market.assets) < len(market.available):
+        parts.append(f"{len(market.assets)} chosen")
+    if found.is_comparison:
+        parts.append(f"Figures: “{next(iter(found.courses))}”, then the best other")
+    else:
+        parts.append(f"{FIXED_MIX}: {Mix.of(case).description}")
+    if found.is_relative:
+        parts.append("Figures are absolute unless they name the benchmark")
+    return " · ".join(parts)
 
 
 def key_figures(found: Outlook) -> list[html.Div]:
@@ -75,12 +88,12 @@ def trade_caption(chart: go.Figure) -> list[Any]:
 def objective_line(found: Outlook) -> str:
     result = found.own.result
     own = f"{result.objective_label}, {figure_text(result.objective, result.objective_unit)}"
-    return f"Simulated, after costs. The model's own figure, in-sample: {own}."
+    basis = ", and absolute but for the last three rows" if found.is_relative else ""
+    return f"Simulated, after costs{basis}. The model's own figure, {found.basis.lower()}: {own}."
 
 
 def metrics_table(found: Outlook) -> Any:
-    frame = pd.DataFrame({name: course.metrics for name, course in found.courses.items()})
-    frame = frame.reindex([*OUTLOOK_METRICS]).dropna().rename(index=OUTLOOK_METRICS).rename_axis("Simulated")
+    frame = metric_rows(found).rename_axis("Simulated")
     return table(
         "outlook",
         frame,
@@ -98,5 +111,6 @@ def trade_table(case: Case, found: Outlook) -> Any:
 
 
 def stages_table(found: Outlook) -> Any:
-    weights = found.own.weights.rename(index=lambda stage: f"Stage {stage}" if stage else "Today").T
+    own = found.own.weights.iloc[:: found.steps_in_stage].reset_index(drop=True)
+    weights = own.rename(index=lambda stage: f"Stage {stage}" if stage else "Today").T
     return table("stages", weights[weights.abs().max(axis=1) > 1e-9].rename_axis("Asset"))

@@ -13,7 +13,8 @@ from engine.models.scenario_tree.plan import TreePlan
 from engine.wording import counted, duration, percent
 
 from ..cards import card, drawn_card
-from ..figures.plan import perturbed_figure, time_title
+from ..figures.plan import perturbed_figure
+from ..figures.plan_axes import time_title
 from ..figures.tree import node_choices, node_figure, node_names, tree_figure, way_to
 from ..tables import download_button, table
 from .details import detail_cards
@@ -31,14 +32,14 @@ def _tree(plan: TreePlan, found: Outlook, colours: dict[str, str]) -> list[Any]:
     drawn, portfolio, about, choices = at_node(plan, 0)
     leaves = counted(len(plan.game.tree.parents) - plan.game.tree.inner, "outcome")
     caption = (
-        f"In-sample. Blue marks one way through {leaves}. A branch shows "
+        f"{found.basis}. Blue marks one way through {leaves}. A branch shows "
         f"{'its name' if plan.game.tree.names else 'your return'} "
         "and its stated → worst-case probability, where there is room. Hover on a node for more, or click it."
     )
     return [
         drawn_card("tree", "The tree", drawn, caption, 8, "tall", tools=_picker(choices)),
         drawn_card("node", "Portfolio at the node", portfolio, about, 4, "tall"),
-        _moments(plan),
+        _moments(plan, found),
         *([_perturbed(found)] if "perturbed" in found.tables else []),
     ]
 
@@ -59,13 +60,13 @@ def at_node(plan: TreePlan, node: int) -> tuple[go.Figure, go.Figure, str, list[
     return drawn, node_figure(plan, way[-2] if is_leaf else node), about, node_choices(plan, node)
 
 
-def _moments(plan: TreePlan) -> html.Section:
+def _moments(plan: TreePlan, found: Outlook) -> html.Section:
     frame = pd.DataFrame(plan.moments.xs(plan.stages)).rename(columns=_MOMENTS).rename_axis("Asset")
     held = plan.portfolios.iloc[0].reindex(frame.index, fill_value=0).abs()
     in_tree, in_model = map(percent, plan.deviations)
     caption = (
-        f"In-sample. Returns over {duration(plan.stages * plan.stage_years)}; the model is the "
-        "history's. Today's "
+        f"{found.basis}. Returns over {duration(plan.stages * plan.stage_years)}; the model is the "
+        "estimates'. Today's "
         f"portfolio, which depends on the correlations too, moves by {in_tree} a stage in the tree and "
         f"{in_model} in the model."
     )

@@ -7,7 +7,6 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import html
 
-from engine import Study
 from engine.report.logo import logo_of
 from engine.report.story.parts import Fact, Section, Story
 
@@ -80,10 +79,10 @@ def _dot(place: int, title: str) -> html.Button:
 
 
 def _cover(story: Story, logo: str | None) -> list[Any]:
-    settings, is_named = story.settings, story.title != Study.model_fields["name"].default
+    settings = story.settings
     parts = [
         html.Img(src=logo, alt=settings.firm) if logo else None,
-        html.P(story.title, className="slide-topic") if is_named else None,
+        html.P(story.title, className="slide-topic") if story.title else None,
         html.H2(f"A proposal for {settings.client}" if settings.client else "An investment proposal"),
         html.P(f"Prepared by {settings.firm}" if settings.firm else None, className="cover-firm"),
     ]

@@ -1,11 +1,10 @@
 """The controls of Present."""
 
-import base64
 from contextlib import suppress
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, clientside_callback, dcc, html, set_props
+from dash import Input, Output, State, clientside_callback, dcc, html
 
 from engine import BallastError
 from engine.analysis.case import Case
@@ -15,15 +14,14 @@ from engine.parameters import Control
 from engine.presenting import TOPICS, Presenting
 from engine.report.logo import MOST_BYTES, store_logo
 
-from .. import fields
+from .. import edits, fields
 from ..controls import Form
 from ..fields import Setting
 from ..messages import action_button
 from ..sheets.holdings import HOLDINGS_SHEET
 from ..sheets.lots import LOTS
-from ..state import CHANGES, Draft, script, study_of, value_at
+from ..state import Changes, Draft, control_script, study_of, value_at
 
-_OUTCOME = {"upload": "logo", "part": "outcome"}
 _SWATCHES = ["#2f68d4", "#14375e", "#1d6b5a", "#7a1f3d", "#8a6d1f", "#3d4450"]
 
 
@@ -40,7 +38,8 @@ def trade_controls(draft: Draft, data: Case | None) -> list[Any]:
 
 
 def client_controls(draft: Draft) -> list[Any]:
-    names = (_setting(draft, key, control=Control(empty="Name")) for key in ("client", "firm"))
+    empties = {"client": "Name", "title": "Optional, for the cover", "firm": "Name"}
+    names = (_setting(draft, key, control=Control(empty=empty)) for key, empty in empties.items())
     accent = _setting(draft, "accent")
     colour = dmc.ColorInput(
         id=accent.identity("colour"),
@@ -89,15 +88,12 @@ def _prose(setting: Setting) -> html.Div:
 
 def _logo(draft: Draft) -> html.Div:
     has_one, looks = bool(value_at(draft, "present.logo")), {"size": "compact-xs", "variant": "default"}
-    upload = dcc.Upload(
-        dmc.Button("Replace…" if has_one else "Upload…", **looks), id="logo-upload", max_size=MOST_BYTES
-    )
-    limits: dict[str, Any] = {"data-upload": "logo", "data-most-bytes": MOST_BYTES}
+    choose = dmc.Button("Replace…" if has_one else "Upload…", **looks)
     buttons = [
-        *[action_button("Remove", {"present.logo": None}, **looks)] * has_one,
-        html.Div(upload, **limits),
+        *([action_button("Remove", {"present.logo": None}, **looks)] if has_one else []),
+        edits.upload_target("logo", choose, edits.requesting("logo"), MOST_BYTES),
     ]
-    outcome = html.Div(id=_OUTCOME, className="field-error", role="alert")
+    outcome = edits.refusal_place("logo")
     return fields.framed(Setting("present.logo", "Logo"), outcome, beside=dmc.Group(buttons, gap=4))
 
 
@@ -128,18 +124,18 @@ def caution_slider(draft: Draft, data: Case | None) -> list[Any]:
     return []
 
 
-@callback(Output("logo-upload", "contents"), Input("logo-upload", "contents"), prevent_initial_call=True)
-def _take_logo(upload: str | None) -> None:
-    if not upload:
-        return
+@edits.server_edit("logo")
+def _take_logo(_: Draft, sent: list[list[str]]) -> Changes | None:
+    ((_name, content),) = edits.files_in(sent)
     try:
-        set_props(CHANGES, {"data": {"present.logo": store_logo(base64.b64decode(upload.partition(",")[2]))}})
+        return {"present.logo": store_logo(content)}
     except BallastError as error:
-        set_props(_OUTCOME, {"children": error.message})
+        edits.refuse_upload("logo", error.message)
+        return None
 
 
 clientside_callback(
-    script("cautionMoved"),
+    control_script("cautionMoved"),
     Output("caution-slider", "name"),
     Input("caution-slider", "value"),
     State("caution-changes", "data"),

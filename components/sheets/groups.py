@@ -10,20 +10,9 @@ from engine.data.origins import groups_of
 from engine.mandate.settings import SCHEMES
 from engine.wording import listing
 
-from ..state import Draft
-from .sheet import (
-    Changes,
-    Row,
-    Sheet,
-    as_mapping,
-    fixed,
-    in_decimals,
-    in_percent,
-    mapping_at,
-    percentage,
-    text,
-    typed,
-)
+from ..grids import Row, fixed, in_decimals, in_percent, percentage, text, typed
+from ..state import Changes, Draft, as_mapping, mapping_at
+from .sheet import Sheet
 
 _SIDES = ("floors", "caps")
 _FILE = (
@@ -110,6 +99,7 @@ GROUPS = Sheet(
     columns=lambda *_: [fixed("name", "Asset"), *(typed(each, each.capitalize()) for each in SCHEMES)],
     rows=_asset_rows,
     changes=_asset_changes,
+    derived=SCHEMES,
     from_file=_from_file,
 )
 GROUP_LIMITS = Sheet(

@@ -16,22 +16,9 @@ from engine.data.matching import FIELD, Match, Position
 from engine.data.uploads import store_upload
 from engine.wording import listing
 
-from ..state import Draft, value_at
-from .sheet import (
-    Changes,
-    Row,
-    Sheet,
-    as_mapping,
-    choice,
-    fixed,
-    in_decimals,
-    in_percent,
-    mapping_at,
-    number,
-    percentage,
-    text,
-    typed,
-)
+from ..grids import Cell, Row, amount, choice, fixed, in_decimals, in_percent, percentage, text, typed
+from ..state import Changes, Draft, as_mapping, mapping_at, value_at
+from .sheet import Sheet
 
 _ACTIONS = {"same": "Is the asset", "proxy": "Has the proxy", "freeze": "Freeze", "sell": "Sell"}
 _ADD, _OPEN = "Add to the assets", "Choose…"
@@ -56,13 +43,14 @@ def _columns(draft: Draft, data: Case) -> list[Row]:
         percentage("weight", "Weight") if is_typed else fixed("weight", "Weight", "typedPercent"),
         choice("action", "What becomes of it", [*_ACTIONS.values(), _ADD]) | wide | waiting,
         choice("asset", "Asset", [*data.market.assets, CASH]) | wide,
-        *[number("price", "Price, for shares with none")] * (not is_typed),
+        *([] if is_typed else [amount("price", "Price, for shares with none")]),
         typed(
             "locked",
             "Must not be sold",
             cellDataType="boolean",
             cellEditor="agCheckboxCellEditor",
             cellRenderer="agCheckboxCellRenderer",
+            valueGetter={"function": "params.data.locked === true"},  # A blank would be drawn half ticked.
         ),
     ]
 
@@ -90,6 +78,18 @@ def _rows(draft: Draft, data: Case) -> list[Row]:
     return rows
 
 
+def _amended(rows: list[Row], cells: list[Cell]) -> list[Row]:
+    """Another name is another holding, and an asset chosen for a holding that had none stands in for it."""
+    entered = {(cell.place, cell.column) for cell in cells}
+    for row in rows:
+        if (row["place"], "name") in entered:
+            row |= {key: None for key in ("action", "asset") if (row["place"], key) not in entered}
+        has_asset = row.get("action") in [_ACTIONS[each] for each in _WITH_ASSET]
+        if (row["place"], "asset") in entered and row.get("asset") and not has_asset:
+            row["action"] = _ACTIONS["same" if row["asset"] == text(row, "name") else "proxy"]
+    return rows
+
+
 def _changes(rows: list[Row], draft: Draft, data: Case) -> Changes:
     changes: Changes = {}
     rows = [row | {"name": text(row, "name")} for row in rows if text(row, "name")]
@@ -103,6 +103,15 @@ def _changes(rows: list[Row], draft: Draft, data: Case) -> Changes:
     matches = {row["name"]: match for row in rows if (match := _match(row, usual.get(row["name"])))}
     locked = [row["name"] for row in rows if row.get("locked")]
     return changes | {FIELD: matches or None, "mandate.locked": locked or None} | _added(rows, usual, data)
+
+
+def _unfinished(rows: list[Row]) -> str:
+    """A row whose weight was cleared is meant to go, and still has its match."""
+    bare = [text(row, "name") for row in rows if row.get("weight") is None and not row.get("action")]
+    nameless = any(row.get("weight") is not None and not text(row, "name") for row in rows)
+    names = listing(filter(None, bare), 4)
+    told = [names and f"No weight was given for {names}.", "A weight has no name." if nameless else ""]
+    return f"{' '.join(filter(None, told))} Such rows are left out of the holdings." if any(told) else ""
 
 
 def _match(row: Row, usual: str | None) -> dict[str, Any] | None:
@@ -147,7 +156,7 @@ HOLDINGS_SHEET = Sheet(
     name="holdings",
     title="Today's holdings",
     about=(
-        "Upload a statement, or type names and weights; clear a weight to remove its row. A holding "
+        "Upload a statement, or type or paste names and weights; clear a weight to remove its row. A holding "
         "with a proxy is "
         "modelled as that asset. A frozen one stays as it is, outside the portfolio."
     ),
@@ -157,4 +166,7 @@ HOLDINGS_SHEET = Sheet(
     changes=_changes,
     from_file=_from_file,
     grows=_is_typed,
+    amended=_amended,
+    unfinished=_unfinished,
+    derived=("weight", "action", "asset"),
 )

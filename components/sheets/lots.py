@@ -3,8 +3,9 @@
 from engine.analysis.case import Case
 from engine.data.quotes import last_quotes
 
-from ..state import Draft
-from .sheet import Changes, Row, Sheet, fixed, mapping_at, number
+from ..grids import Row, amount, fixed
+from ..state import Changes, Draft, mapping_at
+from .sheet import Sheet
 
 _KEYS = ("prices", "lots")
 
@@ -37,8 +38,8 @@ LOTS = Sheet(
     columns=lambda *_: [
         fixed("name", "Asset", flex=2),
         fixed("last", "Last price", "decimal"),
-        number("prices", "Your price"),
-        number("lots", "Shares in a lot"),
+        amount("prices", "Your price"),
+        amount("lots", "Shares in a lot"),
     ],
     rows=_rows,
     changes=_changes,

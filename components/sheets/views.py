@@ -3,8 +3,9 @@
 from engine.analysis.case import Case
 from engine.estimates.views import FIELD
 
-from ..state import Draft, value_at
-from .sheet import Changes, Row, Sheet, as_mapping, choice, in_decimals, in_percent, percentage, text
+from ..grids import Row, choice, in_decimals, in_percent, percentage, text
+from ..state import Changes, Draft, as_mapping, value_at
+from .sheet import Sheet
 
 _FIGURES = ("earns", "confidence")
 
@@ -34,6 +35,14 @@ def _changes(rows: list[Row], _: Draft, __: Case) -> Changes:
     return {FIELD: [each for each in views if "asset" in each and "earns" in each] or None}
 
 
+def _unfinished(rows: list[Row]) -> str:
+    """One whose return was cleared is meant to go."""
+    is_begun = any(
+        ("earns" not in row) if text(row, "asset") else row.get("earns") is not None for row in rows
+    )
+    return "A view that lacks its asset or its return is left out." if is_begun else ""
+
+
 VIEWS = Sheet(
     name="views",
     title="Views",
@@ -46,5 +55,6 @@ VIEWS = Sheet(
     columns=_columns,
     rows=_rows,
     changes=_changes,
+    unfinished=_unfinished,
     grows=lambda _: True,
 )

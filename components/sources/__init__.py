@@ -1,1 +1,1 @@
-"""The controls for each origin of data. Each module has a `LABEL`, its `KEY` in the study, and a `panel`."""
+"""The controls for each origin of data. Its module has a `LABEL`, its `KEY` in the study, and a `panel`."""

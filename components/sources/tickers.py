@@ -3,16 +3,17 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, clientside_callback, html, no_update, set_props
+from dash import Input, Output, State, callback, clientside_callback, html, no_update
 
 from engine import BallastError
 from engine.data import yahoo
 from engine.data.snapshot import USE_LATEST, applying, read_snapshot
-from engine.data.source import DataSource
+from engine.data.source import SYMBOL, DataSource
 
+from ..edits import ask_for_edit, server_edit
 from ..fields import Setting, framed
 from ..messages import error_banner
-from ..state import CHANGES, STUDY, Draft, script, source_of, value_at
+from ..state import STUDY, WAITS_FOR_EDITS, Changes, Draft, control_script, source_of, value_at
 
 LABEL, KEY = "Tickers", "tickers"
 _SHORTEST_QUERY = 2
@@ -34,9 +35,11 @@ def panel() -> list[Any]:
         className="pills",
         **{"aria-label": "Tickers"},
     )
-    refresh = dmc.Button("Refresh", id="refresh", size="compact-xs", variant="default")
+    form: dict[str, Any] = {"data-form": SYMBOL.pattern}
+    refusal = html.Div(id="ticker-refusal", className="field-error", role="alert", **form)
+    refresh = dmc.Button("Refresh", id="refresh", size="compact-xs", variant="default", **WAITS_FOR_EDITS)
     return [
-        framed(Setting("data.tickers", "Tickers"), tickers),
+        framed(Setting("data.tickers", "Tickers"), tickers, refusal),
         html.Div([html.Span(id="price-age", className="caption"), refresh], className="field-top price-age"),
         html.Div(id="refresh-outcome"),
         framed(Setting("search", "Search by name"), search, html.Div(id="matches")),
@@ -84,10 +87,13 @@ def _refresh(clicks: int, draft: Draft) -> tuple[Any, Any]:
     except BallastError as error:
         return html.P(error.message, className="field-error", role="alert"), no_update
     if value_at(draft, "data.snapshot"):
-        set_props(CHANGES, {"data": USE_LATEST.changes})
+        ask_for_edit("latest prices")
     return None, clicks
 
 
-clientside_callback(
-    script("tickersChanged"), Output("tickers", "value"), Input("tickers", "value"), Input(STUDY, "data")
-)
+@server_edit("latest prices")
+def _use_latest(draft: Draft) -> Changes | None:
+    return dict(USE_LATEST.changes) if value_at(draft, "data.tickers") else None
+
+
+clientside_callback(control_script("tickersTyped"), Input("tickers", "value"), prevent_initial_call=True)

@@ -1,94 +1,26 @@
 """Typed moments, edited as annual returns, volatilities and correlations."""
 
-from dataclasses import dataclass, replace
-from itertools import count
+from contextlib import suppress
 from typing import Any
 
-import dash_ag_grid as dag
 import dash_mantine_components as dmc
-import numpy as np
-from dash import Input, Output, State, callback, html, no_update
-from pydantic import ValidationError
+from dash import ClientsideFunction, Input, Output, State, callback, clientside_callback, html
 
-from engine import InputError
-from engine.arrays import Array, correlations, volatilities
-from engine.data.source import TypedMoments
-from engine.limits import check_limit
+from engine import BallastError, InputError
 
+from .. import grids
 from ..cards import card
+from ..edits import request, requesting, server_edit
 from ..fields import Setting, number_field, option, select_field
-from ..messages import action_button
-from ..state import CHANGES, REVISION, STUDY, Draft, data_if_any, value_at
-from ..tables import COLUMN_DEFAULTS, EDITABLE, EDITING_OPTIONS, grid_height
+from ..grids import Cell, Entry, Filling, Row
+from ..state import REVISION, STUDY, Changes, Draft, data_if_any, list_at
+from .figures import PATH, Figures
+from .renaming import renamed
 
 LABEL, KEY = "Typed", "moments"
-_PATH = "data.moments"
-_MOST_ASSETS, _MOST_EDITS = 50, 100
+_GRID = "typed-grid"
+_MOST_ASSETS = 50
 _PERIODS = {252: "Trading days", 365: "Calendar days", 52: "Weeks", 12: "Months", 4: "Quarters", 1: "Years"}
-
-
-@dataclass(frozen=True, eq=False)
-class Figures:
-    names: tuple[str, ...]
-    mean: Array
-    volatility: Array
-    correlation: Array
-    observations: Any
-    periods_per_year: int
-
-    @classmethod
-    def of(cls, draft: Draft) -> "Figures | None":
-        """Also while the figures are impossible or the count is being retyped, so that they can be mended."""
-        try:
-            typed = TypedMoments.model_validate({**value_at(draft, _PATH), "observations": 2})
-        except (ValidationError, TypeError):
-            return None
-        periods = typed.periods_per_year
-        mean, covariance = np.array(typed.mean) * periods, np.array(typed.covariance) * periods
-        observations = value_at(draft, f"{_PATH}.observations")
-        return cls(
-            typed.assets, mean, volatilities(covariance), correlations(covariance), observations, periods
-        )
-
-    def moments(self) -> dict[str, Any]:
-        covariance = self.correlation * np.outer(self.volatility, self.volatility)
-        return {
-            "assets": list(self.names),
-            "mean": (self.mean / self.periods_per_year).tolist(),
-            "covariance": (covariance / self.periods_per_year).tolist(),
-            "observations": self.observations,
-            "periods_per_year": self.periods_per_year,
-        }
-
-    def with_another(self) -> "Figures":
-        name = next(name for place in count(1) if (name := f"Asset {place}") not in self.names)
-        correlation = np.eye(len(self.names) + 1)
-        correlation[:-1, :-1] = self.correlation
-        mean, volatility = np.append(self.mean, 0.05), np.append(self.volatility, 0.1)
-        return replace(
-            self, names=(*self.names, name), mean=mean, volatility=volatility, correlation=correlation
-        )
-
-    def edited(self, row: int, column: str, value: Any) -> "Figures":
-        if column == "name":
-            name = str(value or "").strip()
-            if not name or name in self.names:
-                raise InputError("Each asset needs a name of its own.")
-            return replace(self, names=(*self.names[:row], name, *self.names[row + 1 :]))
-        mean, volatility, correlation = self.mean.copy(), self.volatility.copy(), self.correlation.copy()
-        if type(value) not in (int, float):
-            raise InputError(f"That cell of {self.names[row]} needs a number.")
-        if column == "mean":
-            mean[row] = value / 100
-        elif column == "volatility":
-            if value <= 0:
-                raise InputError("A volatility must be above zero. For a riskless asset, allow cash.")
-            volatility[row] = value / 100
-        elif abs(value) > 1:
-            raise InputError("A correlation lies between −1 and 1.")
-        else:
-            correlation[row, int(column)] = correlation[int(column), row] = value
-        return replace(self, mean=mean, volatility=volatility, correlation=correlation)
 
 
 def panel() -> list[Any]:
@@ -96,14 +28,8 @@ def panel() -> list[Any]:
 
 
 def editor_card() -> html.Div:
-    options = {**EDITING_OPTIONS, "suppressMovableColumns": True}
-    grid = dag.AgGrid(
-        id="typed-grid", getRowId="params.data.row", defaultColDef=COLUMN_DEFAULTS, dashGridOptions=options
-    )
-    refusal = html.Div(id="typed-refusal", className="field-error", role="alert")
-    body = card(
-        "typed", "Your figures", grid, refusal, caption="Annual, then the correlations. Click a cell to type."
-    )
+    about = "Annual, then the correlations. Click a cell to type, or to paste a block from a spreadsheet."
+    body = card("typed", "Your figures", *grids.editable_grid(_GRID, isSquare=True), caption=about)
     return html.Div(body, id="typed-editor", hidden=True, className="typed-editor")
 
 
@@ -113,116 +39,126 @@ def _controls(_: int, draft: Draft) -> list[Any]:
     if figures is None:
         return _ways_to_start(draft)
     periods = {figures.periods_per_year: f"{figures.periods_per_year} a year"} | _PERIODS
-    options = [option(label, _at_frequency(figures, each)) for each, label in periods.items()]
+    options = [option(label, {}, edit=request("typed frequency", each)) for each, label in periods.items()]
     about = "How many returns the figures rest on. Fewer means more doubt."
+    looks = {"size": "xs", "variant": "default", "fullWidth": True, "mt": "sm"}
     return [
         number_field(
-            Setting(f"{_PATH}.observations", "Observations", figures.observations, about, is_whole=True)
+            Setting(f"{PATH}.observations", "Observations", figures.observations, about, is_whole=True)
         ),
-        select_field(Setting(f"{_PATH}.periods_per_year", "Observations are"), options, 0),
-        dmc.Button("Add an asset", id="typed-add", size="xs", variant="default", fullWidth=True, mt="sm"),
+        select_field(Setting(f"{PATH}.periods_per_year", "Observations are"), options, 0),
+        dmc.Button("Add an asset", **looks, **grids.adding_a_row(_GRID)),
     ]
 
 
-def _at_frequency(figures: Figures, periods_per_year: int) -> dict[str, Any]:
-    """The changes that keep the annual figures as they are."""
-    moments = replace(figures, periods_per_year=periods_per_year).moments()
-    return {f"{_PATH}.{key}": moments[key] for key in ("mean", "covariance", "periods_per_year")}
+@server_edit("typed frequency")
+def _at_frequency(draft: Draft, periods_per_year: int) -> Changes | None:
+    figures = Figures.of(draft)
+    return {PATH: figures.at_frequency(periods_per_year).moments()} if figures else None
+
+
+def _estimated(draft: Draft) -> Figures | None:
+    case = data_if_any(draft)
+    return Figures.like(case.estimates) if case and len(case.market.assets) <= _MOST_ASSETS else None
 
 
 def _ways_to_start(draft: Draft) -> list[Any]:
-    fresh = Figures((), np.zeros(0), np.zeros(0), np.zeros((0, 0)), 120, 12).with_another().with_another()
-    starts = {"Start with two new assets": fresh}
-    if (case := data_if_any(draft)) and len(case.market.assets) <= _MOST_ASSETS:
-        found = case.estimates
-        matrix = correlations(found.covariance)
-        copied = Figures(
-            found.names, found.mean, found.volatility, matrix, found.observations, found.periods_per_year
-        )
-        starts = {"Start from the current estimates": copied, **starts}
+    starts = {"Start from the current estimates": True} if _estimated(draft) else {}
     about = html.P(
         "Type your own returns, volatilities and correlations in place of a history.", className="caption"
     )
     buttons = (
-        action_button(label, {"data": {"moments": figures.moments()}}, fullWidth=True, mt="xs")
-        for label, figures in starts.items()
+        dmc.Button(
+            label, size="xs", variant="default", fullWidth=True, mt="xs", **requesting("typed start", copies)
+        )
+        for label, copies in (starts | {"Start with two new assets": False}).items()
     )
     return [about, *buttons]
 
 
-@callback(
-    Output("typed-editor", "hidden"),
-    Output("typed-grid", "columnDefs"),
-    Output("typed-grid", "rowData"),
-    Output("typed-grid", "style"),
-    Input(REVISION, "data"),
-    State(STUDY, "data"),
-)
-def _fill(_: int, draft: Draft) -> tuple[Any, ...]:
-    figures = Figures.of(draft)
-    if figures is None:
-        return True, [], [], no_update
-    columns = [
-        {
-            "field": "name",
-            "headerName": "Asset",
-            "editable": True,
-            "cellClass": "editable",
-            "pinned": "left",
-            "width": 150,
-            "flex": 0,
-            "sortable": False,
-        },
-        {"field": "mean", "headerName": "Return", **EDITABLE},
-        {"field": "volatility", "headerName": "Volatility", **EDITABLE},
+@server_edit("typed start")
+def _start(draft: Draft, copies: bool) -> Changes | None:
+    figures = _estimated(draft) if copies else Figures.none().with_another().with_another()
+    return {"data": {"moments": figures.moments()}} if figures else None
+
+
+@grids.grid_edit(_GRID)
+def _fill(draft: Draft, entry: Entry) -> Filling:
+    if (before := Figures.of(draft)) is None:
+        return Filling([], [])
+    places = [row["place"] for row in entry.placed([{"name": name} for name in before.names])]
+    names, changes, refusal = dict(zip(places, before.names, strict=True)), {}, ""
+    try:
+        figures, kept = _entered(before, places, entry.cells)
+        if entry.cells:
+            changes = _changes(draft, figures, names, dict(zip(kept, figures.names, strict=True)))
+    except InputError as error:
+        what = "The cell is as it was." if len(entry.cells) == 1 else "Nothing was pasted."
+        figures, kept, refusal = before, places, f"{error.message} {what}"
+    return Filling(_columns(figures, kept), _rows(figures, kept), changes, refusal, grows=True)
+
+
+def _entered(figures: Figures, places: list[str], cells: list[Cell]) -> tuple[Figures, list[str]]:
+    places, values = list(places), {}
+    for cell in cells:
+        if cell.column is None:
+            figures, places = figures.with_another(), [*places, cell.place]
+        elif cell.column == grids.REMOVE and cell.place in places:
+            figures = figures.without(places.index(cell.place))
+            places.remove(cell.place)
+        elif cell.place in places and cell.column in ("name", "mean", "volatility", *places):
+            column = places.index(cell.column) if cell.column in places else cell.column
+            values[places.index(cell.place), column] = cell.value
+        else:
+            raise InputError("That asset is no longer in the study.")
+    return figures.edited(values), places
+
+
+def _changes(draft: Draft, figures: Figures, before: dict[str, str], after: dict[str, str]) -> Changes:
+    """A renamed asset keeps all that is said of it, a new one is in use, and the others stay as chosen."""
+    names = {name: after[place] for place, name in before.items() if after.get(place, name) != name}
+    changes: Changes = {}
+    with suppress(BallastError):  # A study that is not valid cannot be searched for names.
+        changes = renamed(draft, names) if names else {}
+    chosen = {*list_at(draft, "data.assets")} or {*before.values()}
+    assets = [name for place, name in after.items() if place not in before or before[place] in chosen]
+    return changes | {
+        PATH: figures.moments(),
+        "data.assets": assets if 0 < len(assets) < len(after) else None,
+    }
+
+
+def _columns(figures: Figures, places: list[str]) -> list[Row]:
+    looks = {"valueFormatter": {"function": "decimal(params.value)"}, "minWidth": 76}
+    return [
+        grids.removal(),
+        grids.typed("name", "Asset", pinned="left", width=150, flex=0),
+        grids.percentage("mean", "Return"),
+        grids.percentage("volatility", "Volatility"),
+        *(
+            grids.percentage(place, name, **looks, editable={"function": "isOffDiagonal(params)"})
+            for place, name in zip(places, figures.names, strict=True)
+        ),
     ]
-    for place, name in enumerate(figures.names):
-        looks = {"valueFormatter": {"function": "decimal(params.value)"}, "minWidth": 76}
-        off_diagonal = {"editable": {"function": f"params.data.row != '{place}'"}}
-        columns.append({"field": str(place), "headerName": name, **EDITABLE, **looks, **off_diagonal})
-    rows = [
+
+
+def _rows(figures: Figures, places: list[str]) -> list[Row]:
+    return [
         {
-            "row": str(row),
+            "place": places[row],
+            grids.REMOVE: "Remove" if len(places) > 1 else "",
             "name": name,
             "mean": round(figures.mean[row] * 100, 6),
             "volatility": round(figures.volatility[row] * 100, 6),
-            **{str(place): round(value, 6) for place, value in enumerate(figures.correlation[row])},
+            **{place: round(value, 6) for place, value in zip(places, figures.correlation[row], strict=True)},
         }
         for row, name in enumerate(figures.names)
     ]
-    return False, columns, rows, grid_height(len(rows))
 
 
-@callback(
-    Output(CHANGES, "data", allow_duplicate=True),
-    Output("typed-refusal", "children"),
-    Input("typed-grid", "cellValueChanged"),
-    State(STUDY, "data"),
-    prevent_initial_call=True,
+clientside_callback(
+    ClientsideFunction("cells", "followTyped"),
+    Output("typed-editor", "hidden"),
+    Input(STUDY, "data"),
+    State(_GRID, "id"),
 )
-def _edit(cells: list[dict[str, Any]] | None, draft: Draft) -> tuple[Any, Any]:
-    figures = Figures.of(draft)
-    if not cells or figures is None:
-        return no_update, no_update
-    try:
-        check_limit("The edit", len(cells), "cells", _MOST_EDITS)
-        for cell in cells:
-            figures = figures.edited(int(cell["data"]["row"]), cell["colId"], cell.get("value"))
-    except InputError as error:
-        return {}, f"{error.message} The cell is as it was."
-    chosen = value_at(draft, "data.assets") or ()
-    return {
-        _PATH: figures.moments(),
-        **({} if set(chosen) <= set(figures.names) else {"data.assets": None}),
-    }, None
-
-
-@callback(
-    Output(CHANGES, "data", allow_duplicate=True),
-    Input("typed-add", "n_clicks"),
-    State(STUDY, "data"),
-    prevent_initial_call=True,
-)
-def _add(clicks: int | None, draft: Draft) -> Any:
-    figures = Figures.of(draft)
-    return {_PATH: figures.with_another().moments()} if clicks and figures else no_update

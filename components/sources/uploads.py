@@ -3,12 +3,15 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, Output, State, callback, html, no_update
+from dash import Input, Output, callback, html, set_props
 
+from engine import InputError
+
+from ..edits import refused, requesting, server_edit
 from ..fields import Setting, framed
 from ..files.intake import take_in, upload_target
 from ..files.listing import entries_of, file_rows
-from ..state import STUDY, Draft
+from ..state import STUDY, Changes, Draft
 
 LABEL, KEY = "Files", "uploads"
 _PASTED = "Pasted cells"
@@ -42,7 +45,11 @@ def _paste_dialog() -> dmc.Modal:
             className="caption",
         ),
         cells,
-        dmc.Group(dmc.Button("Use these cells", id="paste-use", size="xs"), justify="flex-end", mt="sm"),
+        dmc.Group(
+            dmc.Button("Use these cells", size="xs", **requesting("pasted cells", boxes=["pasted"])),
+            justify="flex-end",
+            mt="sm",
+        ),
     ]
     return dmc.Modal(
         body, id="paste", title="Paste cells", size=760, closeButtonProps={"aria-label": "Close"}
@@ -54,22 +61,22 @@ def _open(_: int) -> bool:
     return True
 
 
-@callback(
-    Output("paste", "opened", allow_duplicate=True),
-    Output("pasted", "error"),
-    Input("paste-use", "n_clicks"),
-    State("pasted", "value"),
-    State(STUDY, "data"),
-    prevent_initial_call=True,
-)
-def _use(_: int, text: str | None, draft: Draft) -> tuple[Any, str | None]:
+@server_edit("pasted cells")
+def _use(draft: Draft, text: str) -> Changes | None:
     """The text stays in the dialog, to be corrected if it cannot be read."""
-    if not (text or "").strip():
-        return no_update, "Paste some cells first."
     earlier = sum(str(each.get("name")).startswith(_PASTED) for each in entries_of(draft, KEY))
     name = f"{_PASTED} {earlier + 1}" if earlier else _PASTED
-    failure = take_in([(name, (text or "").encode(errors="replace"))], KEY, draft)
-    return failure is not None, failure
+    try:
+        if not text.strip():
+            raise InputError("Paste some cells first.")
+        changes = take_in([(name, text.encode(errors="replace"))], KEY, draft)
+    except InputError as error:
+        set_props("pasted", {"error": error.message})
+        refused(error.message, "pasted")
+        return None
+    set_props("pasted", {"error": None})
+    set_props("paste", {"opened": False})
+    return changes
 
 
 @callback(Output("uploads", "children"), Input(STUDY, "data"))

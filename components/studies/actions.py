@@ -13,7 +13,8 @@ from engine import InputError
 from engine.saving.figures import moves
 from engine.saving.transfer import export_version, import_file
 from engine.saving.versions import open_version, refresh
-from engine.store import library
+from engine.store import library, links
+from engine.wording import counted
 
 from .saving import OPENING, note, opened
 from .sharing import ask_with_whom
@@ -76,8 +77,24 @@ def _duplicate(study_id: str, _: int | None) -> Outcome:
 
 
 def _delete(study_id: str, _: int | None) -> Outcome:
-    undo = button("Undo the deletion", "undelete", study_id, size="compact-xs")
-    return Outcome(None, _done(f"Deleted “{library.delete(study_id).name}”.", (), undo))
+    buttons = [button("Undo the deletion", "undelete", study_id, size="compact-xs")]
+    text, warnings = f"Deleted “{library.delete(study_id).name}”.", []
+    if live := links.links_of(study_id):
+        is_one = len(live) == 1
+        warnings = [
+            f"{counted(len(live), 'client link')} made from it still {'opens' if is_one else 'open'}."
+        ]
+        buttons.append(
+            button("Revoke it" if is_one else "Revoke them", "revoke", study_id, size="compact-xs")
+        )
+    return Outcome(None, _done(text, warnings, *buttons))
+
+
+def _revoke(study_id: str, _: int | None) -> Outcome:
+    live = links.links_of(study_id)
+    for each in live:
+        links.revoke(each.token_hash)
+    return Outcome(None, _done(f"Revoked {counted(len(live), 'client link')}."))
 
 
 def _undelete(study_id: str, _: int | None) -> Outcome:
@@ -124,6 +141,7 @@ _ACTIONS: dict[str, Callable[[str, int | None], Outcome | None]] = {
     "duplicate": _duplicate,
     "delete": _delete,
     "undelete": _undelete,
+    "revoke": _revoke,
     "restore": _restore,
     "refresh": _refresh,
     "share": ask_with_whom,

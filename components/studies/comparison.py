@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 from dash import html
 
 from engine import load_study
+from engine.analysis.basis import basis_of
 from engine.saving.differences import Difference, differences
 from engine.saving.figures import Headline, headlines
 from engine.store import library
@@ -74,14 +75,15 @@ def comparison(keys: Sequence[str | None]) -> tuple[Any, ...]:
     }
     figures = {side: version.figures for side, (version, _) in found.items() if version.figures}
     lacking = [f"{side} has none. {why_none(each)}" for side, (each, _) in found.items() if not each.figures]
+    basis = _basis({side: basis_of(load_study(each)) for side, (_, each) in found.items()})
     settings: tuple[Any, str] = None, "Save a change, or another study, to compare it with this one."
     if len(found) == len(SIDES):
         settings = _settings(differences(*(load_study(each) for _, each in found.values())))
     return (
         _figure_table(figures) if figures else None,
-        " ".join(["In-sample, as saved. Returns and volatility are annual.", *lacking]),
+        " ".join([f"{basis}, as saved. Returns and volatility are annual.", *lacking]),
         *settings,
-        *_weights(figures),
+        *_weights(figures, basis),
     )
 
 
@@ -128,15 +130,21 @@ def _settings(found: list[Difference]) -> tuple[html.Div | None, str]:
     ), f"{counted(len(found), 'difference')}{cut}."
 
 
-def _weights(figures: dict[str, Figures]) -> tuple[go.Figure, str]:
+def _basis(by_side: dict[str, str]) -> str:
+    if len({*by_side.values()}) == 1:
+        return next(iter(by_side.values()))
+    return " and ".join(f"{side} is {each.lower()}" for side, each in by_side.items())
+
+
+def _weights(figures: dict[str, Figures], basis: str) -> tuple[go.Figure, str]:
     if not figures:
         return message("There are no weights to show."), ""
     table = pd.DataFrame({side: each.weights for side, each in figures.items()}).fillna(0).round(9)
     held = table[table.any(axis=1)]
-    sizes, caption, first = held.abs().max(axis=1), f"In-sample, as saved, for {held.columns[0]}.", "largest"
+    sizes, caption, first = held.abs().max(axis=1), f"{basis}, as saved, for {held.columns[0]}.", "largest"
     if len(figures) == len(SIDES):
         changes = (held["B"] - held["A"]).abs()
-        caption = f"In-sample, as saved. From A to B, {percent(changes.sum() / 2)} of the portfolio moves."
+        caption = f"{basis}, as saved. From A to B, {percent(changes.sum() / 2)} of the portfolio moves."
         if len(held) > _MOST_BARS and changes.any():
             sizes, first = changes, "that change most"
     # With many holdings, one bar for the rest would dwarf those that are named.

@@ -7,6 +7,8 @@ from typing import Any
 
 from dash import html
 
+from engine import load_study
+from engine.analysis.basis import basis_of
 from engine.saving.figures import headlines
 from engine.saving.versions import can_refresh
 from engine.store.records import Settings, Version
@@ -78,7 +80,10 @@ def study_opening(study: Version, settings: Settings) -> list[Any]:
     about = f"Version {study.number}, saved on {moment(study.saved_at)}{_sharing(study)}"
     return [
         html.H1(study.name, className="study-title"),
-        html.P(about + " · In-sample figures, as saved" * bool(study.figures), className="caption"),
+        html.P(
+            f"{about} · {basis_of(load_study(settings))}, as saved" if study.figures else about,
+            className="caption",
+        ),
         html.Div(tools, className="study-tools"),
         _figures(study),
     ]

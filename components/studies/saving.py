@@ -1,6 +1,7 @@
 """The Save button, and the tie between a tab's draft and the saved version that it came from."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from time import monotonic
 from typing import Any
@@ -21,13 +22,15 @@ from dash import (
 
 from engine import BallastError
 from engine.saving.versions import Origin, Saved, save, verify
+from engine.store import links
 from engine.store.records import LONGEST_NAME
 
 from ..controls import with_kinds
-from ..state import EXAMPLE, SOLVED, STUDY, Draft, stores, study_of
+from ..state import LAST_GOOD, STUDY, WAITS_FOR_EDITS, Draft, list_at, study_of
 
 Tie = dict[str, Any]
-"""An `Origin` under "origin" and its version's `settings`, or empty for a draft that was never saved."""
+"""An `Origin` under "origin" and its version's `settings`. A draft that was never saved has only the
+client `links` made from it, if any."""
 
 TIE = "saved-as"
 OPENING = "opening"
@@ -40,17 +43,18 @@ def script(name: str) -> ClientsideFunction:
 
 
 def save_button() -> dmc.Button:
-    return dmc.Button("Save", id="save", size="xs", className="save")
+    return dmc.Button("Save", id="save", size="xs", className="save", **WAITS_FOR_EDITS)
 
 
 def saving_parts() -> list[Any]:
-    last_good = [each.id for each in stores() if getattr(each, "data", None) is EXAMPLE and each.id != STUDY]  # type: ignore[attr-defined]
     return [
         dcc.Store(TIE, storage_type="session", data={}),
-        dcc.Store("last-good-stores", data=last_good),
         *map(dcc.Store, (OPENING, "save-request", "save-outcome", "check-request")),
         name_dialog("save", "Save as a new study", "Save study"),
-        html.Div([html.Div(id="check-note"), html.Div(id="save-note")], className="notes"),
+        html.Div(
+            [html.Div(id=each) for each in ("check-note", "save-note", "kept-remark", "refusal", "remark")],
+            className="notes",
+        ),
     ]
 
 
@@ -58,10 +62,13 @@ def name_dialog(name: str, title: str, action: str) -> dmc.Modal:
     box = dmc.TextInput(
         id=f"{name}-name",
         label="Name",
+        debounce=True,  # Enter and leaving the box then tell its text at once, to the last letter.
         inputProps={"maxLength": LONGEST_NAME, "data-autofocus": True},
         **{"aria-label": "Name"},
     )
-    button = dmc.Group(dmc.Button(action, id=f"{name}-confirm", size="xs"), justify="flex-end", mt="sm")
+    button = dmc.Group(
+        dmc.Button(action, id=f"{name}-confirm", size="xs", **WAITS_FOR_EDITS), justify="flex-end", mt="sm"
+    )
     return dmc.Modal(
         [box, button], id=f"{name}-dialog", title=title, closeButtonProps={"aria-label": "Close"}
     )
@@ -100,7 +107,6 @@ def note(slot: str, text: str, warnings: Sequence[str] = (), is_error: bool = Fa
     State(STUDY, "data"),
     State(TIE, "data"),
     running=[
-        (Output("save", "loading"), True, False),
         (Output("save-confirm", "loading"), True, False),
         (Output("save-name", "readOnly"), True, False),
     ],
@@ -116,6 +122,8 @@ def _save(_: int, __: int, ___: int, name: str | None, draft: Draft, tie: Tie) -
             return no_update, no_update, True, error.message
         return no_update, note("save-note", "Not saved.", [str(error)], is_error=True), False, None
     version = saved.version
+    with suppress(BallastError):  # The save stands.
+        links.attach([str(each) for each in list_at(tie, "links")], version.study_id)
     unsolved = [f"It has no figures, since it cannot be solved. {version.failure}"] * bool(version.failure)
     done = note("save-note", f"Saved as version {version.number}.", [*saved.warnings, *unsolved])
     return {"tie": tie_of(saved), "sent": draft, "before": tie.get("origin")}, done, False, None
@@ -135,7 +143,6 @@ def _check(request: dict[str, Any] | None) -> html.Div | None:
 clientside_callback(
     script("markSaved"),
     Output("save", "children"),
-    Output("save", "disabled"),
     Output("save", "className"),
     Output("study-state", "children"),
     Input(STUDY, "data"),
@@ -145,7 +152,7 @@ clientside_callback(
     script("askCheck"),
     Output("check-request", "data"),
     Input(TIE, "data"),
-    Input(SOLVED, "data"),
+    Input(LAST_GOOD, "data"),
     State("check-request", "data"),
 )
 clientside_callback(script("save"), Input("save", "n_clicks"), prevent_initial_call=True)

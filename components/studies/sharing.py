@@ -12,6 +12,7 @@ from engine.users import acting_user, user_named
 
 from ..access.policy import policy
 from ..access.sign_in import accounts
+from ..state import WAITS_FOR_EDITS
 
 _ABOUT = "They can open, export and duplicate it, with its data and all its versions. Only you can change it."
 
@@ -19,7 +20,9 @@ _ABOUT = "They can open, export and duplicate it, with its data and all its vers
 def share_dialog() -> dmc.Modal:
     box = dmc.TagsInput(id="share-names", label="Colleagues", flex=1, **{"aria-label": "Colleagues"})
     # Beside the box, since its suggestions would cover a button below.
-    row = dmc.Group([box, dmc.Button("Save sharing", id="share-confirm")], align="flex-end", mt=8)
+    row = dmc.Group(
+        [box, dmc.Button("Save sharing", id="share-confirm", **WAITS_FOR_EDITS)], align="flex-end", mt=8
+    )
     parts = [html.P(_ABOUT, className="caption"), row, dcc.Store("shared-study")]
     return dmc.Modal(
         parts, id="share-dialog", title="Share the study", closeButtonProps={"aria-label": "Close"}

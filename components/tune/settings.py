@@ -1,5 +1,6 @@
 """The controls of Tune, which follow from the model's parameter classes."""
 
+import json
 from contextlib import suppress
 from typing import Any
 
@@ -50,9 +51,14 @@ def sweep_controls(draft: Draft, data: Case | None) -> list[Any]:
         )
         for key, label, usual in (("low", "From", dial.low), ("high", "To", dial.high))
     ]
+    # A range names its setting, or it would pass to whichever came first next.
+    pinning: dict[str, Any] = {
+        "data-also": json.dumps({"tune.parameter": dial.path}),
+        "disable_n_clicks": True,
+    }
     return [
         fields.select_field(Setting("tune.parameter", "Setting to vary"), options, paths.index(dial.path)),
-        html.Div([fields.number_field(each) for each in ends], className="pair"),
+        html.Div([fields.number_field(each) for each in ends], className="pair", **pinning),
     ]
 
 

@@ -6,6 +6,7 @@ from dash import html
 
 from engine.ambiguity.ellipsoid import Ellipsoid
 from engine.ambiguity.sizing import METHODS
+from engine.analysis.basis import basis_of
 from engine.analysis.tune.sizes import Sizes
 from engine.analysis.tune.stability import Stability
 from engine.analysis.tune.tuner import Tuner
@@ -63,12 +64,18 @@ def sizing_cards(tuner: Tuner, found: Sizes) -> list[Any]:
     about = "A backtest sizes it again at each date."
     cards = [
         _lead(sizing_sentence(found)),
-        card("sizes", "Ways to size δ", html.Div(rows, className="sizes"), caption=f"In-sample. {about}"),
+        card(
+            "sizes",
+            "Ways to size δ",
+            html.Div(rows, className="sizes"),
+            caption=f"{basis_of(tuner.case.study)}. {about}",
+        ),
     ]
     if found.sized is None:
         return cards
     source = (
-        f"In-sample. Each estimate has {counted(found.sized.estimates.observations, 'return')}. Centre: "
+        f"{basis_of(tuner.case.study)}. Each estimate has "
+        f"{counted(found.sized.estimates.observations, 'return')}. Centre: "
         f"{METHODS[found.sized.method].lower()}."
     )
     return [
@@ -80,7 +87,8 @@ def sizing_cards(tuner: Tuner, found: Sizes) -> list[Any]:
             "shadow",
             "The same, for your portfolio",
             figures.shadow_figure(found),
-            "In-sample. It must hold every portfolio's estimates, so it is wide for any one.",
+            f"{basis_of(tuner.case.study)}. It must hold every portfolio's estimates, so it is "
+            "wide for any one.",
         ),
     ]
 
@@ -88,7 +96,7 @@ def sizing_cards(tuner: Tuner, found: Sizes) -> list[Any]:
 def walk_cards(tuner: Tuner, found: WalkMap) -> list[Any]:
     take = action_button(f"Take {suggestion(found)}", found.changes(found.suggested), size="compact-xs")
     notes = [
-        f"Out of sample, after costs · {schedule_line(tuner.walks.trial)}.",
+        f"{found.basis}, after costs · {schedule_line(tuner.walks.trial)}.",
         "The suggestion is the best with its neighbours, so a plateau beats a peak.",
         *["✕ missed its goal on over a quarter of the earlier dates, so any other goes first."]
         * bool((found.cells["fallbacks"] > MOST_FALLBACKS).any()),
@@ -110,7 +118,7 @@ def walk_cards(tuner: Tuner, found: WalkMap) -> list[Any]:
             "later",
             "The later part",
             wealth_figure(found.later, is_log=False),
-            "Out of sample, after costs. These dates played no part in the suggestion. Looking at them, "
+            f"{found.basis}, after costs. These dates played no part in the suggestion. Looking at them, "
             "and choosing again, would give them one.",
             12 if is_map else 6,
         ),

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from ..cache import cached
 from ..data.holdings import load_holdings
+from ..data.listings import corrections
 from ..data.load import load_market
 from ..data.market import CASH, Market
 from ..data.matching import Holdings
@@ -17,6 +18,8 @@ from ..estimates.moments import Estimates
 from ..journal import logged
 from ..mandate import Mandate, open_book
 from ..mandate.settings import HeldMandate
+from ..models.cash import AllCash
+from ..models.cash_reasons import explained
 from ..models.model import Inputs, Model
 from ..models.result import Result
 from ..parameters import Parameters
@@ -53,8 +56,10 @@ class Case:
             for name in mandate.locked
             if not any(each.is_among([name]) and each.action != "sell" for each in holdings.positions)
         ]
+        spelt = corrections(strangers, [each.name for each in holdings.positions if each.action != "sell"])
+        respelt = tuple(spelt.get(name, name) for name in mandate.locked) if spelt else ()
         resolved = {"holdings": holdings.weights, "locked": (*kept, *strangers), "matches": {}, "kept": kept}
-        fields: dict[str, Any] = {**dict(mandate), **resolved}
+        fields: dict[str, Any] = {**dict(mandate), **resolved, "respelt_locks": respelt}
         return HeldMandate.model_construct(**fields).grouped(groups_of(self.study.data))
 
     @cached_property
@@ -82,7 +87,7 @@ class Case:
         )
 
     def solve(self, model: Model) -> Result:
-        return self._noted(self.keep("solve", model, lambda: model.solve(self.inputs)))
+        return self._noted(self.keep("solve", model, lambda: explained(model, self.inputs)))
 
     def frontier(self, model: Model, points: int, patience: float | None = None) -> list[Result]:
         model = model.without_goal()
@@ -97,11 +102,20 @@ class Case:
         return cached(kind, self.identity(model), logged(what)(compute))
 
     def identity(self, model: Parameters) -> list[str]:
-        settings = [each.model_dump_json() for each in (self.study.estimates, self.mandate, model)]
-        return [self.market.fingerprint, repr(self.study.risk_free), *settings]
+        """All that decides a solve. A search that the time limit cuts short gives another answer."""
+        study = self.study
+        settings = [each.model_dump_json() for each in (study.estimates, self.mandate, model)]
+        # The mandate counts these as cash, which they are not until they are sold.
+        for_sale = [(each.name, each.weight) for each in self.holdings.positions if each.action == "sell"]
+        return [
+            self.market.fingerprint,
+            repr((study.risk_free, float(study.time_limit), for_sale)),
+            *settings,
+        ]
 
     def _noted(self, result: Result) -> Result:
-        return replace(result, notices=(*self.notices, *result.notices))
+        notices = sorted((*self.notices, *result.notices), key=lambda each: not isinstance(each, AllCash))
+        return replace(result, notices=tuple(notices))
 
 
 def optimize(study: StudyLike) -> Result:

@@ -5,10 +5,13 @@ import pandas as pd
 
 from ..arrays import Array
 from ..risk.empirical import conditional_value_at_risk, value_at_risk
+from ..wording import counted
 from .wealth import drawdown, growth_rate
 
 LEVEL = 0.95
 NO_RISK = 1e-10
+_SHORTEST_YEAR = 360
+"""In days. A calendar year of trading may start and end a few days inside it."""
 
 
 def returns_of(wealth: pd.Series) -> Array:
@@ -45,6 +48,22 @@ def measure(
         if active is None
         else _ratio(float(active.mean()) * periods_per_year, tracking),
     }
+
+
+def is_under_a_year(dates: pd.Index) -> bool:
+    """Whether annual figures over these dates would be extrapolations."""
+    return bool((dates[-1] - dates[0]).days < _SHORTEST_YEAR)
+
+
+def span_text(dates: pd.Index) -> str:
+    """From the first date to the last, to the nearest day, week or month."""
+    days = (dates[-1] - dates[0]).days
+    if days < 14:
+        return counted(days, "day")
+    months = days / 30.44
+    if abs(months - round(months)) < 0.2 and round(months) != 12:
+        return counted(round(months), "month")
+    return counted(round(days / 7), "week")
 
 
 def trading_metrics(weights: Array, turnover: float | None, costs: float | None) -> dict[str, float | None]:

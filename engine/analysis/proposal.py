@@ -8,38 +8,40 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from ..arrays import Array
+from ..arrays import Array, deviation
 from ..cache import key_of
 from ..data.market import CASH
-from ..errors import BallastError, Fix, InputError, Notice
+from ..errors import BallastError, Fix, InputError, Notice, ranked
+from ..models.cash import cash_reason
 from ..models.multi_period import MultiPeriod
 from ..models.plan import starting
 from ..models.result import Result
-from ..study import Study
+from .backtest.hindsight import scenarios_of
 from .backtest.results import Backtest
 from .backtest.trial import Trial
 from .case import Case
 from .errand import Errand, Progress
+from .held import HeldNow, Withheld, held_now
 from .naming import HELD_NOW
-from .stress.crises import Crisis, History
+from .review import about_holdings
+from .stress.crises import Crisis
+from .stress.history import History
 from .stress.simulated import QUANTILES
 from .stress.subjects import Subjects
 from .trades.listing import Dealer, Trades
 
 PROPOSED, CURRENT = "Proposed", "Current"
 _FAN_POINTS, _FRONTIER_POINTS, _SLOW_FRONTIER_POINTS = 21, 20, 4
+_FLATTERY = (
+    "The outlook projects history's average returns, which flatter a portfolio that was chosen on them."
+)
 _FLATTERED = Notice(
-    "The outlook projects history's average returns, which flatter a portfolio that was chosen on them. "
-    "Give your own under Estimates on Portfolio.",
+    f"{_FLATTERY} Give your own under Estimates on Portfolio.",
     (Fix("Shrink the returns", {"estimates.mean": "bayes_stein"}),),
+    public=_FLATTERY,
 )
-_MOST_UNKNOWN = 0.05
-"""The share of the holdings that may be sold unmodelled, and so pass for cash."""
-_UNKNOWN = Notice(
-    "The story does not compare with today's holdings: too much of them is to be sold and has no data. "
-    "Give those holdings a proxy."
-)
-_DUST = 1e-12
+_LEAST_RISK = 1e-6
+_DUST = 1e-9
 """Holdings that add up to one can leave this much in cash."""
 
 
@@ -50,8 +52,16 @@ class Proposal:
     case: Case
     result: Result
     weights: pd.DataFrame
+    """By what is really held: a holding with a proxy, or one to be sold, has its own row."""
     moments: pd.DataFrame
-    """Annual: `return` and `volatility` as estimated, then `cautious_return` and `cautious_volatility`."""
+    """Annual: `return` and `volatility` as estimated, then `cautious_return` and `cautious_volatility`.
+
+    With a benchmark, `active_return` and `tracking_error` follow. `Current` is here only if it can be scored.
+    """
+    held: HeldNow | None
+    """Today's holdings, if they can be scored."""
+    withheld: Withheld | None
+    """Or why they cannot."""
     trades: Trades
     crises: tuple[Crisis, ...]
     backtest: Backtest | None
@@ -65,11 +75,21 @@ class Proposal:
         """With those of the backtest, each once."""
         absent = [Notice(f"There is no backtest. {self.no_backtest}")] * bool(self.no_backtest)
         found = (*self.notices, *(self.backtest.notices if self.backtest else absent))
-        return tuple({each.message: each for each in found}.values())
+        return tuple(ranked({each.message: each for each in found}.values()))
 
     @property
     def is_flattered(self) -> bool:
-        return _is_flattered(self.case)
+        return _is_flattered(self.case, self.result)
+
+    @property
+    def is_riskless(self) -> bool:
+        return bool(self.moments[PROPOSED][["volatility", "cautious_volatility"]].max() < _LEAST_RISK)
+
+    @property
+    def cash_reason(self) -> str:
+        """In a client's words. Empty unless the proposal is all cash."""
+        reason = cash_reason(self.result.notices)
+        return (reason and reason.public) or ""
 
     @property
     def ranked_weights(self) -> pd.DataFrame:
@@ -92,7 +112,7 @@ class Proposal:
     def invested(self) -> pd.Series:
         """The money in each portfolio: the proposed one has paid for its trades."""
         amounts = pd.Series({PROPOSED: self.budget - self.trades.costs, CURRENT: self.budget})
-        return amounts[self.weights.columns]
+        return amounts[self.moments.columns]
 
     def projection(self, name: str, is_cautious: bool, years: Array | None = None) -> pd.DataFrame:
         """Quantiles of money by years from now, with the mix kept and returns lognormal."""
@@ -117,93 +137,126 @@ class Proposal:
 
 def propose(case: Case, progress: Progress = lambda *_: None) -> Proposal:
     """Quick once the solve and the backtest are in the cache."""
-    result, book = case.solve(case.study.model), case.inputs.book
-    lines = {PROPOSED: book.lines(result.weights)} | (
-        {CURRENT: starting(book.holdings)} if _is_comparable(case) else {}
+    result, held = case.solve(case.study.model), held_now(case)
+    scorable = held if isinstance(held, HeldNow) else None
+    lines = {PROPOSED: case.inputs.book.lines(result.weights)} | (
+        {CURRENT: scorable.weights} if scorable else {}
     )
-    subjects, trades = Subjects(case, {PROPOSED: result}, lines), Dealer(case, result).trades()
+    subjects = Subjects(case, {PROPOSED: result}, lines, scorable, CURRENT)
+    trades = Dealer(case, result).trades()
     history = None if case.market.returns is None else History(subjects)
-    study, backtest, reason = _for_history(case), None, ""
+    backtest, reason = None, ""
     try:
-        backtest = _walked(study, progress) if "history" in study.present.sections else None
+        backtest = _walked(trial, progress) if (trial := _trial(case)) else None
     except BallastError as error:
         reason = error.message
-    weights = subjects.table.mask(subjects.table.abs() < _DUST, 0.0)
     crises = tuple(history.crises(case.study.stress.start, case.study.stress.end) if history else ())
-    notices = (*trades.notices, *result.notices, *(history.notices if history else ()))
-    notices += (_UNKNOWN,) * (bool(case.mandate.holdings) and CURRENT not in lines)
+    notices = (*trades.notices, *result.notices, *about_holdings(held), *(history.notices if history else ()))
     return Proposal(
         case=case,
         result=result,
-        weights=weights[weights.any(axis=1)],
+        weights=_weights(case, lines[PROPOSED], trades),
         moments=pd.DataFrame({name: _moments(subjects, name) for name in lines}),
+        held=scorable,
+        withheld=held if isinstance(held, Withheld) else None,
         trades=trades,
         crises=crises,
         backtest=backtest,
-        rebalance=study.backtest.rebalance,
+        rebalance=_rebalance(case),
         no_backtest=reason,
-        notices=(*notices, *[_FLATTERED] * _is_flattered(case)),
+        notices=(*notices, _FLATTERED) if _is_flattered(case, result) else notices,
     )
 
 
 def preparation(case: Case) -> Errand[bool]:
-    """The slow part of `propose`, for a job."""
-    study = _for_history(case)
-    parts = [study.backtest.model_dump_json(), repr((study.time_limit, "history" in study.present.sections))]
-    return Errand(key_of("proposal", [*case.identity(study.model), *parts]), partial(_prepared, case))
+    """The slow part of `propose`, for a job. It is known by the solve and the backtest that it keeps."""
+    backtest = ""
+    with suppress(BallastError):  # There is then no backtest to keep.
+        backtest = trial.key if (trial := _trial(case)) else ""
+    return Errand(key_of("proposal", [*case.identity(case.study.model), backtest]), partial(_prepared, case))
 
 
 def _prepared(case: Case, progress: Progress) -> bool:
     case.solve(case.study.model)
-    if "history" in case.study.present.sections:
-        with suppress(InputError):  # The story says why there is no history.
-            _walked(_for_history(case), progress)
+    with suppress(InputError):  # The story says why there is no history.
+        if trial := _trial(case):
+            trial.run(progress)
     return True
 
 
-def _is_comparable(case: Case) -> bool:
-    """Whether the model knows today's holdings well enough to show a client how they would do."""
-    return bool(case.mandate.holdings) and case.holdings.share("sell") <= _MOST_UNKNOWN * (
-        1 - case.holdings.share("freeze")
-    )
+def _weights(case: Case, proposed: Array, trades: Trades) -> pd.DataFrame:
+    """By the names in the trade list, where the model has a holding's proxy, or the cash from its sale."""
+    book, free = case.inputs.book, 1 - case.holdings.share("freeze")
+    table = pd.DataFrame({PROPOSED: proposed, CURRENT: starting(book.holdings)}, list(book.names))
+    rows = trades.table[trades.table["action"] != "Frozen"]
+    rows = rows.assign(target=rows["weight_target"] / rows["weight_target"].sum())
+    moves = []
+    for each in (each for each in case.holdings.positions if each.action in ("proxy", "sell")):
+        # An asset that is bought may have the holding's name, and a row of its own.
+        namesakes = rows.loc[[each.name]]
+        kept = namesakes["target"].iloc[int((namesakes["weight_held"] - each.weight).abs().argmin())]
+        own = pd.Series({PROPOSED: kept, CURRENT: each.weight / free})
+        moves += [own.to_frame(each.name).T, -own.to_frame(each.asset or CASH).T]
+    table = pd.concat([table, *moves]).groupby(level=0, sort=False).sum() if moves else table
+    table = table.mask(table.abs() < _DUST, 0.0)[[PROPOSED, CURRENT] if book.holdings.any() else [PROPOSED]]
+    return table[table.any(axis=1)]
 
 
-def _is_flattered(case: Case) -> bool:
+def _is_flattered(case: Case, result: Result) -> bool:
     """Whether the outlook projects the very averages that the portfolio was chosen on."""
-    return case.study.estimates.trusts_averages and case.market.returns is not None
+    is_chosen = not (cash_reason(result.notices) or scenarios_of(case.study.model))
+    return is_chosen and case.study.estimates.trusts_averages and case.market.returns is not None
 
 
-def _for_history(case: Case) -> Study:
-    """Beside today's holdings, or else equal weight. A slow model is refitted once a year."""
-    study, settings = case.study, case.study.backtest
-    is_slow = isinstance(study.model, MultiPeriod) or not study.model.is_quick(case.inputs)
+def _rebalance(case: Case) -> str:
+    """A slow model is refitted once a year."""
+    model, settings = case.study.model, case.study.backtest
+    is_slow = isinstance(model, MultiPeriod) or not model.is_quick(case.inputs)
     is_kept = not is_slow or settings.follow_plan or settings.rebalance == "never"
-    changes = {
-        "rebalance": settings.rebalance if is_kept else "yearly",
-        "compare": () if _is_comparable(case) else None,
-        "non_robust": False,
-        "held_now": _is_comparable(case),
-    }
-    return study.model_copy(update={"backtest": settings.model_copy(update=changes)})
+    return settings.rebalance if is_kept else "yearly"
 
 
-def _walked(study: Study, progress: Progress) -> Backtest:
-    trial = Trial.open(study)
+def _trial(case: Case) -> Trial | None:
+    """Beside today's holdings, or else equal weight. `None` if the story has no history."""
+    study = case.study
+    if "history" not in study.present.sections:
+        return None
+
+    def beside(compare: tuple[()] | None) -> Trial:
+        changes = {"rebalance": _rebalance(case), "compare": compare, "non_robust": False, "held_now": True}
+        return Trial.open(study.model_copy(update={"backtest": study.backtest.model_copy(update=changes)}))
+
+    trial = beside(()) if case.mandate.holdings else None
+    return trial if trial and not trial.withheld else beside(None)
+
+
+def _walked(trial: Trial, progress: Progress) -> Backtest:
+    """Under the names that the portfolios have in the story."""
     found = trial.noted(trial.run(progress))
     names = {found.strategies[0].name: PROPOSED, HELD_NOW: CURRENT}
     return replace(
         found,
         strategies=tuple(replace(each, name=names.get(each.name, each.name)) for each in found.strategies),
         comparisons={names.get(name, name): each for name, each in found.comparisons.items()},
+        notices=tuple(
+            replace(each, message=each.message.replace(f"“{HELD_NOW}”", f"“{CURRENT}”"))
+            for each in found.notices
+        ),
     )
 
 
 def _moments(subjects: Subjects, name: str) -> dict[str, float]:
     mean, volatility = subjects.moments(name)
     cautious = subjects.moments(name, subjects.lowest_means[name], subjects.adversaries[name][1])
-    return {
+    moments = {
         "return": mean,
         "volatility": volatility,
         "cautious_return": cautious[0],
         "cautious_volatility": cautious[1],
     }
+    inputs = subjects.inputs_of(name)
+    if inputs.book.tracked.any():
+        active = subjects.weights[name] - inputs.book.tracked
+        moments["active_return"] = float(np.append(inputs.estimates.mean, inputs.book.cash_rate) @ active)
+        moments["tracking_error"] = deviation(inputs.estimates.covariance, active[:-1])
+    return moments

@@ -11,13 +11,14 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Array
-from ..errors import BallastError, InfeasibleError
+from ..errors import BallastError, InfeasibleError, Notice
+from ..models.cash import cash_reason
 from ..models.comparison.equal_weight import EqualWeight
 from ..models.comparison.markowitz import Markowitz
 from ..models.comparison.min_variance import MinVariance
 from ..models.comparison.strategy import as_estimated
+from ..models.comparison.yardstick import is_mix, yardstick
 from ..models.model import Inputs, Model
-from ..models.plan import starting
 from ..models.result import Result
 from ..models.worst_case.game import Game
 from ..models.worst_case.model import WorstCase
@@ -25,12 +26,14 @@ from ..risk.volatility import Volatility
 from .attribution import RiskSplit, risk_contributions, split_risk
 from .binding import standings
 from .case import Case
+from .held import HeldNow, Withheld, held_now
 from .naming import BENCHMARK, EQUAL_WEIGHT, HELD_NOW, NON_ROBUST, ROBUST, own_name
 from .wealth import wealth
 
 MEAN_VARIANCE = "Mean–variance"
 PREPARED = "prepared"
 _MOST_INSTANT = 100
+_HOLIDAYS = pd.Timedelta(days=7)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +56,10 @@ class Review:
     contributions: pd.Series
     """To the worst-case risk if there is a `split`, or else to volatility."""
     held: Scored | None
-    """Today's holdings, if there are any."""
+    """Today's holdings, if they can be scored. They may name assets that the study lacks."""
+    holdings: HeldNow | None
+    cash_reason: str
+    """For the headline, if the portfolio is all cash. The notices then have only the way out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,14 +110,8 @@ def _scorer(case: Case, inputs: Inputs | None = None) -> _Scorer:
     return _WorstCaseScorer(inputs, model) if isinstance(model, WorstCase) else _Scorer(inputs)
 
 
-def _held(case: Case) -> Scored | None:
-    """On a book of their own, since they need not keep the mandate."""
-    book = case.inputs.book
-    if not book.holdings.any():
-        return None
-    weights = starting(book.holdings)
-    own = replace(book.with_cash(), lower=weights, upper=weights, holdings=weights)
-    return _scorer(case, replace(case.inputs, book=own))(weights)
+def about_holdings(held: HeldNow | Withheld | None) -> tuple[Notice, ...]:
+    return held.notices if isinstance(held, HeldNow) else (held,) if held else ()
 
 
 def rivalry(model: Model) -> tuple[tuple[str, str], Model]:
@@ -122,19 +122,25 @@ def rivalry(model: Model) -> tuple[tuple[str, str], Model]:
 
 
 def review(case: Case) -> Review:
-    model = case.study.model
+    model, held = case.study.model, held_now(case)
     result, (names, other) = case.solve(model), rivalry(model)
+    mix = yardstick(other, case.inputs) if is_mix(other) else None
+    scorable = held if isinstance(held, HeldNow) else None
 
     def compare() -> tuple[Scored, Scored | None, RiskSplit | None, pd.Series, Scored | None]:
-        scorer, weights = _scorer(case), case.inputs.book.lines(result.weights)
-        try:
-            rival = None if other.unhonoured(case.inputs.book) else scorer.of(case.solve(other))
-        except InfeasibleError:
-            rival = None
+        scorer, weights, rival = _scorer(case), case.inputs.book.lines(result.weights), None
+        if mix or not other.unhonoured(case.inputs.book):
+            with suppress(InfeasibleError):
+                rival = scorer.of(mix or case.solve(other))
         split = split_risk(model, case.inputs, scorer.game, weights) if isinstance(model, WorstCase) else None
-        return scorer.of_own(result), rival, split, risk_contributions(scorer.game, weights), _held(case)
+        today = _scorer(case, scorable.inputs)(scorable.weights) if scorable else None
+        return scorer.of_own(result), rival, split, risk_contributions(scorer.game, weights), today
 
-    return Review(result, names, *case.keep("review", model, compare))
+    reason = cash_reason(result.notices)
+    own = (*(each for each in result.notices if each is not reason), *(reason.way_out if reason else ()))
+    notices = (*own, *about_holdings(held), *(mix.notices if mix else ()))
+    scores = case.keep(f"review {held.key if held else ''}", model, compare)
+    return Review(replace(result, notices=notices), names, *scores, scorable, reason.reason if reason else "")
 
 
 def frontiers(case: Case, points: int, patience: float) -> Frontiers:
@@ -205,11 +211,20 @@ def wealth_paths(case: Case, found: Review) -> pd.DataFrame | None:
     portfolios = {found.names[0]: book.lines(found.result.weights)}
     if found.rival:
         portfolios[found.names[1]] = book.lines(found.rival.worst.weights)
-    if found.held:
-        portfolios[HELD_NOW] = starting(book.holdings)
     portfolios.setdefault(EQUAL_WEIGHT, (np.arange(len(book.names)) < count) / count)
-    if book.is_relative:
-        portfolios[BENCHMARK] = book.benchmark
-    return pd.DataFrame(
+    if book.tracked.any():
+        portfolios[BENCHMARK] = book.tracked
+    paths = pd.DataFrame(
         {name: wealth(case.market, each, book.cash_rate) for name, each in portfolios.items()}
     )
+    if found.holdings and (path := _held_path(found.holdings, paths.index)) is not None:
+        paths.insert(1 + bool(found.rival), HELD_NOW, path)
+    return paths
+
+
+def _held_path(held: HeldNow, dates: pd.Index) -> pd.Series | None:
+    """`None` if their prices start later or end sooner, since growth over other dates cannot be compared."""
+    path = wealth(held.case.market, held.weights, held.inputs.book.cash_rate)
+    if max(abs(path.index[end] - dates[end]) for end in (0, -1)) > _HOLIDAYS:
+        return None
+    return path.reindex(dates, method="ffill").fillna(1.0)

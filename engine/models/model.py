@@ -12,6 +12,7 @@ from ..mandate import Book, Mandate
 from ..mandate.book import Family, Rule
 from ..parameters import Parameters
 from ..wording import listing
+from .cash import AllCash
 from .result import Result
 
 
@@ -111,6 +112,10 @@ class Model(Parameters):
     def costs_in_objective(self, result: Result) -> float:
         """The part of `objective` that is the cost of trading."""
         return result.trading_cost * self.risk_is_loss
+
+    def why_all_cash(self, inputs: Inputs) -> AllCash | None:
+        """For a model whose reason is not that of its risk limit or return target, or of the least risk."""
+        return None
 
     def decide(self, inputs: Inputs) -> tuple[Result, str | None]:
         """For a backtest: a result, and why it is only the nearest to the goal, if it is."""

@@ -14,6 +14,7 @@ from ..mandate import Book
 from ..parameters import Control, Number, Whole
 from ..scenarios.stages import periods_in_stage
 from ..wording import counted
+from .cash import AllCash, all_cash
 from .model import Inputs, Model
 
 STAGE_LENGTHS = {1 / 252: "Day", 1 / 52: "Week", 1 / 12: "Month", 0.25: "Quarter", 1.0: "Year"}
@@ -34,6 +35,8 @@ class MultiPeriod(Model):
     short_name: ClassVar[str]
     is_scored: ClassVar[bool] = False
     """Whether its objective alone tells a robust plan from a non-robust one."""
+    is_slow_with_holdings: ClassVar[bool] = False
+    """Whether weighing the cost of trading from today's holdings can take a minute."""
     paper: ClassVar[str]
     example: ClassVar[dict[str, object]]
     """The settings with which a page opens it, `kind` included."""
@@ -43,9 +46,16 @@ class MultiPeriod(Model):
     stage_years: StageYears = None
 
     @classmethod
+    def goal_over(cls, years: float) -> dict[str, object]:
+        """The settings of the example that depend on its horizon."""
+        return {}
+
+    @classmethod
     def example_over(cls, years: float) -> dict[str, object]:
-        """The example's goal, for a plan that takes its horizon from another."""
-        return {key: value for key, value in cls.example.items() if key != "stage_years"}
+        """The example, for a plan that takes its horizon from another."""
+        return {key: value for key, value in cls.example.items() if key != "stage_years"} | cls.goal_over(
+            years
+        )
 
     @property
     def subject(self) -> str:
@@ -62,6 +72,13 @@ class MultiPeriod(Model):
         return (
             f"The portfolio is the first step of a plan in {counted(self.stages, 'stage')}, made to "
             f"{aim}. The plan {doubt}."
+        )
+
+    def why_all_cash(self, inputs: Inputs) -> AllCash:
+        return all_cash(
+            "No asset earns enough today to make up for its risk, so the plan starts with only cash.",
+            "For this plan, none of these assets earns enough today to make up for its risk.",
+            "To hold other assets, choose a bolder setting or less doubt.",
         )
 
     @property
@@ -84,9 +101,10 @@ class MultiPeriod(Model):
         """The same, unchecked."""
         return self.stage_years or 1 / periods_per_year
 
-    def within_reach(self, inputs: Inputs) -> Self:
-        """For an example: the same, with a goal that these assets can meet."""
-        return self
+    def check_start(self, inputs: Inputs) -> None:
+        """Raises the refusals that a solve would, as far as they are quick to find."""
+        self.years_in_stage(inputs.estimates)
+        self.check_size(inputs)
 
     def final_wealths(self, returns: Array, periods_per_year: int) -> Array:
         """After each of the whole horizons that `returns` hold."""

@@ -42,7 +42,9 @@ class Result(Noted):
     worst_return: float | None
     """Beyond the benchmark's, if there is one."""
     active_return: float | None = None
+    """`None` unless the model measures risk and return against a benchmark."""
     tracking_error: float | None = None
+    """Against any benchmark, also one that serves only a limit on it."""
     trading_cost: float = 0.0
     is_bound: bool = False
     """The true worst case of these weights is at most `objective`."""
@@ -55,6 +57,11 @@ class Result(Noted):
     plan: Plan | None = None
     """For a model over several stages."""
     notices: tuple[Notice, ...] = ()
+
+    @property
+    def is_relative(self) -> bool:
+        """Whether `objective` and `worst_return` are measured against a benchmark."""
+        return self.active_return is not None
 
     @property
     def target(self) -> float:
@@ -82,13 +89,13 @@ class Result(Noted):
 
 def measured(weights: Array, book: Book, estimates: Estimates, **figures: Any) -> Result:
     """A result with the figures that follow from the weights. The model gives the rest."""
-    means, exposure = np.append(estimates.mean, book.cash_rate), weights - book.benchmark
+    means, exposure = np.append(estimates.mean, book.cash_rate), weights - book.tracked
     return Result(
         weights=book.labelled(weights),
         expected_return=float(means @ weights),
         volatility=deviation(estimates.covariance, weights[:-1]),
         active_return=float(means @ exposure) if book.is_relative else None,
-        tracking_error=deviation(estimates.covariance, exposure[:-1]) if book.is_relative else None,
+        tracking_error=deviation(estimates.covariance, exposure[:-1]) if book.tracked.any() else None,
         trading_cost=float(book.trading_costs(weights).sum()),
         **{"objective_unit": "fraction of wealth", **figures},
     )

@@ -3,7 +3,7 @@
 import io
 from typing import TYPE_CHECKING
 
-from ..data.uploads import store_upload, upload_path
+from ..data.uploads import store_upload, upload_path, why_absent
 from ..errors import Fix, InputError
 
 if TYPE_CHECKING:
@@ -31,7 +31,9 @@ def logo_of(digest: str) -> bytes:
         with upload_path(digest).open("rb") as file:
             content = file.read(MOST_BYTES + 1)
     except (OSError, InputError):
-        raise InputError("The logo is not on this computer. Upload it again.", FIELD, [_REMOVE]) from None
+        raise InputError(
+            why_absent("The logo is not on this computer. Upload it again."), FIELD, [_REMOVE]
+        ) from None
     try:
         return _rewritten(content)
     except InputError as error:

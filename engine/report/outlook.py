@@ -1,5 +1,7 @@
 """The names and forms of a simulation's figures, and the sentence that opens it."""
 
+import pandas as pd
+
 from ..analysis.naming import BENCHMARK, FIXED_MIX, NON_ROBUST
 from ..analysis.plans.outlook import Outlook
 from ..wording import duration, percent, stated_percent
@@ -18,6 +20,27 @@ OUTLOOK_METRICS = {
     "cash_shortfall": "Chance of a cash shortfall",
     "turnover": "Turnover a year, after today",
 }
+_LEVEL = 1e-7
+
+
+def metric_rows(found: Outlook) -> pd.DataFrame:
+    """By label and course. With a benchmark, the figures against it follow the absolute ones."""
+    frame = pd.DataFrame({name: course.metrics for name, course in found.courses.items()})
+    frame = frame.reindex([*OUTLOOK_METRICS]).dropna().rename(index=OUTLOOK_METRICS)
+    if not found.is_relative:
+        return frame
+    beyond = pd.DataFrame({name: course.beyond_benchmark for name, course in found.courses.items()})
+    relative = {
+        "Mean against the benchmark": beyond.mean(),
+        "Deviation against the benchmark": beyond.std(),
+        "Chance of trailing the benchmark": (beyond < -_LEVEL).mean(),
+    }
+    return pd.concat([frame, pd.DataFrame(relative).T])
+
+
+def against(found: Outlook) -> str:
+    """What ends the name of a figure that is relative where there is a benchmark."""
+    return " against the benchmark" if found.is_relative else ""
 
 
 def horizon_of(found: Outlook) -> str:
@@ -60,6 +83,19 @@ def _comparison_sentence(found: Outlook) -> str:
     return f"{start} earns most: {about(boldest)}. “{safest}” is safest: {about(safest)}."
 
 
+def _steady_sentence(found: Outlook, least: float, rival: str) -> str:
+    aim, spread = f"expects at least {percent(least)} a year", "a deviation"
+    if found.is_relative:
+        side = "beat the benchmark by at least" if least >= 0 else "trail the benchmark by at most"
+        aim, spread = f"expects to {side} {percent(abs(least))} a year", "a deviation from it"
+        rival = f"the benchmark {_change(found.courses[BENCHMARK].metrics['mean_wealth'])}"
+    return (
+        f"Under every rival, this plan {aim}, with {spread} of at most {percent(found.own.result.objective)} "
+        f"after {horizon_of(found)}. On the average simulated path it "
+        f"{_change(found.own.metrics['mean_wealth'])}, and {rival}."
+    )
+
+
 def outlook_sentence(found: Outlook) -> str:
     if found.is_comparison:
         return _comparison_sentence(found)
@@ -74,16 +110,7 @@ def outlook_sentence(found: Outlook) -> str:
             f"{other} {theirs} and reaches it on {percent(rival['goal_reached'])}."
         )
     if result.worst_return is not None:
-        beyond = " over the benchmark" * (BENCHMARK in found.courses)
-        if beyond:
-            other, theirs = "the benchmark", _change(found.courses[BENCHMARK].metrics["mean_wealth"])
-        return (
-            f"Under every rival, this plan expects at least {percent(result.worst_return)} a "
-            f"year{beyond}, with "
-            f"a deviation of at most {percent(result.objective)}{' from it' * bool(beyond)} after "
-            f"{horizon_of(found)}. On the average "
-            f"simulated path it {gains}, and {other} {theirs}."
-        )
+        return _steady_sentence(found, result.worst_return, f"{other} {theirs}")
     return (
         f"Over {horizon_of(found)}, this plan {gains} on average and ends below "
         f"{stated_percent(found.own.floor)} of today's wealth on "

@@ -10,68 +10,70 @@ from ..analysis.plans.outlook import Outlook
 from ..data.inspection import Inspection
 from ..models.result import Result
 from ..wording import duration, figure_text, percent
-from .metrics import METRICS, shown
-from .outlook import OUTLOOK_METRICS, outlook_sentence
+from .figures import annual_figures
+from .metrics import METRICS, benchmark_sentence, metric_label, shown
+from .outlook import against, metric_rows, outlook_sentence
 from .terminal import aligned, paragraph
 
 _MOST_CHOICES, _MOST_STAGES = 12, 8
 _SPREAD = {"Mean": "mean", "Deviation": "std", "Least": "min", "Most": "max"}
 
 
-def result_text(result: Result) -> str:
+def result_text(result: Result, basis: str) -> str:
     held = result.weights[result.weights != 0].sort_values(ascending=False)
     weights = [["Asset", "Weight"], *([str(name), percent(weight, 2)] for name, weight in held.items())]
     figures = {
         f"Worst-case return{_beyond(result)}, a year": result.worst_return,
-        "Expected return, a year": result.expected_return,
-        "Volatility, a year": result.volatility,
-        "Expected return over the benchmark, a year": result.active_return,
-        "Tracking error, a year": result.tracking_error,
+        **{f"{name}, a year": value for name, value in _annual(result).items()},
         "Trading cost": result.trading_cost or None,
     }
     rows = [[_risk_label(result), figure_text(result.objective, result.objective_unit)]]
     rows += [[label, percent(value, 2)] for label, value in figures.items() if value is not None]
     rows += [["Worst-case Sharpe ratio", f"{result.worst_sharpe:.3f}"]] if result.worst_sharpe else []
-    return f"{aligned(weights)}\n\n{aligned([['In-sample', ''], *rows])}"
+    return f"{aligned(weights)}\n\n{aligned([[basis, ''], *rows])}"
 
 
-def frontier_text(points: list[Result]) -> str:
+def frontier_text(points: list[Result], basis: str) -> str:
     if plans := [own for each in points if each.plan and (own := each.plan.frontier_figures())]:
-        return _plans_text(points, plans)
+        return _plans_text(points, plans, basis)
+    risk = "Risk against the benchmark" if points[0].is_relative else "Risk"
     aim = f"{'Target' if points[0].worst_return is None else 'Worst-case'} return{_beyond(points[0])}"
-    rows = [["Point", aim, "Risk", "Expected return", "Volatility", "Assets held"]]
+    rows = [["Point", aim, risk, *_today(points[0])]]
     for place, point in enumerate(points, start=1):
-        figures = (point.target, point.objective, point.expected_return, point.volatility)
-        rows.append([str(place), *(percent(each, 2) for each in figures), str((point.weights != 0).sum())])
+        rows.append(
+            [str(place), percent(point.target, 2), percent(point.objective, 2), *_today(point).values()]
+        )
     return (
-        f"In-sample. Risk is: {_risk_label(points[0])}. Returns and volatility are annual.\n\n{aligned(rows)}"
+        f"{basis}. Risk is: {_risk_label(points[0])}. Returns and volatility are annual.\n\n{aligned(rows)}"
     )
 
 
-def _plans_text(points: list[Result], plans: list[dict[str, str]]) -> str:
-    rows = [["Point", *plans[0], "Expected return", "Volatility", "Assets held"]]
+def _today(point: Result) -> dict[str, str]:
+    figures = {name: percent(value, 2) for name, value in _annual(point).items()}
+    return figures | {"Assets held": str((point.weights != 0).sum())}
+
+
+def _plans_text(points: list[Result], plans: list[dict[str, str]], basis: str) -> str:
+    rows = [["Point", *plans[0], *_today(points[0])]]
     for place, (point, figures) in enumerate(zip(points, plans, strict=True), start=1):
-        today = (
-            percent(point.expected_return, 2),
-            percent(point.volatility, 2),
-            str((point.weights != 0).sum()),
-        )
-        rows.append([str(place), *figures.values(), *today])
+        rows.append([str(place), *figures.values(), *_today(point).values()])
     about = f"Wealth and shortfall are expected after {duration(points[0].horizon_years)}"
-    return f"In-sample. {about}. Return and volatility are annual, for today's weights.\n\n{aligned(rows)}"
+    return f"{basis}. {about}. Return and volatility are annual, for today's weights.\n\n{aligned(rows)}"
 
 
 def backtest_text(found: Backtest) -> str:
     own, tracks = found.strategies[0], found.strategies
-    rows = [["Out of sample, after costs", *(track.name for track in tracks)]]
-    for metric, (label, _) in METRICS.items():
-        if any(track.metrics[metric] is not None for track in tracks):
-            rows.append([label, *(shown(metric, track.metrics[metric]) for track in tracks)])
+    rows = [[f"{found.basis}, after costs", *(track.name for track in tracks)]]
+    rows += [
+        [metric_label(metric, found), *(shown(metric, track.metrics[metric]) for track in tracks)]
+        for metric in METRICS
+        if any(track.metrics[metric] is not None for track in tracks)
+    ]
     span = f"From {own.wealth.index[0]:%Y-%m-%d} to {own.wealth.index[-1]:%Y-%m-%d}."
     tests = [luck_sentence(own, each, test) for each in tracks if (test := found.comparisons.get(each.name))]
     return "\n\n".join(
         [
-            paragraph(f"{found.verdict} {span}"),
+            paragraph(f"{found.verdict} {span} {benchmark_sentence(found)}"),
             aligned(rows),
             *(paragraph(each) for each in tests),
         ]
@@ -81,16 +83,14 @@ def backtest_text(found: Backtest) -> str:
 def outlook_text(found: Outlook) -> str:
     rows = [["Simulated, after costs", *found.courses]]
     rows += [
-        [label, *(percent(each.metrics[key], 2) for each in found.courses.values())]
-        for key, label in OUTLOOK_METRICS.items()
-        if key in found.own.metrics
+        [str(label), *(percent(each, 2) for each in row)] for label, row in metric_rows(found).iterrows()
     ]
     plans = [["Frontier of plans, simulated", "Mean final wealth", "Mean loss on the worst 5%"]]
     plans += [
         [f"{each.name}, {each.setting}", percent(each.mean_wealth, 2), percent(each.tail_loss, 2)]
         for each in found.frontier
     ]
-    parts = [paragraph(outlook_sentence(found)), result_text(found.own.result), aligned(rows)]
+    parts = [paragraph(outlook_sentence(found)), result_text(found.own.result, found.basis), aligned(rows)]
     return "\n\n".join(
         [*parts, _stages_table(found.own.weights), *[aligned(plans)] * bool(found.frontier), *_trials(found)]
     )
@@ -108,7 +108,7 @@ def _trials(found: Outlook) -> list[str]:
             + " ± "
             + rivals["deviation"].map(lambda each: percent(each, 2))
         )
-        rows = [["Final wealth under each rival, simulated", *rivals["strategy"].unique()]]
+        rows = [[f"Final wealth{against(found)} under each rival, simulated", *rivals["strategy"].unique()]]
         tables.append(aligned(rows + [[str(name), *row] for name, row in cells.groupby(level=0, sort=False)]))
     return tables
 
@@ -151,9 +151,14 @@ def _holding_rows(found: Inspection) -> list[list[str]]:
     return rows
 
 
-def _risk_label(result: Result) -> str:
-    return f"{result.objective_label} over {duration(result.horizon_years)}"
+def _annual(result: Result) -> dict[str, float]:
+    """A line of text has room to spell out what a column's heading shortens."""
+    return {name.replace(" vs ", " over the "): value for name, value in annual_figures(result).items()}
 
 
 def _beyond(result: Result) -> str:
-    return "" if result.active_return is None else " over the benchmark"
+    return " over the benchmark" if result.is_relative else ""
+
+
+def _risk_label(result: Result) -> str:
+    return f"{result.objective_label} over {duration(result.horizon_years)}"

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ..analysis.trades.listing import Trades
-from ..wording import counted, money, percent
+from ..wording import counted, listing, money, percent
 from .terminal import aligned, paragraph
 
 HEADINGS = {
@@ -18,6 +18,7 @@ HEADINGS = {
     "weight_after": "Weight after",
     "weight_target": "Target",
 }
+_HALF_A_CENT, _LEAST_SHOWN = 0.005, 5e-5
 
 
 def trades_sentence(found: Trades) -> str:
@@ -28,22 +29,45 @@ def trades_sentence(found: Trades) -> str:
         f"{money(found.cash_left, found.currency)} in cash. Rounding puts "
         f"{percent(found.distance, 2)} of the "
         f"portfolio off target, which moves its return by about {percent(found.tracking_error, 2)} a year."
+        f"{_not_bought(found)}"
     )
 
 
+def listed_trades(found: Trades) -> pd.DataFrame:
+    """The table as it is shown: under its headings, and with no row for what is neither held nor traded."""
+    return found.table[~_is_empty(found)].rename(columns=HEADINGS).rename_axis("Holding")
+
+
+def _is_empty(found: Trades) -> pd.Series:
+    return (found.table["action"] == "Hold") & (found.table["held"].abs() < _HALF_A_CENT)
+
+
+def _not_bought(found: Trades) -> str:
+    targets = found.table["weight_target"][_is_empty(found)]
+    names = listing(map(str, targets.index[targets.abs() >= _LEAST_SHOWN]), 4)
+    return f" In whole lots, no position is taken in {names}." if names else ""
+
+
+def has_fractions(found: Trades) -> bool:
+    """Whether any order is for part of a share."""
+    return bool((found.table["shares"].dropna() % 1).any())
+
+
 def trade_rows(found: Trades) -> list[list[str]]:
-    """The headings, then a row for each line of the table."""
+    """The headings, then the rows that are shown."""
 
     def cell(column: str, value: str | float) -> str:
         if isinstance(value, str) or pd.isna(value):
             return value if isinstance(value, str) else ""
         if column.startswith("weight"):
             return percent(value)
+        if column == "shares" and value % 1:
+            return money(value, None, 4).rstrip("0")
         return money(value, None, (2 if value >= 1 else 4) if column == "price" else 0)
 
     rows = (
-        [str(name), *(cell(column, row[column]) for column in HEADINGS)]
-        for name, row in found.table.iterrows()
+        [str(name), *(cell(column, row[heading]) for column, heading in HEADINGS.items())]
+        for name, row in listed_trades(found).iterrows()
     )
     return [["Holding", *HEADINGS.values()], *rows]
 

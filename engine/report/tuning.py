@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 
+from ..analysis.basis import IN_SAMPLE
+from ..analysis.metrics import is_under_a_year, span_text
 from ..analysis.naming import NON_ROBUST
 from ..analysis.tune.sizes import Sizes
 from ..analysis.tune.stability import Stability
@@ -123,7 +125,13 @@ def suggestion(found: WalkMap) -> str:
 
 
 def walk_sentence(found: WalkMap) -> str:
+    return " ".join(filter(None, [_walk_finding(found), found.hindsight]))
+
+
+def _walk_finding(found: WalkMap) -> str:
     label, figures = METRICS[found.metric][0], found.metrics.reindex([found.metric]).iloc[0]
+    if found.metric == "cagr" and is_under_a_year(found.later.index):
+        label, figures = f"Return over {span_text(found.later.index)}", found.later.iloc[-1] - 1
 
     def figure(name: str) -> str:
         return shown(found.metric, None if np.isnan(figures[name]) else figures[name])
@@ -153,11 +161,11 @@ def stability_sentence(found: Stability) -> str:
     )
 
 
-def tuning_text(found: Tuning) -> str:
+def tuning_text(found: Tuning, basis: str = IN_SAMPLE) -> str:
     parts = []
     if sweep := found.sweep:
         parts += [
-            paragraph(f"In-sample. {price_sentence(sweep)} {reach_sentence(sweep)}"),
+            paragraph(f"{basis}. {price_sentence(sweep)} {reach_sentence(sweep)}"),
             _sweep_table(sweep),
             *_regret_table(sweep),
         ]
@@ -165,7 +173,7 @@ def tuning_text(found: Tuning) -> str:
         rows = [[each.name, f"{each.delta:.2f}"] for each in found.sizing.options]
         parts += [paragraph(sizing_sentence(found.sizing)), aligned([["Sizing the ellipsoid", "δ"], *rows])]
     if walks := found.out_of_sample:
-        parts += [paragraph(f"Out of sample. {walk_sentence(walks)}"), _cells_table(walks)]
+        parts += [paragraph(f"{walks.basis}. {walk_sentence(walks)}"), _cells_table(walks)]
     if found.stability:
         parts += [
             paragraph(f"Simulated. {stability_sentence(found.stability)}"),

@@ -7,7 +7,7 @@ import pytest
 
 from components.jobs.runner import Watcher
 from components.state import EXAMPLE
-from engine.store import links
+from engine.store import library, links
 from engine.store.database import database_path
 from engine.users import acting_as
 from tests.access.people import act, listed, save, share
@@ -52,6 +52,18 @@ def test_a_study_and_its_upload_are_private_until_shared(signed_in, caplog):
     assert share(ana, study_id) is None
     assert MISSING in act(ben, "open", study_id)
     assert "Private" in listed(ben), "The copy stays"
+
+
+@pytest.mark.parametrize("is_saved", [False, True])
+def test_unsharing_is_told_as_such_and_not_as_missing_data(signed_in, is_saved):
+    ana, ben, study = signed_in("ana"), signed_in("ben"), uploaded_by("ana")
+    study_id = save(ana, study, "Private")
+    share(ana, study_id, "ben")
+    with acting_as("ben"):
+        opened = library.find(study_id)[1] if is_saved else study
+    share(ana, study_id)
+    told = json.dumps(ben.ask("solve", opened))
+    assert ("no longer shared with you" in told, "not on this" in told) == (True, False)
 
 
 def test_a_path_is_never_read(signed_in, tmp_path):

@@ -54,4 +54,5 @@ def open_tab(browser, address, yahoo, home, results):
     yield open_one
     for tab in tabs:
         tab.page.close()
-    assert [fault for tab in tabs for fault in tab.faults] == []
+    faults = [fault for tab in tabs for fault in tab.faults]
+    assert not faults, "\n".join(faults)

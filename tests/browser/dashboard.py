@@ -19,7 +19,8 @@ _UNTIL_AT_REST = """async (calm) => {
     const isGridDue = () => [...document.querySelectorAll(HALF_DRAWN)].some((part) => part.offsetWidth > 1);
     const isBusy = () =>
         Object.entries(store.getState().callbacks).some(([step, due]) => step !== "stored" && due.length) ||
-        document.querySelector("[data-dash-is-loading=true], .job-open, .dash-graph--pending") ||
+        document.querySelector("[data-dash-is-loading=true], [data-pending]") ||
+        document.querySelector(".job-open, .dash-graph--pending") ||
         document.head.querySelector("script[src*=async-]") || isFirstGridDue() || isGridDue();
     const frame = () => new Promise((go) => requestAnimationFrame(() => setTimeout(go, 30)));
     const started = performance.now();
@@ -34,6 +35,24 @@ _FOCUSED = """() => {
     const { ariaLabel, labels, textContent } = document.activeElement;
     return ariaLabel ?? labels?.[0]?.textContent ?? textContent;
 }"""
+_DELAY = """(() => {
+    const fetchAtOnce = window.fetch;
+    let seed = 1;
+    window.fetch = async (address, options) => {
+        const response = await fetchAtOnce(address, options);
+        seed = (seed * 48271) % 2147483647;
+        const wait = (window.replyDelay ?? 0) * (0.5 + seed / 2147483647);
+        if (wait) await new Promise((go) => setTimeout(go, wait));
+        return response;
+    };
+})()"""
+"""Beneath the page's own scripts. Each reply is late by its own time, so that they overtake each other."""
+_PASTE = """(text) => {
+    const clipboardData = new DataTransfer();
+    clipboardData.setData("text/plain", text);
+    const options = { clipboardData, bubbles: true, cancelable: true };
+    document.activeElement.dispatchEvent(new ClipboardEvent("paste", options));
+}"""
 _MOST_STOPS = 30
 _REPEATS = [".chart svg", ".ag-row:not([row-index='0'], [row-index='1'])"]
 """Most of axe's time would go here. A chart's drawing has no controls, and axe cannot judge the contrast of
@@ -47,6 +66,7 @@ class Dashboard:
         page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         page.on("pageerror", lambda error: self.faults.append(error.stack or str(error)))
         page.on("request", self._asked)
+        page.add_init_script(_DELAY)
 
     def _asked(self, request):
         if not request.url.startswith((self.address, "blob:", "data:")):
@@ -91,6 +111,35 @@ class Dashboard:
         while not (condition() if callable(condition) else self.page.evaluate(condition)):
             assert time.monotonic() < deadline, condition
             self.page.wait_for_timeout(100)
+
+    def delay(self, milliseconds):
+        """From now on, replies come about that late."""
+        self.page.evaluate(f"window.replyDelay = {milliseconds}")
+        return self
+
+    # These five wait for nothing but their own control.
+    def button(self, name):
+        dialog = self.page.get_by_role("dialog")
+        return (dialog if dialog.count() else self.page).get_by_role("button", name=name)
+
+    def cell(self, grid, row, column):
+        return self.page.locator(f'#{grid} [row-index="{row}"] [col-id="{column}"]')
+
+    def key_in(self, label, text):
+        """Over what the box has, and without leaving it."""
+        self.page.locator(f':is(input, textarea)[aria-label="{label}"]').click()
+        self.page.keyboard.press("ControlOrMeta+a")
+        self.page.keyboard.type(text)
+        return self
+
+    def paste(self, text):
+        self.page.evaluate(_PASTE, text)
+        return self
+
+    def file_from(self, button):
+        with self.page.expect_download() as waiting:
+            self.button(button).click()
+        return waiting.value
 
     def whole(self):
         """With what is out of view drawn too."""
@@ -179,9 +228,7 @@ class Dashboard:
     def choose_in_cell(self, grid, row, column, option):
         cell = self._rested().locator(f'#{grid} [row-index="{row}"] [col-id="{column}"]')
         cell.click()
-        if not self.page.locator(".ag-select-list").is_visible():
-            cell.locator(".ag-picker-field-wrapper").click()
-        self.page.locator(".ag-select-list").get_by_text(option, exact=True).click()
+        cell.locator("select").select_option(option)
         return self.settle()
 
     def upload(self, name, content, role="uploads"):

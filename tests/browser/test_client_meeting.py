@@ -53,6 +53,7 @@ def test_from_a_holdings_file_to_a_pdf_and_back_after_a_restart(browser, home):
         tab.type("Client", CLIENT).upload("logo.jpg", logo.getvalue(), "logo")
         assert "'=1+1,Sell,,,-150000" in tab.audit().download("Download the trades table")
         tab.page.get_by_role("button", name="Present", exact=True).click()
+        expect(tab.page.locator("html[data-presenting]")).to_be_attached()
         expect(tab.page.get_by_role("heading", name=f"A proposal for {CLIENT}")).to_be_visible()
         tab.page.keyboard.press("ArrowRight")
         expect(tab.page.get_by_text("Invest USD 850,000")).to_be_visible()

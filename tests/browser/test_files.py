@@ -47,14 +47,14 @@ def test_pasted_cells_are_repaired_converted_and_held(open_tab):
     tab.upload("rates.csv", (PRICES[["C"]] / 90).set_axis(["EURUSD"], axis=1).to_csv().encode(), "rates")
     assert "rates.csv" in tab.text("#rates-origin")
     tab.page.locator('#assets-card [row-id="A"] .editable').click()
-    tab.page.locator("#assets-card .ag-cell .ag-picker-field-wrapper").click()
-    tab.page.locator(".ag-select-list-item", has_text="USD").click()
+    tab.page.locator("#assets-card select").select_option("USD")
     assert tab.settle().study["data"]["currencies"] == {"A": "USD", "B": "EUR", "C": "EUR"}
     tab.upload("held.csv", b"Symbol,Market value\nA,300\nB,100\n", "holdings")
     assert "A 75.0% and B 25.0%" in tab.text("#holdings-file")
     tab.visit("Portfolio")
     assert "in USD · 59 weekly returns" in tab.text("#headline-source")
-    assert "The data are repaired" in tab.text("#headline-notices")
+    assert tab.text("#headline-notices").startswith("The caps add up to 45%")
+    expect(tab.page.locator("#headline-notices")).to_contain_text("The data are repaired")
     assert sum(tab.weights().values()) == pytest.approx(100, abs=0.2)
 
 

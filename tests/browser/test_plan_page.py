@@ -23,8 +23,8 @@ def test_it_opens_on_a_plan_that_answers_its_sliders_and_can_become_the_strategy
     assert cash(tab.drag(OMEGA, 80)) > before + 3
     tab.type("Stages", "900")
     assert "stale" in tab.text("#plan-banner")
-    tab.press("Undo").press("Use on Portfolio and Backtest")
-    assert tab.study["model"] == tab.study["plan"]["model"]
+    plan = tab.press("Undo").study["plan"]["model"]
+    assert tab.press("Use on Portfolio and Backtest").study["model"] == plan
     assert tab.visit("Portfolio").weights()["Cash"] > before + 3
 
 
@@ -55,7 +55,7 @@ def test_scenarios_are_typed_and_uploaded_and_a_node_shows_its_portfolio(open_ta
     assert tab.study["plan"]["model"]["scenarios"][0]["returns"]["AAPL"] == -0.25
     before = tab.study
     tab.upload("views.csv", b"Name,Probability,AAPL\nBust,20%,falls\nBoom,80%,1%", "scenarios")
-    assert ('"falls"' in tab.text(".mantine-Modal-body:has(#scenario-body)"), tab.study) == (True, before)
+    assert ('"falls"' in tab.text(".mantine-Modal-body:has(#scenario-grid)"), tab.study) == (True, before)
     table = b"Name,Probability,AAPL,JNJ,XOM\n<b>Bust,20%,-25%,1%,-9%\nBoom,80%,30%,4%,9%"
     tab.upload("views.csv", table, "scenarios").press("Add a scenario")
     tab.page.locator('#scenario-grid [row-index="2"] [col-id="remove"]').click()

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+from itertools import combinations
 
 import pytest
 from playwright.sync_api import expect
@@ -74,11 +75,13 @@ def test_an_unreachable_target_offers_a_way_out(open_tab):
     assert tab.weights() == before
     tab.reload()
     assert tab.weights() == before
-    expect(tab.box("Worst-case return at least")).to_have_value("60%")
+    expect(tab.box("Worst-case return at least")).to_have_value("60")
     tab.press("Aim for")
     assert tab.text("#solve-banner") == ""
     assert tab.weights()["Cash"] == 0
-    expect(tab.box("Worst-case return at least")).to_have_value(f"{tab.study['model']['min_return']:.1%}")
+    expect(tab.box("Worst-case return at least")).to_have_value(
+        f"{100 * tab.study['model']['min_return']:.1f}"
+    )
 
 
 def test_a_cleared_field_and_an_impossible_mandate_keep_the_result(open_tab):
@@ -93,7 +96,7 @@ def test_a_cleared_field_and_an_impossible_mandate_keep_the_result(open_tab):
     assert "caps add up to 80%" in tab.text("#mandate-controls")
     tab.press("Hold the rest in cash")
     assert tab.text("#solve-banner") == ""
-    expect(tab.box("Largest weight")).to_have_value("4%")
+    expect(tab.box("Largest weight")).to_have_value("4")
     expect(tab.page.get_by_role("switch", name="May hold cash")).to_be_checked()
 
 
@@ -199,3 +202,23 @@ def test_the_dark_theme_reaches_the_charts_and_stays(open_tab):
     light = ink()
     tab.press("Switch between light and dark").reload()
     assert ink() != light
+
+
+def test_no_two_names_on_the_frontier_touch_on_a_tablet(open_tab):
+    tab = open_tab()
+    tab.page.set_viewport_size({"width": 768, "height": 1024})
+    tab.until(lambda: tab.page.locator("#frontier .main-svg").first.bounding_box()["width"] < 460)
+    boxes = (
+        tab.settle()
+        .page.locator("#frontier .textpoint text")
+        .evaluate_all("(names) => names.map((each) => each.getBoundingClientRect().toJSON())")
+    )
+    touching = [
+        (one, other)
+        for one, other in combinations(boxes, 2)
+        if all(
+            one[low] < other[high] and other[low] < one[high]
+            for low, high in (("left", "right"), ("top", "bottom"))
+        )
+    ]
+    assert (len(boxes) > 10, touching) == (True, [])

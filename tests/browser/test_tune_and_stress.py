@@ -5,6 +5,11 @@ from components.state import EXAMPLE
 from engine import optimize, stress
 from engine.report.stress import stress_sentence
 
+_CUT_TEXTS = """(table) => [...table.querySelectorAll(".ag-cell, .ag-header-cell-text")]
+    .filter((part) => part.scrollWidth > part.clientWidth ||
+        part.getBoundingClientRect().right > table.getBoundingClientRect().right)
+    .map((part) => part.textContent)"""
+
 
 def test_a_value_adopted_on_tune_is_found_on_portfolio(open_tab):
     tab = open_tab("/tune")
@@ -33,3 +38,16 @@ def test_stress_opens_ranked_and_takes_a_shock_and_a_period(open_tab):
     tab.page.keyboard.type("1,500")
     assert tab.keys("Enter").study["stress"]["paths"] == 1500
     tab.dark().audit()
+
+
+def test_stress_fits_four_portfolios_and_their_dates_in_the_crisis_table(open_tab):
+    mandate = {"holdings": {"MSCI US": 0.6, "US Treasuries": 0.4}, "matches": {"MSCI US": {"action": "sell"}}}
+    data = {"sample": "multi-asset", "assets": ["US Treasuries", "MSCI Japan"]}
+    study = {"data": data, "mandate": mandate | {"benchmark": {"MSCI Japan": 1}}, "stress": {"paths": 100}}
+    tab = open_tab("/stress", study | {"model": {"kind": "min_variance"}}).whole()
+    card = tab.page.locator("#crises-table-card")
+    expect(card.locator(".ag-row", has_text="2007-09-30")).to_contain_text("24.5%")
+    card.get_by_text("Recovery", exact=True).click()
+    expect(card).to_contain_text("Recovery: Held now")
+    expect(card).to_contain_text("For the estimates")
+    assert tab.settle().page.locator("#crises-table").evaluate(_CUT_TEXTS) == []

@@ -6,16 +6,8 @@ MARKUP = ["<b>Bold</b>", "=1+1", "$x$ %{y}", "2020"]
 
 
 def paste_tickers(tab, text):
-    tab.box("Tickers").evaluate(
-        """(box, text) => {
-            const clipboardData = new DataTransfer();
-            clipboardData.setData("text/plain", text);
-            const options = { clipboardData, bubbles: true, cancelable: true };
-            box.dispatchEvent(new ClipboardEvent("paste", options));
-        }""",
-        text,
-    )
-    return tab.settle()
+    tab.box("Tickers").focus()
+    return tab.paste(text).settle()
 
 
 def prices_file(names):
@@ -26,7 +18,8 @@ def prices_file(names):
 
 def test_tickers_are_searched_pasted_and_solved(open_tab):
     tab = open_tab("/universe").pick("Tickers").type("Search by name", "apple").press("+ AAPL")
-    paste_tickers(tab, "msft, SAP.DE\nNOSUCH\ttlt")
+    paste_tickers(tab, "msft, SAP.DE\nNOSUCH\tK/O tlt")
+    assert "“K/O” cannot be a ticker" in tab.text("#ticker-refusal")
     assert tab.study["data"]["tickers"] == ["AAPL", "MSFT", "SAP.DE", "NOSUCH", "TLT"]
     assert tab.text("h1").startswith("4 assets")
     assert "no prices for NOSUCH" in tab.text("#data-notices")
@@ -76,7 +69,7 @@ def test_typed_moments_are_edited_and_impossible_ones_repaired(open_tab):
     tab = open_tab("/universe").pick("Typed").press("Start with two new assets").press("Add an asset")
     tab.type_in_cell("typed-grid", 0, "mean", "12").type_in_cell("typed-grid", 0, "name", "Equities")
     assert tab.study["data"]["moments"]["mean"][0] == 0.01
-    for row, column, value in ((0, 1, "0.9"), (0, 2, "0.9"), (1, 2, "-0.9")):
+    for row, column, value in ((0, 1, "0.9"), (2, 0, "0.9"), (2, 1, "-0.9")):
         tab.type_in_cell("typed-grid", row, column, value)
     assert "impossible" in tab.text("#data-banner")
     tab.press("nearest valid").visit("Portfolio")

@@ -217,6 +217,9 @@ def test_the_rolling_procedure_against_a_plain_loop():
     assert found.wealth.to_numpy() == pytest.approx(wealth, rel=1e-7)
 
 
-def test_the_example_study_is_valid():
+def test_the_example_study_has_the_values_of_the_papers_appendix():
     study = load_study(Path(__file__).parents[2] / "examples" / "ling-five-industries.json")
-    assert study.model.radius == pytest.approx(3.22, abs=5e-3)
+    model = study.model
+    assert (study.risk_free, study.mandate.cost) == (0.015, 0.002)
+    assert (model.stages, model.target, model.aversion, model.support) == (10, 0.85, 1.75, 10)
+    assert model.radius == pytest.approx(3.22, abs=5e-3)

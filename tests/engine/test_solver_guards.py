@@ -105,7 +105,7 @@ def solves(monkeypatch):
 def test_the_same_content_is_solved_once(solves, tmp_path):
     study = study_of(history())
     history().to_csv(tmp_path / "returns.csv")
-    same = {"name": "Other", "time_limit": 30, "data": {"files": [str(tmp_path / "returns.csv")]}}
+    same = {"name": "Other", "data": {"files": [str(tmp_path / "returns.csv")]}}
     first, second = optimize(study), optimize({**study, **same})
     assert len(solves) == 1
     assert first.weights.equals(second.weights)

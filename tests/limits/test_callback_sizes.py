@@ -27,29 +27,34 @@ def answer(values):
     body = {
         key: [each | {"value": values.get(named(each))} for each in found[key]] for key in ("inputs", "state")
     }
-    body |= {"output": output, "outputs": [each.to_dict() for each in found["output"] or ()]}
+    outputs = found["output"]
+    outputs = [each.to_dict() for each in outputs] if isinstance(outputs, list) else outputs.to_dict()
+    body |= {"output": output, "outputs": outputs}
     return json.dumps(client.post("/_dash-update-component", json=body).json)
 
 
+def in_grid(name, study=EXAMPLE, **entry):
+    entry = {"subject": None, "columns": [], "rows": [], "cells": [], "is_outdated": True} | entry
+    return {"edit-request.data": {"name": name, "number": 1, "study": study, "arguments": [entry]}}
+
+
 TYPED = {"assets": ["A"], "mean": [0.1], "covariance": [[0.1]], "observations": 9, "periods_per_year": 1}
+ADDED = [{"place": f"new {each}", "column": None, "value": None} for each in range(500)]
 
 
 @pytest.mark.parametrize(
     ("values", "message"),
     [
-        ({"asset-editor-request.data": {"columns": [{}] * 201}}, "The grid has 201 columns"),
-        ({"sheet-grid.cellValueChanged": [{}], "sheet-grid.rowData": [{}] * 20_001}, "has 20,001 rows"),
-        ({"sheet-add.n_clicks": 1, "sheet-grid.rowData": [{}] * 20_000}, "has 20,003 rows"),
-        (
-            {"typed-grid.cellValueChanged": [{}] * 101, "study.data": {"data": {"moments": TYPED}}},
-            "101 cells",
-        ),
+        (in_grid("asset-editor-grid", subject={"columns": [{}] * 201}), "The grid has 201 columns"),
+        (in_grid("sheet-grid", rows=[{}] * 20_001), "has 20,001 rows"),
+        (in_grid("scenario-grid", cells=[{}] * 20_001), "has 20,001 cells"),
+        (in_grid("typed-grid", {"data": {"moments": TYPED}}, cells=ADDED), "has 501 assets"),
         (
             {"study.data": EXAMPLE, "waiting-files.data": {"role": "uploads", "entries": [{}] * 5001}},
             "5,001 files",
         ),
         (
-            {"document-wanted.data": {"suffix": "pdf", "study": EXAMPLE, "at": 1}, "tab.data": "x" * 1001},
+            {"pdf-wanted.data": {"study": EXAMPLE, "at": 1}, "tab.data": "x" * 1001},
             "of the job has",
         ),
     ],

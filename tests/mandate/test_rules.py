@@ -205,7 +205,10 @@ def test_a_backtest_keeps_the_turnover_limit_and_shows_todays_mix_beside_it():
         0.05, abs=1e-5
     )
     assert tracks["Held now"].weights[["A", "G"]].to_numpy() == pytest.approx(0.5)
-    assert "Equal weight runs without what it cannot keep: at most 5 holdings." in found.warnings
+    assert found.warnings[0] == (
+        "“Equal weight” is only a comparison, and is outside the mandate. It breaks this rule: "
+        "at most 5 holdings."
+    )
 
 
 @pytest.mark.parametrize(("more", "held"), [({"min_weight": -0.5}, 0.1), ({"min_position": 0.1}, 0.02)])

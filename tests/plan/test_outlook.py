@@ -9,11 +9,12 @@ import pytest
 
 from cli import main
 from components.hints import live_sentences
-from components.plan.settings import PLANS, comparison
+from components.plan.adoption import PLANS
+from components.plan.settings import comparison
 from engine import InputError, Plan, optimize, simulate
 from engine.analysis.plans.courses import follow
 from engine.scenarios.simulation import simulate as draw_returns
-from tests.engine.studies import case_of, changed, history, study_of
+from tests.engine.studies import case_of, changed, history, study_of, typed
 
 RETURNS = history(3, 120)
 PATHS = np.array([[[1.5, 1, 1], [1, 1.5, 1]], [[0.8, 0.6, 1], [1, 1, 1]]])
@@ -134,6 +135,31 @@ def test_all_four_share_one_horizon_and_one_set_of_paths():
     assert steady.wealth[0, -1] == pytest.approx(values.sum())
 
 
+@pytest.mark.parametrize(
+    ("stages", "others"), [(1, [1, 1, 1]), (4, [4, 2, 2]), (7, [1, 1, 1]), (8, [4, 2, 2]), (9, [3, 3, 3])]
+)
+def test_side_by_side_goes_on_when_the_horizon_changes(stages, others):
+    """The others have 6, 3 and 3 stages, which monthly data cannot always fit."""
+    found = simulate(changed(side_by_side(), {"plan.model.stages": stages}))
+    assert [each.result.plan.stages for each in found.courses.values()] == [stages, *others]
+    assert [each.result.horizon_years for each in found.courses.values()] == pytest.approx([stages / 12] * 4)
+    assert any(f"“Stage risk” has {others[0]} stage" in each for each in found.warnings)
+
+
+def test_a_compared_plan_whose_stages_are_too_long_for_it_takes_others():
+    study = planned("downside", {"cash": True}, compare=[{"kind": "dynamic_variance", "stages": 2}])
+    study |= {"data": typed([0.01, 0.01], 0.03 * np.eye(2), periods_per_year=12)}
+    found = simulate(changed(study, {"plan.model.stages": 24}))
+    assert found.courses["Steady return"].result.plan.stages == 1
+    assert "To fit 2 years on these data, “Steady return” has 1 stage in place of 2." in found.warnings
+
+
+def test_a_plan_that_alone_holds_cash_is_said_to_have_easier_terms():
+    found = simulate(planned("downside", compare=[{"kind": "scenario_tree"}]))
+    assert found.own.result.weights["Cash"] > 0
+    assert any("easier terms" in each for each in found.warnings)
+
+
 def test_a_compared_plan_that_fails_is_left_out_with_its_way_back():
     study = changed(side_by_side(), {"plan.compare.2.min_return": 0.9})
     found = simulate(study)
@@ -145,7 +171,6 @@ def test_a_compared_plan_that_fails_is_left_out_with_its_way_back():
     ("changes", "words"),
     [
         ({"plan.compare.0.stage_years": 1}, "divides the horizon"),
-        ({"plan.compare.0.stages": 5}, "too fine"),
         ({"plan.compare": [{"kind": "equal_weight"}]}, "for one period"),
     ],
 )

@@ -148,7 +148,7 @@ def test_a_backtest_with_todays_views_is_not_called_out_of_sample():
 
 def test_all_warnings_are_listed(proposal, sheets):
     listed = {row[0] for row in sheets["Warnings"].values}
-    assert {each.message for each in (*proposal.notices, *proposal.backtest.notices)} <= listed
+    assert {each.public or each.message for each in (*proposal.notices, *proposal.backtest.notices)} <= listed
 
 
 def test_the_workbooks_charts_are_native(workbook, sheets):

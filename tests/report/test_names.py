@@ -22,9 +22,9 @@ HEBREW, ARABIC, JAPANESE = "בנק לאומי", "مصرف", "トヨタ"
 @pytest.fixture(scope="module")
 def proposal():
     """Each name is an asset's, and together they are the client's, the firm's and every other text."""
-    texts = dict.fromkeys(("client", "firm", "commentary", "disclaimer"), TOGETHER)
+    texts = dict.fromkeys(("title", "client", "firm", "commentary", "disclaimer"), TOGETHER)
     mandate = {"holdings": {AWKWARD[0]: 1.0}}
-    return proposal_of(study_of(NAMES, name=TOGETHER, present=texts, mandate=mandate))
+    return proposal_of(study_of(NAMES, present=texts, mandate=mandate))
 
 
 def test_the_pdf_prints_names_as_they_are(proposal):

@@ -1,14 +1,17 @@
 """The PDF as a thing to print."""
 
+import json
 from concurrent.futures import ThreadPoolExecutor
 
 import pypdfium2
 import pytest
 from pypdfium2.raw import FPDF_PAGEOBJ_IMAGE, FPDF_PAGEOBJ_PATH, FPDFCatalog_IsTagged
 
+from components.present.links import frozen
 from engine.report.documents import pdf_of, workbook_of
 from engine.report.pdf.colours import WHITE, contrast, on_accent, on_paper
-from tests.report.reading import objects_of, pages_of, proposal_of, sheets_of, study_of
+from engine.report.story.telling import story_of
+from tests.report.reading import objects_of, pages_of, parts_of, proposal_of, sheets_of, study_of
 
 
 @pytest.mark.parametrize(("paper", "size", "code"), [("a4", (595.3, 841.9), 9), ("letter", (612, 792), 1)])
@@ -25,10 +28,25 @@ def test_paper_and_page_numbers(paper, size, code):
 
 
 def test_it_is_tagged_and_titled():
-    document = pdf_of(proposal_of(study_of(["A", "B"], name="Study", present={"client": "Client"})))
+    document = pdf_of(proposal_of(study_of(["A", "B"], present={"client": "Client", "title": "Title"})))
     opened = pypdfium2.PdfDocument(document.content)
     assert FPDFCatalog_IsTagged(opened)
-    assert opened.get_metadata_dict()["Title"] == "Investment proposal · Client · Study"
+    assert opened.get_metadata_dict()["Title"] == "Investment proposal · Client · Title"
+
+
+@pytest.mark.parametrize("title", ["", "Retirement review"])
+def test_the_study_s_private_name_reaches_no_client(title):
+    proposal = proposal_of(study_of(["A", "B"], name="Difficult", present={"title": title}))
+    pdf, parts = pdf_of(proposal), parts_of(workbook_of(proposal))
+    seen = {
+        "slides and link": json.dumps(frozen(story_of(proposal))),
+        "cover": pages_of(pdf)[0],
+        "metadata": str(pypdfium2.PdfDocument(pdf.content).get_metadata_dict()),
+        "cells": parts["xl/sharedStrings.xml"].decode(),
+        "properties": parts["docProps/core.xml"].decode(),
+    }
+    assert "Difficult" not in str([seen, pages_of(pdf), parts])
+    assert all(("Retirement" in each) == bool(title) for each in seen.values())
 
 
 def test_charts_are_vector():
@@ -49,8 +67,8 @@ def test_only_the_chosen_sections_are_there():
 
 def test_long_tables_repeat_their_headings_and_nothing_leaves_the_margins():
     names = ["W" * 90, "A fund with a long name " * 5 + "I", *(f"S{place:03}" for place in range(98))]
-    present = {"client": "W" * 120, "firm": "W" * 120, "commentary": "x" * 4000}
-    document = pdf_of(proposal_of(study_of(names, name="W" * 200, present=present, trades={"value": 1e13})))
+    present = {"title": "W" * 200, "client": "W" * 120, "firm": "W" * 120, "commentary": "x" * 4000}
+    document = pdf_of(proposal_of(study_of(names, present=present, trades={"value": 1e13})))
     pages = pages_of(document)
     assert sum("AssetProposedProposedamount" in each for each in pages) > 1
     assert sum("HoldingActionAmount" in each for each in pages) > 1

@@ -99,7 +99,7 @@ def test_a_holding_with_no_prices_in_a_crisis_is_not_shown_as_unharmed():
         {"data": uploaded(returns), "model": model, "mandate": {"holdings": {"B": 1}}}
     )
     assert sections["risks"].facts[0].rival is None
-    assert "noprices" in "".join(pages_of(pdf_of(proposal))).partition("pastcrises")[2][:100]
+    assert "nofigure" in "".join(pages_of(pdf_of(proposal))).partition("pastcrises")[2][:100]
     assert table_of(sheets["Crises"], "Period")[0]["Current: gain or loss"] is None
     assert any("A blank for Current" in each.message for each in proposal.notices)
 
@@ -108,8 +108,11 @@ def test_a_holding_with_no_prices_in_a_crisis_is_not_shown_as_unharmed():
 def test_all_cash(holdings):
     mandate = {"cash": True, "floors": {"Cash": 1}, "holdings": holdings}
     _, sections, _ = told(study_of(["A", "B"], model={"kind": "worst_case"}, mandate=mandate))
-    assert sections["proposal"].lead == "Keep 1,000,000 in cash."
-    assert "no loss" in sections["risks"].lead
+    assert (
+        sections["proposal"].lead
+        == "Keep 1,000,000 in cash. The rules for this portfolio leave no room for anything else."
+    )
+    assert sections["risks"].lead.startswith("In none of these" if holdings else "It does not fall")
 
 
 def test_many_equal_holdings_have_no_leaders_and_no_bar_that_dwarfs_them():
@@ -120,11 +123,14 @@ def test_many_equal_holdings_have_no_leaders_and_no_bar_that_dwarfs_them():
     assert len(section.chart.table) == 12
 
 
-@pytest.mark.parametrize(("share", "is_compared"), [(0.03, True), (0.8, False)])
-def test_a_holding_with_no_data_never_passes_for_cash_unsaid(share, is_compared):
+@pytest.mark.parametrize("share", [0.03, 0.8])
+def test_a_holding_with_no_data_never_passes_for_cash(share):
     mandate = {"holdings": {"Fund": share, "A": 1 - share}, "matches": {"Fund": {"action": "sell"}}}
-    proposal = proposal_of(study_of(["A", "B", "C"], mandate=mandate))
-    sections = [each for each in story_of(proposal).sections if each.topic not in ("changes", "assumptions")]
-    assert {"Current counts Fund as cash" in each.basis for each in sections} == {is_compared}
-    assert ("Current" in [each.name for each in proposal.backtest.strategies]) == is_compared
-    assert ("Current" in proposal.weights) == is_compared
+    proposal, sections, _ = told(study_of(["A", "B", "C"], mandate=mandate))
+    for topic in ("proposal", "outlook", "risks", "history"):
+        assert "our data do not cover Fund" in sections[topic].basis
+        assert all(not each.rival or each.rival[0] != "Current" for each in sections[topic].facts[:3])
+    assert [each.name for each in proposal.backtest.strategies] == ["Proposed"]
+    assert proposal.weights["Current"].to_dict() == pytest.approx(
+        {"A": 1 - share, "B": 0, "C": 0, "Fund": share}
+    )

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 import cli
-from engine import InputError, optimize, trades
+from engine import BallastError, InputError, optimize, trades
 from engine.data.uploads import store_upload
+from engine.report.trades import trade_rows, trades_sentence
 from tests.engine.studies import changed, history, refusal, study_of, uploaded
 
 LAST = pd.Series({"A": 37.3, "B": 412.0, "C": 9.15, "D": 1260.0})
@@ -99,7 +100,7 @@ def test_a_holding_outside_the_assets_is_never_dropped():
 def test_shares_outside_the_assets_need_a_price_or_to_be_added():
     study = changed(from_file("Ticker,Shares\nA,100\nD,2\nZ,10", {"A": 1}), {"data.assets": ["A", "B"]})
     error = refusal(study, InputError)
-    assert "shares of D and Z" in error.message
+    assert "shares of Z," in error.message
     study = changed(
         study, {**error.fixes[0].changes, "mandate.matches": {"Z": {"action": "sell", "price": 50}}}
     )
@@ -170,3 +171,86 @@ def test_a_lock_holds_only_the_holding_named(locked, after):
 
 def test_lots_that_miss_the_target_by_far_are_told():
     assert "Whole lots are too large" in trades(toward({"B": 0.5, "D": 0.5}, lot=100)).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "price"),
+    [
+        ("Ticker,Shares,Market value\nA,1000,37300\nZ,120.5,6025", None),
+        ("Ticker,Shares,Price\nA,1000,37.3\nZ,120.5,50", None),
+        ("Ticker,Shares\nA,1000\nZ,120.5", 50),
+        ("Ticker,Market value\nA,37300\nZ,6025", 50),
+    ],
+)
+def test_the_sale_of_an_outside_holding_has_its_shares_and_price(text, price):
+    found = trades(from_file(text, {"A": 1}, matches={"Z": {"action": "sell", "price": price}}))
+    assert found.table.loc["Z", ["shares", "price", "amount"]].tolist() == pytest.approx([-120.5, 50, -6025])
+    assert ["Z", "Sell", "−120.5", "50.00", "−6,025"] in [row[:5] for row in trade_rows(found)]
+    assert "Orders in Z use the price that was given" in str(found.warnings)
+    assert "listed in money" not in str(found.warnings)
+
+
+def test_an_outside_holding_that_the_source_has_is_sold_at_its_last_price():
+    study = toward({"A": 1}, 41_200, holdings={"b": 1}, matches={"b": {"action": "sell"}})
+    table = trades(changed(study, {"data.assets": ["A", "C"]})).table
+    assert table.loc["b", ["shares", "price"]].tolist() == pytest.approx([-100, 412])
+
+
+@pytest.mark.parametrize("proxy", ["C", "Cash"])
+def test_part_of_a_holding_with_a_proxy_is_sold_in_whole_shares(proxy):
+    matches = {"Fund": {"action": "proxy", "asset": proxy}}
+    text = "Name,Shares,Value\nFund,100,70000\nCash,,30000"
+    found = trades(from_file(text, {proxy: 0.5, "A": 0.5}, matches=matches, cash=True, cost=0.001))
+    assert found.table.loc["Fund", ["shares", "price", "after"]].tolist() == pytest.approx([-29, 700, 49_700])
+    assert list(found.orders.index) == ["Fund", "A"]
+    assert found.cash_left == pytest.approx(found.table["after"]["Cash"])
+    assert found.cash_left >= 0
+
+
+def test_what_is_neither_held_nor_traded_has_no_row_in_a_list_and_keeps_its_row_in_json():
+    found = trades(toward({"A": 0.5, "C": 0.49, "D": 0.01}, 10_000, holdings={"A": 0.5, "Cash": 0.5}))
+    assert [row[:2] for row in trade_rows(found)[1:]] == [["C", "Buy"], ["A", "Hold"], ["Cash", ""]]
+    assert trades_sentence(found).endswith("no position is taken in D.")
+    assert [row["name"] for row in found.to_dict()["trades"]] == ["C", "A", "D", "Cash"]
+
+
+@pytest.mark.parametrize("locked", ["a", "A"])
+def test_typed_holdings_are_matched_as_those_of_a_file_are(locked):
+    held = {"a": 0.3, "B US Equity": 0.4, "c": 0.2, "cash": 0.1}
+    study = toward({}, holdings=held, locked=[locked], matches={"C": {"action": "sell"}})
+    found = trades(study | {"model": {"kind": "worst_case"}})
+    assert found.table["weight_held"][["A", "B", "c", "Cash"]].tolist() == pytest.approx([*held.values()])
+    assert found.table["amount"]["A"] >= 0
+    assert found.table["after"]["c"] == 0
+    assert "a as A, B US Equity as B and cash as Cash" in str(found.warnings)
+    floored = changed(study, {"model.weights": {"B": 1}})
+    assert "A" in refusal(floored, BallastError).message
+
+
+def test_outside_shares_take_the_last_price_that_the_source_has():
+    study = from_file("Symbol,Quantity\nA,1000\nD,100", {"A": 1}, matches={"D": {"action": "sell"}})
+    found = trades(changed(study, {"data.assets": ["A", "B"]}))
+    assert found.table.loc["D", ["shares", "price"]].tolist() == pytest.approx([-100, LAST["D"]])
+    assert found.value == pytest.approx(1000 * LAST["A"] + 100 * LAST["D"])
+    assert "given with the holdings" not in str(found.warnings)
+
+
+def test_a_sold_ticker_has_the_price_that_it_would_have_as_an_asset(yahoo):
+    held = {"HSBA.L": 0.3, "brk.b": 0.2, "TLT": 0.5}
+
+    def listed(tickers, **mandate):
+        data = {"tickers": tickers, "currency": "USD"}
+        return trades(study_of(data, {"holdings": held, **mandate}, kind="fixed_mix", weights={"TLT": 1}))
+
+    sold = listed(["TLT"], matches={name: {"action": "sell"} for name in ("HSBA.L", "brk.b")})
+    prices = listed(["TLT", "HSBA.L", "BRK-B"]).table["price"][["HSBA.L", "BRK-B"]].to_numpy()
+    assert sold.table["shares"][["HSBA.L", "brk.b"]].tolist() == pytest.approx([-300_000, -200_000] / prices)
+    assert "brk.b (Berkshire Hathaway Inc.)" in str(sold.warnings)
+
+
+def test_a_round_trip_is_told_and_can_be_netted():
+    study = toward({"A": 0.3, "B": 0.7}, holdings={"a": 0.6, "B": 0.4}, matches={"A": {"action": "sell"}})
+    notice = next(each for each in trades(study).notices if "both sells and buys a." in each.message)
+    netted = trades(changed(study, notice.fixes[0].changes))
+    assert netted.orders["amount"]["A"] == pytest.approx(-30_000, abs=LAST["B"])
+    assert "round trip" not in str(netted.warnings)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ...data.listings import respelling_one
 from ...data.load import load_market
 from ...errors import Fix, InputError, Notice
 from ...study import Study
@@ -33,7 +34,9 @@ def benchmark_returns(
     try:
         source = market if name in market.columns else load_market(study.data, name, is_ragged=True)
     except InputError as error:
-        raise InputError(error.message, _BENCHMARK, [without]) from None
+        raise InputError(
+            error.message, _BENCHMARK, [*respelling_one(name, market.series, _BENCHMARK), without]
+        ) from None
     assert source.returns is not None
     series = source.returns[name if name in source.returns else source.benchmark].dropna()
     if series.empty or series.index[0] > dates[0] or series.index[-1] < dates[-1] - pd.Timedelta(days=7):

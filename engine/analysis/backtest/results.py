@@ -1,4 +1,4 @@
-"""What a backtest returns. Every figure is out of sample, and after costs unless it says otherwise."""
+"""What a backtest returns. Figures are after costs, and out of sample, unless they say otherwise."""
 
 from dataclasses import asdict, dataclass
 from typing import Any
@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from ...errors import Noted, Notice
-from ..metrics import compounded
+from ..metrics import compounded, is_under_a_year, span_text
 from ..sharpe import SharpeDifference
+from .hindsight import OUT_OF_SAMPLE, PARTLY_WITH_HINDSIGHT, WITH_HINDSIGHT
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,19 @@ class Track:
     """What the promised risk is."""
     horizon_years: float | None = None
     fallbacks: tuple[Fallback, ...] = ()
+    has_hindsight: bool = False
+    """Its refits use figures that were typed today."""
+    is_relative: bool = False
+    """Its promises, unlike its wealth, are measured against the mandate's benchmark."""
+
+    @property
+    def basis(self) -> str:
+        return WITH_HINDSIGHT if self.has_hindsight else OUT_OF_SAMPLE
+
+    @property
+    def total_return(self) -> float:
+        """Over the whole backtest, and not annualised."""
+        return float(self.wealth.iloc[-1]) - 1
 
     @property
     def yearly_returns(self) -> pd.Series:
@@ -52,6 +66,7 @@ class Track:
             "promises": _plain(self.promises),
             "risk_label": self.risk_label,
             "horizon_years": self.horizon_years,
+            "is_relative": self.is_relative,
             "fallbacks": [{**asdict(each), "date": f"{each.date:%Y-%m-%d}"} for each in self.fallbacks],
         }
 
@@ -67,6 +82,22 @@ class Backtest(Noted):
     """The strategy against which tracking error is measured."""
     verdict: str
     notices: tuple[Notice, ...]
+    hindsight: str | None = None
+    """Why it is not out of sample, if it is not."""
+    withheld: Notice | None = None
+    """Why today's holdings are not among the strategies, although they were asked for."""
+
+    @property
+    def basis(self) -> str:
+        """How a caption begins that covers all the strategies."""
+        own = self.strategies[0]
+        return PARTLY_WITH_HINDSIGHT if self.hindsight and not own.has_hindsight else own.basis
+
+    @property
+    def short_span(self) -> str | None:
+        """As "3 months", if it is under a year. Annual figures are then extrapolations, and no headline."""
+        dates = self.strategies[0].wealth.index
+        return span_text(dates) if is_under_a_year(dates) else None
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -75,6 +106,7 @@ class Backtest(Noted):
             "periods_per_year": self.periods_per_year,
             "benchmark": self.benchmark,
             "verdict": self.verdict,
+            "hindsight": self.hindsight,
             "warnings": self.warnings,
         }
 

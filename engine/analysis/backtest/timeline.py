@@ -14,7 +14,7 @@ from ...walk_forward import WalkForward
 from ...wording import counted
 
 _PERIODS = {"monthly": "M", "quarterly": "Q", "yearly": "Y"}
-_FEWEST_RETURNS = 2
+FEWEST_RETURNS = 2
 _LEAST_COVER = 0.9
 """The share of its window for which an asset needs returns."""
 
@@ -37,8 +37,7 @@ class Timeline:
     @cached_property
     def closes(self) -> pd.DatetimeIndex:
         """One more than there are returns: close t comes just before return t."""
-        assert self.market.returns is not None
-        return pd.DatetimeIndex(self.market.returns.index.insert(0, self.market.opening_date), name="Date")
+        return self.market.closes.rename("Date")
 
     @cached_property
     def ends(self) -> Indices:
@@ -55,12 +54,12 @@ class Timeline:
     def needed(self) -> int:
         """The returns that an asset must have to join."""
         years, per_year = self.settings.window_years, self.market.periods_per_year
-        if years and round(years * per_year) < _FEWEST_RETURNS:
+        if years and round(years * per_year) < FEWEST_RETURNS:
             fix = Fix("Use all the history so far", {"backtest.window_years": None})
             raise InputError(
                 "The window is too short: it must hold two returns.", "backtest.window_years", [fix]
             )
-        return max(round((years or 1) * per_year), _FEWEST_RETURNS)
+        return max(round((years or 1) * per_year), FEWEST_RETURNS)
 
     @cached_property
     def trades(self) -> Indices:
@@ -109,7 +108,7 @@ class Timeline:
         eligible, count = self.eligible(row), len(self.market.assets)
         can_invest = self.caps[np.append(eligible, True)].sum() >= 1 - 1e-9
         has_assets = eligible[:count].sum() >= assets and eligible[count:].all()
-        return bool(row <= len(self.returns) - _FEWEST_RETURNS and has_assets and can_invest)
+        return bool(row <= len(self.returns) - FEWEST_RETURNS and has_assets and can_invest)
 
     def _first_trade(self) -> int:
         """Left open, the first whole period for which enough assets, and half of all, are ready."""
@@ -128,7 +127,7 @@ class Timeline:
         if asked is None:
             return first
         fix = Fix(f"Start on {self.closes[first + 1]:%Y-%m-%d}", {"backtest.start": None})
-        if asked > len(self.returns) - _FEWEST_RETURNS:
+        if asked > len(self.returns) - FEWEST_RETURNS:
             cause = f"leaves too few returns to test on: the data end on {self.closes[-1]:%Y-%m-%d}"
         elif self.eligible(asked).any():
             cause = "is too early: the assets with a full window by then cannot fill the mandate"

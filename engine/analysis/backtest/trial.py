@@ -12,22 +12,17 @@ from ...cache import cached, kept, key_of
 from ...data.market import CASH
 from ...data.quality.finding import in_brief
 from ...errors import BallastError, Fix, InputError, Notice
-from ...estimates.estimator import Estimator
-from ...mandate import Mandate, open_book
-from ...models.comparison.equal_weight import EqualWeight
-from ...models.comparison.fixed_mix import FixedMix
-from ...models.model import Model
-from ...models.multi_period import MultiPeriod
+from ...mandate import open_book
 from ...parallel import crew_size, together
 from ...study import Study, StudyLike, load_study
-from ...walk_forward import YEARS, WalkForward
-from ...wording import duration
 from ..case import Case
+from ..held import HeldNow, Withheld
 from ..metrics import measure, returns_of, trading_metrics
-from ..naming import HELD_NOW, NON_ROBUST, compared_name, distinct, own_name
+from ..naming import distinct
 from ..sharpe import compare_sharpe
 from . import cautions
 from .benchmark import benchmark_returns
+from .entrants import Entrant, check_stages, entrants_of, left_out, never_solved
 from .promises import COLUMNS, broken_promises, promises
 from .results import Backtest, Fallback, Track
 from .timeline import Timeline
@@ -36,15 +31,6 @@ from .walk import Ledger, Terms, Walk
 
 Progress = Callable[[int, int], None]
 """Told the refits done, and how many there are."""
-_HELD = "backtest.held_now"
-
-
-@dataclass(frozen=True)
-class Entrant:
-    name: str
-    model: Model
-    field: str
-    """Where the study states it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +43,9 @@ class Trial:
     benchmark: pd.Series | None
     """Its returns out of sample."""
     notices: tuple[Notice, ...]
+    outside: tuple[Notice, ...]
+    """Those of its notices that say which compared mixes break the mandate."""
+    withheld: Withheld | None
 
     @classmethod
     def open(cls, study: Study) -> "Trial":
@@ -72,28 +61,35 @@ class Trial:
         book = open_book(case.mandate, case.market.assets, case.market.benchmark, study.risk_free)
         timeline = Timeline(case.market, settings, book.upper)
         benchmark, about_benchmark = benchmark_returns(study, timeline, book.tracked)
-        entrants = _entrants(study, case.mandate)
+        entrants, held = entrants_of(case, timeline)
+        for entrant in entrants if settings.follow_plan else ():
+            check_stages(entrant, settings, case.market.periods_per_year)
+        outside = tuple(cautions.about_mixes(entrants, held, book))
         notices = (
-            *cautions.about_hindsight(terms),
+            *(held.notices if isinstance(held, HeldNow) else ()),
+            *cautions.about_own(entrants[0], terms.mandate),
             *in_brief(case.market.notices),
+            *case.holdings.notices,
             *about_benchmark,
             *cautions.about_assets(timeline),
-            *(
-                each
-                for entrant in entrants[1:]
-                for each in cautions.about_rules(entrant.name, entrant.model, book)
-            ),
+            *cautions.about_late_members(entrants, case.mandate),
+            *outside,
+            *cautions.about_rules(entrants, book),
         )
-        for entrant in entrants if settings.follow_plan else ():
-            _check_stages(entrant, settings, case.market.periods_per_year)
-        return cls(timeline, terms, entrants, benchmark, notices)
+        withheld = held if isinstance(held, Withheld) else None
+        return cls(timeline, terms, entrants, benchmark, notices, outside, withheld)
 
     @cached_property
     def key(self) -> str:
         """The same for any two trials with the same result."""
         benchmark = "" if self.benchmark is None else f"{self.benchmark.name} {self.benchmark.tolist()}"
-        entrants = (f"{each.name} {each.model.model_dump_json()}" for each in self.entrants)
-        return key_of("backtest", [*self._conditions, repr(self.terms.time_limit), benchmark, *entrants])
+        entrants = (part for each in self.entrants for part in (each.name, *each.identity))
+        return key_of("backtest", [*self._conditions, benchmark, *entrants])
+
+    @cached_property
+    def hindsight(self) -> Notice | None:
+        """Why it is not out of sample, if it is not."""
+        return cautions.about_hindsight(self.entrants)
 
     def finished(self) -> Backtest | None:
         """The result, if it has been kept."""
@@ -102,7 +98,9 @@ class Trial:
 
     def noted(self, found: Backtest) -> Backtest:
         """With what is said of the data, which is never kept, since it may tell the age of prices."""
-        return replace(found, notices=(*found.notices, *self.notices, *map(Notice, CAUTIONS)))
+        first = filter(None, (self.hindsight, self.withheld))
+        notices = (*first, *found.notices, *self.notices, *map(Notice, CAUTIONS))
+        return replace(found, withheld=self.withheld, notices=notices)
 
     def run(self, progress: Progress) -> Backtest:
         """Without the notes on the data."""
@@ -112,17 +110,17 @@ class Trial:
     def _conditions(self) -> list[str]:
         terms, settings = self.terms, self.timeline.settings
         schedule = settings.model_dump_json(include={"start", "window_years", "rebalance", "follow_plan"})
-        stated = (terms.mandate.model_dump_json(), terms.estimator.model_dump_json())
-        return [
-            self.timeline.market.fingerprint,
-            schedule,
-            *stated,
-            repr((terms.risk_free, terms.carries_holdings)),
-        ]
+        shared = (terms.risk_free, terms.carries_holdings, terms.time_limit)
+        return [schedule, terms.mandate.model_dump_json(), repr(shared)]
 
     def _computed(self, progress: Progress) -> Backtest:
-        ledgers = self._ledgers(progress)
-        tracks = [self._track(*pair) for pair in zip(self.entrants, ledgers, strict=True)]
+        outcomes = self._ledgers(progress)
+        entrants = [
+            each for each, own in zip(self.entrants, outcomes, strict=True) if isinstance(own, Ledger)
+        ]
+        ledgers = [each for each in outcomes if isinstance(each, Ledger)]
+        missing = [each for each in outcomes if isinstance(each, Notice)]
+        tracks = [self._track(*pair) for pair in zip(entrants, ledgers, strict=True)]
         notices = [
             notice
             for pair in zip(tracks, ledgers, strict=True)
@@ -142,10 +140,11 @@ class Trial:
             periods_per_year=per_year,
             benchmark=None if self.benchmark is None else tracks[-1].name,
             verdict=verdict(tracks, comparisons),
-            notices=(*notices, *cautions.about_estimates(ledgers)),
+            hindsight=self.hindsight.message if self.hindsight else None,
+            notices=(*missing, *notices, *cautions.about_estimates(entrants, ledgers)),
         )
 
-    def _ledgers(self, progress: Progress) -> list[Ledger]:
+    def _ledgers(self, progress: Progress) -> list[Ledger | Notice]:
         steps, total = count(1), len(self.timeline.trades) * len(self.entrants)
         shares = [partial(self._ledger, entrant) for entrant in self.entrants]
 
@@ -154,41 +153,40 @@ class Trial:
 
         return together(shares, on_refit) if crew_size() > 1 else [share(on_refit) for share in shares]
 
-    def _ledger(self, entrant: Entrant, on_refit: Callable[[], None]) -> Ledger:
-        """Kept for each strategy, so that adding one, or a cancelled run, repeats none."""
+    def _ledger(self, entrant: Entrant, on_refit: Callable[[], None]) -> Ledger | Notice:
+        """Or why it is left out. Each is kept, so that adding one, or a cancelled run, repeats none."""
         told = count()
 
         def step() -> None:
             next(told)
             on_refit()
 
-        terms, is_yardstick = self.terms, entrant.field != "model"
-        if entrant.field == _HELD:  # What the client has need not keep the mandate.
-            free = Mandate(min_weight=-10, cash=True, floors={CASH: -100}, cost=terms.mandate.cost)
-            terms = replace(terms, mandate=free, estimator=Estimator())
-        walk = Walk(self.timeline, terms, entrant.model, is_yardstick)
-        parts = [
-            *self._conditions,
-            repr((terms.time_limit, is_yardstick, entrant.field == _HELD)),
-            entrant.model.model_dump_json(),
-        ]
+        terms = replace(self.terms, estimator=entrant.estimator)
+        walk = Walk(entrant.timeline, terms, entrant.model, entrant.is_yardstick)
+        parts = [*self._conditions, *entrant.identity]
         try:
             ledger = cached("walk", parts, lambda: walk.run(step))
         except BallastError as error:
-            raise _about(entrant, error) from None
+            if notice := left_out(entrant, error):
+                return notice
+            raise never_solved(entrant, error) from None
         for _ in range(next(told), len(self.timeline.trades)):  # One that was kept has told of none.
             on_refit()
         return ledger
 
     def _track(self, entrant: Entrant, ledger: Ledger) -> Track:
-        timeline, refits = self.timeline, ledger.refits
+        timeline, refits = entrant.timeline, ledger.refits
         wealth = pd.Series(ledger.wealth, timeline.closes[timeline.trades[0] :], name="wealth")
-        weights = np.array([each.weights for each in refits])
-        assets, result = list(timeline.market.assets), next(each.result for each in refits if each.result)
+        weights, market = np.array([each.weights for each in refits]), timeline.market
+        result = next(each.result for each in refits if each.result)
+        # Only a yardstick can hold the benchmark series.
+        assets = list(market.columns if weights[:, len(market.assets) : -1].any() else market.assets)
         table = pd.DataFrame(
             weights[:, : len(assets)], timeline.closes[[each.row for each in refits]], assets
         )
-        if self.terms.mandate.cash or weights[:, -1].any():
+        # Programs find the column where the mandate counts a holding that is to be sold as cash.
+        starts_with_cash = entrant.is_held and self.terms.mandate.holdings.get(CASH)
+        if self.terms.mandate.cash or starts_with_cash or weights[:, -1].any():
             table[CASH if CASH not in assets else "Uninvested"] = weights[:, -1]
         promised = promises(timeline, entrant.model, refits, self.terms.risk_free)
         years = (len(wealth) - 1) / timeline.market.periods_per_year
@@ -201,6 +199,8 @@ class Trial:
             promises=promised,
             risk_label=result.objective_label,
             horizon_years=result.horizon_years,
+            has_hindsight=bool(entrant.typed),
+            is_relative=any(each.benchmark.any() for each in refits),
             fallbacks=tuple(
                 Fallback(timeline.closes[each.row], *each.fallback) for each in refits if each.fallback
             ),
@@ -240,54 +240,3 @@ def _carries(case: Case) -> bool:
         message = "A turnover limit needs each refit to start from the weights then held."
         raise InputError(message, field, [Fix("Carry the holdings", {field: None})])
     return bool(case.mandate.holdings or has_limit) if stated is None else stated
-
-
-def _entrants(study: Study, mandate: Mandate) -> tuple[Entrant, ...]:
-    model, settings = study.model, study.backtest
-    listed = [Entrant(own_name(model), model, "model")]
-    if model.non_robust() != model and (
-        settings.compare is None if settings.non_robust is None else settings.non_robust
-    ):
-        listed.append(Entrant(NON_ROBUST, model.non_robust(), "model"))
-    if mandate.holdings and (settings.compare is None if settings.held_now is None else settings.held_now):
-        listed.append(Entrant(HELD_NOW, FixedMix().anchored(mandate), _HELD))
-    usual = () if model == EqualWeight() else (EqualWeight(),)
-    for place, other in enumerate(usual if settings.compare is None else settings.compare):
-        listed.append(Entrant(compared_name(other, model), other, f"backtest.compare.{place}"))
-    names = distinct(each.name for each in listed)
-    return tuple(replace(each, name=name) for each, name in zip(listed, names, strict=True))
-
-
-def _check_stages(entrant: Entrant, settings: WalkForward, periods_per_year: int) -> None:
-    if not isinstance(entrant.model, MultiPeriod):
-        return
-    stage, period = entrant.model.stated_years(periods_per_year), YEARS.get(settings.rebalance)
-    if period and abs(stage / period - 1) < 0.01:
-        return
-    fixes = (
-        [Fix(f"Use stages of {duration(period)}", {f"{entrant.field}.stage_years": period})] if period else []
-    )
-    fixes = [
-        Fix(f"Trade {name}", {"backtest.rebalance": name})
-        for name, years in YEARS.items()
-        if abs(stage / years - 1) < 0.01
-    ] + fixes
-    trades = f"every {duration(period).removeprefix('1 ')}" if period else "only once"
-    message = (
-        f"To be followed, a plan needs one stage to each trade. {entrant.name} has stages of "
-        f"{duration(stage)}, and the backtest trades {trades}."
-    )
-    raise InputError(
-        message, "backtest.follow_plan", [*fixes, Fix("Refit at each trade", {"backtest.follow_plan": None})]
-    )
-
-
-def _about(entrant: Entrant, error: BallastError) -> BallastError:
-    error = error.moved_to(entrant.field)
-    leaving = (
-        [Fix(f"Leave out {entrant.name}", {entrant.field: False if entrant.field == _HELD else None})]
-        if entrant.field != "model"
-        else []
-    )
-    message = f"{entrant.name} could not be solved on any date. {error.message}"
-    return error.retold(message, error.field, [*error.fixes, *leaving])

@@ -3,8 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 from ...wording import percent, signed
+from ..metrics import is_under_a_year, span_text
 from ..naming import NON_ROBUST
 from ..sharpe import FEWEST_RETURNS, SharpeDifference
+from .hindsight import OUT_OF_SAMPLE, PARTLY_WITH_HINDSIGHT, WITH_HINDSIGHT
 from .results import Track
 
 CAUTIONS = (
@@ -19,13 +21,21 @@ def rival_of(tracks: Sequence[Track]) -> Track | None:
 
 def verdict(tracks: Sequence[Track], comparisons: Mapping[str, SharpeDifference]) -> str:
     own, rival = tracks[0], rival_of(tracks)
-    growth, fall = (percent(own.metrics[name] or 0) for name in ("cagr", "max_drawdown"))
-    if rival is None:
-        return f"Out of sample, {own.name} grew {growth} a year, with a deepest drawdown of {fall}."
-    theirs, their_fall = (percent(rival.metrics[name] or 0) for name in ("cagr", "max_drawdown"))
-    figures = (
-        f"grew {growth} a year against {theirs}, with a deepest drawdown of {fall} against {their_fall}."
+    fall = percent(own.metrics["max_drawdown"] or 0)
+    is_short = is_under_a_year(own.wealth.index)
+
+    def growth(track: Track) -> str:
+        return percent(track.total_return if is_short else track.metrics["cagr"] or 0)
+
+    grew = (
+        f"returned {growth(own)} in {span_text(own.wealth.index)}"
+        if is_short
+        else f"grew {growth(own)} a year"
     )
+    if rival is None:
+        return f"{own.basis}, {own.name} {grew}, with a deepest drawdown of {fall}."
+    their_fall = percent(rival.metrics["max_drawdown"] or 0)
+    figures = f"{grew} against {growth(rival)}, with a deepest drawdown of {fall} against {their_fall}."
     return f"{_judgement(own, rival, comparisons.get(rival.name))} It {figures}"
 
 
@@ -46,21 +56,29 @@ def _judgement(own: Track, rival: Track, test: SharpeDifference | None) -> str:
     is_doubt = rival.name == NON_ROBUST
     subject = "the robust portfolio" if is_doubt else own.name
     other = "the non-robust one" if is_doubt else rival.name
+    basis = (
+        WITH_HINDSIGHT
+        if own.has_hindsight
+        else PARTLY_WITH_HINDSIGHT
+        if rival.has_hindsight
+        else OUT_OF_SAMPLE
+    )
+
+    def opening(finding: str) -> str:
+        if not is_doubt:
+            return f"{basis}, "
+        return f"Robustness {finding}: " if basis == OUT_OF_SAMPLE else f"{basis}, robustness {finding}: "
+
     if len(own.wealth) <= FEWEST_RETURNS:
-        return f"There are too few returns out of sample to rank {subject} against {other}."
+        where = "out of sample" if basis == OUT_OF_SAMPLE else "in this backtest"
+        return f"There are too few returns {where} to rank {subject} against {other}."
     if test is None:
-        return (
-            f"Out of sample, {subject} cannot be ranked against {other} for its risk: one of them took none."
-        )
+        return f"{basis}, {subject} cannot be ranked against {other} for its risk: one of them took none."
     if abs(test.difference) < 0.005:
-        opening = "Robustness made no difference: " if is_doubt else "Out of sample, "
-        return f"{opening}{subject} earned the same for its risk as {other}."
-    is_better = test.difference > 0
-    if not is_doubt:
-        opening = "Out of sample, "
-    elif is_better:
-        opening = "Robustness helped: " if test.is_significant else "Robustness may have helped: "
+        return f"{opening('made no difference')}{subject} earned the same for its risk as {other}."
+    if test.difference > 0:
+        finding, amount = "helped" if test.is_significant else "may have helped", "more"
     else:
-        opening = "Robustness hurt: " if test.is_significant else "Robustness did not help: "
+        finding, amount = "hurt" if test.is_significant else "did not help", "less"
     luck = "by more than luck explains" if test.is_significant else "by a margin that luck can explain"
-    return f"{opening}{subject} earned {'more' if is_better else 'less'} for its risk than {other}, {luck}."
+    return f"{opening(finding)}{subject} earned {amount} for its risk than {other}, {luck}."

@@ -12,6 +12,7 @@ from ...errors import BallastError, InputError
 from ...estimates.estimator import Estimator
 from ...estimates.moments import Estimates
 from ...mandate import Book, Mandate, open_book
+from ...models.comparison.yardstick import is_mix, yardstick
 from ...models.model import Inputs, Model
 from ...models.plan import Plan, settled
 from ...models.result import Result
@@ -53,6 +54,8 @@ class Ledger:
     """Without the first purchase."""
     costs: float = 0.0
     """In units of the starting wealth."""
+    is_without_benchmark: bool = False
+    """A compared strategy that refuses the mandate's benchmark is let off it."""
 
 
 @dataclass(eq=False)
@@ -69,8 +72,10 @@ class _Course:
 
 class Walk:
     def __init__(self, timeline: Timeline, terms: Terms, model: Model, is_yardstick: bool = False) -> None:
-        """A yardstick is let off the rules that it cannot keep."""
-        self._timeline, self._terms, self._model = timeline, terms, model.anchored(terms.mandate)
+        """A yardstick is let off the rules that it cannot keep, and off all of them if it is a fixed mix."""
+        self._timeline, self._model = timeline, model.anchored(terms.mandate)
+        is_free = is_yardstick and is_mix(model)
+        self._terms = replace(terms, mandate=terms.mandate.without_rules()) if is_free else terms
         self._is_yardstick = is_yardstick
         self._values = np.append(np.zeros(timeline.returns.shape[1]), 1.0)
         self._ledger, self._has_bought = Ledger(), False
@@ -111,7 +116,7 @@ class Walk:
         eligible = self._timeline.eligible(row)
         try:
             model, inputs = self._problem(row, eligible)
-            result, shortfall = model.decide(inputs)
+            result, shortfall = self._decide(model, inputs)
         except BallastError as error:
             self._first_failure = self._first_failure or error
             self._ledger.refits.append(
@@ -124,13 +129,24 @@ class Walk:
             np.append(eligible, True),
         )
         weights[lines] = inputs.book.lines(result.weights)
-        benchmark[lines] = inputs.book.benchmark
+        benchmark[lines] = 0.0 if self._ledger.is_without_benchmark else inputs.book.benchmark
         if result.plan and result.plan.stages > 1 and self._timeline.settings.follow_plan:
             self._course = _Course(result.plan, eligible, [row], float(self._values.sum()))
         self._trade(weights)
         was_singular = inputs.estimates.shrinkage is not None and self._terms.estimator.covariance == "sample"
         fallback: tuple[Outcome, str] | None = ("nearest", shortfall) if shortfall else None
         self._ledger.refits.append(Refit(row, weights, benchmark, result, fallback, was_singular))
+
+    def _decide(self, model: Model, inputs: Inputs) -> tuple[Result, str | None]:
+        if self._is_yardstick and is_mix(model):
+            return yardstick(model, inputs), None
+        try:
+            return model.decide(inputs)
+        except InputError as error:
+            if not (self._is_yardstick and inputs.book.is_relative and error.field == "mandate.benchmark"):
+                raise
+        self._ledger.is_without_benchmark = True
+        return model.decide(replace(inputs, book=replace(inputs.book, benchmark=0 * inputs.book.benchmark)))
 
     def _follow(self, row: int) -> None:
         """The plan's next trade, at the prices that came true."""

@@ -30,6 +30,8 @@ class Course:
     """The share of paths on which some trade needs more cash than the mandate has."""
     turnover: float
     """Bought and sold a year, as a share of wealth, without today's trade."""
+    beyond_benchmark: Array | None = None
+    """Each path's final wealth less the benchmark's on that path, if the plan is judged against one."""
 
     @cached_property
     def drawdowns(self) -> Array:
@@ -96,7 +98,16 @@ def follow(result: Result, book: Book, returns: Array, stage_years: float, floor
         floor=floor,
         cash_shortfall=float(is_short.mean()),
         turnover=float(traded.mean()) / (stages * stage_years),
+        beyond_benchmark=wealth[-1] - benchmark_wealth(book, returns, stage_years)
+        if book.is_relative
+        else None,
     )
+
+
+def benchmark_wealth(book: Book, returns: Array, stage_years: float) -> Array:
+    """At the end of each path. It is rebalanced at each stage, at no cost."""
+    cash = book.benchmark[-1] * (1 + book.cash_rate * stage_years)
+    return np.asarray((returns @ book.benchmark[:-1] + cash).prod(axis=1))
 
 
 def _shares(values: Array) -> Array:

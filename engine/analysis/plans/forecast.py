@@ -2,26 +2,28 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import lcm
 
 from ...cache import cached, kept, key_of
 from ...errors import BallastError, Fix, InputError, Notice
+from ...mandate import Book
 from ...models.model import Bounds
 from ...models.multi_period import MultiPeriod
 from ...models.result import Result
 from ...scenarios.simulation import simulate as draw_returns
 from ...study import StudyLike, load_study
-from ...wording import counted, duration
+from ..basis import basis_of
 from ..case import Case
 from ..errand import Progress
-from ..naming import FIXED_MIX, NON_ROBUST, ROBUST, distinct
+from ..naming import FIXED_MIX, NON_ROBUST, ROBUST
+from .mix import Mix
 from .outlook import Outlook
+from .side_by_side import shared_steps, side_by_side
 from .track import Track
 from .trials import scores, trials
 from .variants import Variants
 
 MOST_DRAWS = 30_000_000
-_MOST_STEPS = 1000
+_DRIFT = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,24 +59,22 @@ class Forecast:
         return forecast
 
     @cached_property
+    def mix(self) -> Mix:
+        return Mix.of(self.case)
+
+    @cached_property
     def key(self) -> str:
-        settings = self.case.study.plan.model_dump_json(exclude={"model"})
-        return key_of(
-            "outlook",
-            [
-                *self.case.identity(self.model),
-                settings,
-                self.field,
-                repr((self.case.study.time_limit, self.has_frontier)),
-            ],
-        )
+        settings = self.case.study.plan.model_dump_json(exclude={"model", "replaced"})
+        parts = [settings, self.mix.key, self.field, repr(self.has_frontier)]
+        return key_of("outlook", [*self.case.identity(self.model), *parts])
 
     def finished(self) -> Outlook | None:
         found: Outlook | None = kept("outlook", [self.key])
         return found and self.noted(found)
 
     def noted(self, found: Outlook) -> Outlook:
-        return replace(found, notices=(*found.notices, *self.case.notices))
+        notices = (*self.mix.data_notices, *found.notices, *self.case.notices)
+        return replace(found, notices=notices, basis=basis_of(self.case.study, self.model))
 
     def run(self, progress: Progress) -> Outlook:
         """Without the notes on the data. `progress` gets the steps done, their total, and any bounds."""
@@ -84,22 +84,15 @@ class Forecast:
     def _horizon(self) -> float:
         return self.model.stages * self.model.years_in_stage(self.case.estimates)
 
-    @property
+    @cached_property
     def _steps(self) -> int:
-        """So that every plan's trades fall on one of them."""
-        return lcm(self.model.stages, *(each.stages for each in self.case.study.plan.others))
+        plan, market = self.case.study.plan, self.case.market
+        stages = [each.stages for each in (self.model, *plan.others)]
+        room = MOST_DRAWS // (plan.paths * len(market.columns))
+        return shared_steps(stages, self._horizon, market.periods_per_year, room)
 
     def _check_paths(self) -> None:
-        plan, periods = self.case.study.plan, self._horizon * self.case.estimates.periods_per_year
-        if self._steps > max(min(periods / 0.9, _MOST_STEPS), self.model.stages):
-            fixes = [Fix("Compare no more", {"plan.compare": None})]
-            raise InputError(
-                f"For these plans to share their paths, {duration(self._horizon)} would need "
-                f"{counted(self._steps, 'step')}, which is too fine. Give them numbers of stages that "
-                "divide one another.",
-                "plan.compare",
-                fixes,
-            )
+        plan = self.case.study.plan
         if (most := MOST_DRAWS // (self._steps * len(self.case.market.columns))) < plan.paths:
             fixes = [Fix(f"Use {most:,} paths", {"plan.paths": most})] if most >= 100 else []
             raise InputError(
@@ -119,7 +112,10 @@ class Forecast:
             floor = plan.floor if self.model.floor is None else self.model.floor
             track = Track(self.case, returns, years, floor, self.model.goal)
             own = track.solved(self.model, replace(inputs, on_bounds=watch))
-            found = (self._beside_others if plan.others else self._beside_rivals)(own, track, progress)
+            if plan.others:
+                found = side_by_side(self.model, own, track, progress)
+            else:
+                found = self._beside_rivals(own, track, progress)
         except BallastError as error:
             raise error.moved_to(self.field) from None
         first = [each.moved_to(self.field) for each in own.notices]
@@ -134,57 +130,32 @@ class Forecast:
         rival, variants = self.model.non_robust(), Variants(self.model, track, self.has_frontier)
         progress(1, total := 3 + len(variants))
         results = {"Plan": own} if rival == self.model else {ROBUST: own, NON_ROBUST: track.solved(rival)}
-        results[FIXED_MIX] = track.mix()
+        courses = {name: track.course(result) for name, result in results.items()}
+        courses[FIXED_MIX], about_mix = self.mix.followed(track)
+        if not self.mix.has_own_paths:
+            results[FIXED_MIX] = courses[FIXED_MIX].result
         variants.solve(lambda done: progress(2 + done, total))
         return Outlook(
-            courses={name: track.course(result) for name, result in results.items()} | track.benchmark(),
+            courses=courses | track.benchmark(),
             frontier=variants.points,
             stage_years=track.step_years,
             tables=scores(self.model, results, track) | trials(own.plan, results, variants.results, track),
-            notices=tuple(variants.notices),
+            notices=(
+                *_about_drift(results.get(NON_ROBUST), track.case.inputs.book),
+                *about_mix,
+                *variants.notices,
+            ),
         )
 
-    def _beside_others(self, own: Result, track: Track, progress: Progress) -> Outlook:
-        """One that cannot be solved is left out, and says why."""
-        others = self.case.study.plan.others
-        names = distinct(each.short_name for each in (self.model, *others))
-        results, failures, notices = {names[0]: own}, [], []
-        for place, (name, other) in enumerate(zip(names[1:], others, strict=True)):
-            progress(1 + place, len(names))
-            field = f"plan.compare.{place}"
-            try:
-                variant = other.model_copy(update={"stage_years": self._horizon / other.stages})
-                results[name] = self._within_mandate(track.solved(variant))
-            except BallastError as error:
-                failures.append(_about(f"{name} is left out. {error.message}", error.fixes, field))
-            else:
-                notices += [
-                    _about(f"{name}: {each.message}", each.fixes, field) for each in results[name].notices
-                ]
-        return Outlook(
-            courses={name: track.course(result) for name, result in results.items()},
-            stage_years=track.step_years,
-            is_comparison=True,
-            notices=(*failures, *notices),
-        )
 
-    def _within_mandate(self, result: Result) -> Result:
-        """A plan with cash that the others may not hold would pass for the safest."""
-        book = self.case.inputs.book
-        if book.lines(result.weights)[-1] > 0 and not book.investable[-1]:
-            raise InputError(
-                "It needs cash, which the mandate does not allow.",
-                None,
-                [Fix("Allow cash", {"mandate.cash": True})],
-            )
-        return result
-
-
-def _about(message: str, fixes: tuple[Fix, ...], field: str) -> Notice:
-    """A compared plan's stages follow from the horizon, so their length is no way out."""
-    return Notice(message, tuple(fix for fix in fixes if "model.stage_years" not in fix.changes)).moved_to(
-        field
-    )
+def _about_drift(rival: Result | None, book: Book) -> list[Notice]:
+    """A non-robust plan that only buys and holds may be let off the mandate after today."""
+    if rival is None or rival.plan is None:
+        return []
+    allowed = book.with_cash() if len(rival.weights) > book.investable.sum() else book
+    if all(allowed.breach(book.lines(row)) < _DRIFT for _, row in rival.plan.weights.iterrows()):
+        return []
+    return [Notice(f"“{NON_ROBUST}” keeps the mandate today only, so it has easier terms than your plan.")]
 
 
 def simulate(study: StudyLike) -> Outlook:

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ...errors import Noted, Notice
+from ..basis import IN_SAMPLE
 from .courses import Course
 
 
@@ -33,10 +34,23 @@ class Outlook(Noted):
     is_comparison: bool = False
     """Whether the rivals are other models, and not the non-robust plan and a fixed mix."""
     notices: tuple[Notice, ...]
+    basis: str = IN_SAMPLE
+    """What the model's own figures rest on."""
 
     @property
     def own(self) -> Course:
         return next(iter(self.courses.values()))
+
+    @property
+    def steps_in_stage(self) -> int:
+        """Of the study's own plan."""
+        plan = self.own.result.plan
+        return len(self.own.weights) // plan.stages if plan else 1
+
+    @property
+    def is_relative(self) -> bool:
+        """Whether the plan is judged against a benchmark. The courses' `metrics` are absolute even so."""
+        return self.own.beyond_benchmark is not None
 
     def to_dict(self) -> dict[str, Any]:
         """Plain JSON values, without the paths."""

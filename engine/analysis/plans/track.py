@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from ...arrays import Array
-from ...errors import BallastError
-from ...models.comparison.fixed_mix import FixedMix
+from ...mandate import Book
+from ...models.cash_reasons import explained
 from ...models.comparison.strategy import as_estimated
 from ...models.model import Inputs, Model
 from ...models.result import Result
+from ...scenarios.simulation import simulate
 from ..case import Case
 from ..naming import BENCHMARK
 from .courses import Course, follow
@@ -27,12 +26,16 @@ class Track:
     def solved(self, model: Model, inputs: Inputs | None = None) -> Result:
         """Kept by itself, so that other paths need no new solve."""
         given = inputs or self.case.inputs
-        return self.case.keep(
-            f"plan {given.book.costs.any()} {given.time_limit}", model, lambda: model.solve(given)
-        )
+        return self.case.keep(f"plan {given.book.costs.any()}", model, lambda: explained(model, given))
 
-    def course(self, result: Result) -> Course:
-        course = follow(result, self.case.inputs.book, self.returns, self.step_years, self.floor)
+    def drawn_for(self, case: Case) -> "Track":
+        """With paths of the same kind and length, for other series."""
+        plan, (paths, steps, _) = self.case.study.plan, self.returns.shape
+        returns, _notices = simulate(case.estimates, self.step_years, steps, paths, plan.shocks, plan.seed)
+        return replace(self, case=case, returns=returns)
+
+    def course(self, result: Result, book: Book | None = None) -> Course:
+        course = follow(result, book or self.case.inputs.book, self.returns, self.step_years, self.floor)
         return replace(course, goal=self.goal)
 
     def benchmark(self) -> dict[str, Course]:
@@ -46,25 +49,4 @@ class Track:
             costs=0 * inputs.book.costs,
             cost=0.0,
         )
-        course = follow(
-            as_estimated(book.benchmark, replace(inputs, book=book)),
-            book,
-            self.returns,
-            self.step_years,
-            self.floor,
-        )
-        return {BENCHMARK: replace(course, goal=self.goal)}
-
-    def mix(self) -> Result:
-        """A yardstick, so the mandate's bounds do not apply to it."""
-        inputs, stated = self.case.inputs, self.case.study.plan.mix
-        book = inputs.book.with_cash()
-        free = replace(
-            book, lower=np.where(book.investable, -np.inf, 0), upper=np.where(book.investable, np.inf, 0)
-        )
-        if not (stated or book.holdings.any()):
-            stated = dict.fromkeys(self.case.market.assets, 1 / len(self.case.market.assets))
-        try:
-            return FixedMix(weights=stated).solve(replace(inputs, book=free))
-        except BallastError as error:
-            raise error.moved_to("plan.mix", "model.weights") from None
+        return {BENCHMARK: self.course(as_estimated(book.benchmark, replace(inputs, book=book)), book)}

@@ -18,7 +18,7 @@ from ...models.scenario_tree.plan import TreePlan
 from ...scenarios.lognormal import lognormal
 from ...scenarios.simulation import trying_stream
 from ..naming import NON_ROBUST, ROBUST
-from .courses import follow
+from .courses import benchmark_wealth, follow
 from .track import Track
 
 _PERTURBED_TREES = 300
@@ -99,9 +99,7 @@ def _under(
     """Final wealth, beyond any benchmark's."""
     book, years = track.case.inputs.book, track.step_years
     returns = lognormal(np.maximum(1 + rival.mean * years, 0.01), rival.covariance * years, normals)
-    benchmark = (returns @ book.benchmark[:-1] + book.benchmark[-1] * (1 + book.cash_rate * years)).prod(
-        axis=1
-    )
+    benchmark = benchmark_wealth(book, returns, years)
     finals = {
         name: follow(each, book, returns, years, 0.0).wealth[:, -1] - benchmark
         for name, each in strategies.items()

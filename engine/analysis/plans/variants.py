@@ -7,6 +7,7 @@ from time import monotonic
 
 from ...errors import BallastError, Notice
 from ...models.multi_period import MultiPeriod
+from ...models.plan import invested_today
 from ...models.result import Result
 from ...wording import counted
 from ..naming import NON_ROBUST, ROBUST
@@ -15,6 +16,7 @@ from .track import Track
 
 _PATIENCE = 15.0
 """Seconds after which no more plans are started."""
+_UNWEIGHED = Notice("To save time, the frontier's plans pay their trading costs but do not weigh them.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,11 +29,13 @@ class _Variant:
 
 
 class Variants:
-    """Today's holdings play no part: weighing them can take a minute for each plan."""
+    """Each pays for today's trade as the study's own plan does, even where it has no time to weigh that."""
 
     def __init__(self, model: MultiPeriod, track: Track, is_wanted: bool) -> None:
         inputs, self._model, self._track = track.case.inputs, model, track
-        self._inputs = replace(inputs, book=replace(inputs.book, costs=0 * inputs.book.costs))
+        self._is_unweighed = model.is_slow_with_holdings and bool(inputs.book.costs.any())
+        costless = replace(inputs, book=replace(inputs.book, costs=0 * inputs.book.costs))
+        self._inputs = costless if self._is_unweighed else inputs
         self._all: list[_Variant] = []
         self._found: dict[_Variant, Result] = {}
         self._skipped = 0
@@ -56,7 +60,13 @@ class Variants:
                 self._skipped = len(self) - done
                 return
             with suppress(BallastError):
-                self._found[variant] = self._track.solved(variant.model, self._inputs)
+                self._found[variant] = self._solved(variant.model)
+
+    def _solved(self, model: MultiPeriod) -> Result:
+        result, book = self._track.solved(model, self._inputs), self._track.case.inputs.book
+        if not self._is_unweighed:
+            return result
+        return replace(result, trading_cost=1 - invested_today(book.lines(result.weights), book))
 
     @property
     def results(self) -> list[Result]:
@@ -69,10 +79,11 @@ class Variants:
 
     @property
     def notices(self) -> list[Notice]:
-        message = (
-            f"To save time, the frontier leaves out {self._skipped} of its {counted(len(self), 'plan')}."
-        )
-        return [Notice(message)] * bool(self._skipped)
+        notices = [_UNWEIGHED] if self._is_unweighed and self._found else []
+        if self._skipped:
+            count = f"{self._skipped} of its {counted(len(self), 'plan')}"
+            notices.append(Notice(f"To save time, the frontier leaves out {count}."))
+        return notices
 
     def _point(self, variant: _Variant) -> Point:
         usual, own = self._model.model_dump(mode="json"), variant.model.model_dump(mode="json")

@@ -1,21 +1,14 @@
-"""Today's weights, bought at the start of a bad stretch of history and held."""
+"""A bad stretch of history, and what today's weights would have lost in it."""
 
-from dataclasses import dataclass
-from datetime import date
-from functools import cached_property
-from typing import Any, Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ...arrays import Array
-from ...data.load import load_market
-from ...data.market import Market
-from ...data.quality.finding import Finding, in_brief
-from ...errors import BallastError, Fix, Notice
 from ...wording import listing
 from ..wealth import drawdown
-from .subjects import Subjects
 
 NAMED = {
     "Dot-com bust, 2000–02": ("2000-03-24", "2002-10-09"),
@@ -25,9 +18,28 @@ NAMED = {
     "Rate rises, 2022": ("2022-01-03", "2022-10-12"),
 }
 """From the S&P 500's highest close to its lowest."""
-_SPANS = {"week": 52, "month": 12, "quarter": 4, "year": 1}
+_COARSE = {
+    "weekly": "weekly prices",
+    "monthly": "month-end prices",
+    "quarterly": "quarter-end prices",
+    "yearly": "year-end prices",
+}
 YOUR_PERIOD = "Your period"
 Overlap = Literal["inside", "partly", "outside"]
+
+
+class Replayed(NamedTuple):
+    """The prices and the closes on which one portfolio goes through a crisis, and its deepest fall there."""
+
+    frequency: str
+    start: pd.Timestamp
+    end: pd.Timestamp
+    drawdown: float
+
+    @property
+    def coarse_prices(self) -> str:
+        """To stand beside its figures, as "month-end prices". Empty if they are daily."""
+        return _COARSE.get(self.frequency, "")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +56,34 @@ class Crisis:
     """Each line's part of the loss."""
     recovery_days: pd.Series
     """From the end until wealth is back where it began. Infinite if the data end first."""
+    frequency: str = "daily"
+    """Of the prices that the study's own portfolio is replayed on."""
+    has_hindsight: bool = False
+    """The weights rest on figures typed today, so even a crisis outside the window is not out of sample."""
+    apart: Mapping[str, Replayed] = field(default_factory=dict)
+    """The portfolios whose finest prices have another frequency."""
+    too_coarse: tuple[str, ...] = ()
+    """Those that are blank only because their prices are too far apart for so short a period."""
+    worst_for: str | None = None
+    """The portfolio that it is listed for, unless that is the study's own."""
+
+    def replayed(self, name: str) -> Replayed:
+        if name in self.apart:
+            return self.apart[name]
+        return Replayed(self.frequency, self.start, self.end, drawdown(self.wealth[name]).max())
+
+    @property
+    def coarse(self) -> dict[str, str]:
+        """The prices of each portfolio that has a figure, unless they are daily."""
+        prices = {str(name): self.replayed(str(name)).coarse_prices for name in self.loss.dropna().index}
+        return {name: each for name, each in prices.items() if each}
+
+    @property
+    def coarse_prices(self) -> str:
+        """To stand beside all its figures: "month-end prices", "weekly prices for Held now", or nothing."""
+        coarse = self.coarse
+        kinds = listing(dict.fromkeys(coarse.values()))
+        return f"{kinds} for {listing(coarse)}" if 0 < len(coarse) < self.loss.count() else kinds
 
     @property
     def loss(self) -> pd.Series:
@@ -51,154 +91,63 @@ class Crisis:
 
     @property
     def drawdown(self) -> pd.Series:
-        return pd.Series({name: drawdown(path).max() for name, path in self.wealth.items()})
+        return pd.Series({name: self.replayed(name).drawdown for name in self.wealth.columns})
+
+    def with_portfolio(self, name: str, other: "Crisis") -> "Crisis":
+        """With that portfolio's figures from `other`, which is the same period on other prices."""
+        own = other.wealth[name]
+        path = own.reindex(self.wealth.index, method="ffill").fillna(1.0)
+        path.iloc[[0, -1]] = own.iloc[[0, -1]].to_numpy()
+        wealth, parts, days = self.wealth.copy(), self.parts.copy(), self.recovery_days.copy()
+        wealth[name], parts[name], days[name] = path, other.parts[name], other.recovery_days[name]
+        apart = {**self.apart, name: other.replayed(name)}
+        return replace(self, wealth=wealth, parts=parts, recovery_days=days, apart=apart)
 
     def to_dict(self) -> dict[str, Any]:
-        portfolios = {
-            name: {
-                "loss": loss,
-                "drawdown": self.drawdown[str(name)],
-                "recovery_days": days if np.isfinite(days := self.recovery_days[str(name)]) else None,
-                "parts": self.parts[str(name)].to_dict(),
-            }
-            for name, loss in self.loss.dropna().items()
-        }
+        portfolios = {name: self._figures(str(name)) for name in self.loss.dropna().index}
         dates = {"start": f"{self.start:%Y-%m-%d}", "end": f"{self.end:%Y-%m-%d}"}
-        return {"name": self.name, **dates, "overlap": self.overlap, "portfolios": portfolios}
+        basis = {"overlap": self.overlap, "frequency": self.frequency}
+        return {"name": self.name, **dates, **basis, "portfolios": portfolios}
+
+    def _figures(self, name: str) -> dict[str, Any]:
+        own, days = self.replayed(name), self.recovery_days[name]
+        return {
+            "loss": float(self.loss[name]),
+            "drawdown": own.drawdown,
+            "recovery_days": days if np.isfinite(days) else None,
+            "parts": self.parts[name].to_dict(),
+            "frequency": own.frequency,
+            "start": f"{own.start:%Y-%m-%d}",
+            "end": f"{own.end:%Y-%m-%d}",
+        }
 
 
-class History:
-    """All the dates that the data have, whichever the study estimates on."""
+def coarse_sentence(crises: Sequence[Crisis]) -> str:
+    """Why some figures may be too mild. Empty if all are on daily prices."""
+    coarse = [found for each in crises if (found := each.coarse)]
+    if not coarse:
+        return ""
+    names = dict.fromkeys(name for each in coarse for name in each)
+    prices = listing(dict.fromkeys(kind for each in coarse for kind in each.values()))
+    is_always = all(name in each.coarse for each in crises for name in names if pd.notna(each.loss[name]))
+    subject = "Crises are" if is_always else "Some crises are"
+    whom = "" if len(names) == len(crises[0].loss) else f" for {listing(names)}"
+    return (
+        f"{subject} replayed on {prices}{whom}, the finest that the data have for what is held. The nearest "
+        "such prices are taken, and a fall between two of them is not seen, so the true loss may be much "
+        "larger."
+    )
 
-    def __init__(self, subjects: Subjects) -> None:
-        self._subjects, self.notices = subjects, list[Notice]()
-        market, book = self._whole(), subjects.case.inputs.book
-        assert market.returns is not None
-        self._per_year, self._closes = (
-            market.periods_per_year,
-            pd.DatetimeIndex(market.returns.index.insert(0, market.opening_date)),
-        )
-        self._returns = np.column_stack(
-            [market.returns, np.full(len(market.returns), book.cash_rate / self._per_year)]
-        )
-        self._weights = subjects.table.to_numpy()
 
-    def crises(self, start: date | None, end: date | None) -> list[Crisis]:
-        """The user's own period, the named ones that the data cover, and the worst stretches."""
-        named = {name: self._between(name, *map(pd.Timestamp, dates)) for name, dates in NAMED.items()}
-        if missing := [name for name, each in named.items() if each is None]:
-            self.notices.append(Notice(f"For these holdings, the data do not cover: {'; '.join(missing)}."))
-        found = [*self._own(start, end), *named.values(), *(self._worst(*each) for each in _SPANS.items())]
-        crises = [each for each in found if each]
-        if partial := sorted({str(name) for each in crises for name in each.loss.index[each.loss.isna()]}):
-            self.notices.append(
-                Notice(f"A blank for {listing(partial)} means that it holds an asset with no prices then.")
-            )
-        return crises
-
-    def _whole(self) -> Market:
-        case = self._subjects.case
-        source, series = case.study.data, case.study.mandate.benchmark_series
-        try:
-            market = load_market(
-                source.model_copy(update={"start": None, "end": None}), series, is_ragged=True
-            )
-        except BallastError as error:
-            self.notices.append(Notice(f"Only the study's own dates are used. Outside them: {error.message}"))
-            return case.market
-        if (
-            market.columns != load_market(source, series).columns
-            or market.periods_per_year != case.market.periods_per_year
-        ):
-            return case.market
-        told = {each.message for each in case.market.notices}
-        unheld = set(self._subjects.table.index[~self._subjects.table.any(axis=1)])
-        found = [each for each in market.notices if isinstance(each, Finding) and each.message not in told]
-        self.notices += in_brief([each for each in found if not (each.assets and {*each.assets} <= unheld)])
-        return market
-
-    def _own(self, start: date | None, end: date | None) -> list[Crisis | None]:
-        if start is None and end is None:
-            return []
-        first, last = self._closes[0], self._closes[-1]
-        found = self._between(
-            YOUR_PERIOD, max(pd.Timestamp(start or first), first), min(pd.Timestamp(end or last), last)
-        )
-        if found is None:
-            covered = self._closes[(np.flatnonzero(self._has_prices[:, 0])[[0, -1]] + [0, 1]).tolist()]
-            message = (
-                "Your period is left out: it must take in two different closes of the data, from "
-                f"{covered[0]:%Y-%m-%d} to "
-                f"{covered[1]:%Y-%m-%d}, when all that the portfolio holds has prices."
-            )
-            self.notices.insert(
-                0, Notice(message, (Fix("Clear the dates", {"stress.start": None, "stress.end": None}),))
-            )
-        return [found]
-
-    @cached_property
-    def _has_prices(self) -> Array:
-        """By period and portfolio."""
-        return np.asarray(np.isnan(self._returns).astype(float) @ (self._weights != 0) == 0)
-
-    def _between(self, name: str, start: pd.Timestamp, end: pd.Timestamp) -> Crisis | None:
-        """From the close nearest to each date."""
-        first, last = (int(np.abs((self._closes - each).to_numpy()).argmin()) for each in (start, end))
-        reach = pd.Timedelta(days=max(0.55 * 365 / self._per_year, 5))
-        is_near = abs(self._closes[first] - start) <= reach and abs(self._closes[last] - end) <= reach
-        return (
-            self._crisis(name, first, last)
-            if is_near and first < last and self._has_prices[first:last, 0].all()
-            else None
-        )
-
-    def _worst(self, unit: str, per_year: int) -> Crisis | None:
-        """For the study's own portfolio."""
-        length, held = round(self._per_year / per_year), self._weights[:, 0] != 0
-        if not 1 <= length <= len(self._returns) or self._per_year < per_year:
-            return None
-        logs = np.log(np.maximum(1 + np.nan_to_num(self._returns[:, held]), 1e-300))
-        sums, gaps = (
-            np.cumsum(np.pad(logs, ((1, 0), (0, 0))), axis=0),
-            np.cumsum(np.append(0, 1 - self._has_prices[:, 0])),
-        )
-        ends = np.where(
-            gaps[length:] == gaps[:-length],
-            np.exp(sums[length:] - sums[:-length]) @ self._weights[held, 0],
-            np.inf,
-        )
-        first = int(ends.argmin())
-        return self._crisis(f"Your worst {unit}", first, first + length) if ends[first] < 1 else None
-
-    def _crisis(self, name: str, first: int, last: int) -> Crisis:
-        names, length = self._subjects.table.columns, last - first
-        growth = np.cumprod(
-            np.pad(1 + np.nan_to_num(self._returns[first:]), ((1, 0), (0, 0)), constant_values=1), axis=0
-        )
-        known = np.where(self._has_prices[first:last].all(axis=0), 1.0, np.nan)
-        wealth = (1 + (growth - 1) @ self._weights) * known
-        is_back, days = (
-            wealth[length:] >= 1 - 1e-12,
-            (self._closes[last:] - self._closes[last]).days.to_numpy(),
-        )
-        parts = pd.DataFrame(
-            (1 - growth[length])[:, None] * self._weights * known + 0.0, self._subjects.table.index, names
-        )
-        return Crisis(
-            name,
-            self._closes[first],
-            self._closes[last],
-            self._overlap(self._closes[first], self._closes[last]),
-            pd.DataFrame(wealth[: length + 1], self._closes[first : last + 1], names),
-            parts.iloc[np.flatnonzero(self._weights.any(axis=1))],
-            pd.Series(np.where(is_back.any(axis=0), days[is_back.argmax(axis=0)], np.inf) * known, names),
-        )
-
-    def _overlap(self, start: pd.Timestamp, end: pd.Timestamp) -> Overlap:
-        market = self._subjects.case.market
-        assert market.returns is not None
-        assert market.opening_date is not None
-        opening, closing = market.opening_date, market.returns.index[-1]
-        if end <= opening or start >= closing:
-            return "outside"
-        return "inside" if opening <= start and end <= closing else "partly"
+def blank_sentence(crises: Sequence[Crisis], sign: str = "blank") -> str:
+    """Why some figures are missing. Empty if none is."""
+    blanks = [
+        (str(name), name in each.too_coarse) for each in crises for name in each.loss.index[each.loss.isna()]
+    ]
+    reasons = {
+        False: "it holds an asset with no prices then",
+        True: "its prices are too far apart for so short a period",
+    }
+    found = [text for key, text in reasons.items() if any(is_coarse == key for _, is_coarse in blanks)]
+    names = listing(sorted({name for name, _ in blanks}))
+    return f"A {sign} for {names} means that {', or that '.join(found)}." if blanks else ""

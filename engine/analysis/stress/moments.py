@@ -1,5 +1,7 @@
 """Estimates that are wrong: correlations that rise, volatilities that grow, and errors in each moment."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -39,19 +41,25 @@ def scaled_volatilities(subjects: Subjects) -> pd.DataFrame:
 class WrongMoments:
     """Lotfi and Zenios's §4.1: one moment of every asset is off by a uniform error at a time."""
 
-    def __init__(self, subjects: Subjects, random: np.random.Generator) -> None:
+    def __init__(self, subjects: Subjects, random: np.random.Generator, years: float | None = None) -> None:
+        """`years` is the span to measure risk over, where other portfolios have settled it."""
         self._subjects, self._random, estimates = subjects, random, subjects.case.estimates
         self._held = held = np.flatnonzero(
             subjects.table.to_numpy()[:-1].any(axis=1) | (np.arange(len(estimates.names)) == 0)
         )
         history, periods = estimates.history, max(round(estimates.periods_per_year / 12), 1)
-        periods = periods if history is None or len(history) >= _FEWEST_MONTHS * periods else 1
-        self.years = 1 / 12 if periods > 1 else 1 / estimates.periods_per_year
+        has_months = history is None or len(history) >= _FEWEST_MONTHS * periods
+        periods = periods if has_months else 1
+        self.years = years or (1 / 12 if periods > 1 else 1 / estimates.periods_per_year)
         """Over which the risk is measured: a month, if there are enough."""
         skewness, kurtosis = np.zeros(len(held)), np.full(len(held), 3.0)
         if history is not None:
             blocks = (1 + history[len(history) % periods :, held]).reshape(-1, periods, len(held))
             skewness, kurtosis = shape_of(blocks.prod(axis=1))
+            # Too short a history gives the shape of one period. That of a sum of several is nearer normal.
+            summed = max(round(self.years * estimates.periods_per_year / periods), 1)
+            if summed > 1:
+                skewness, kurtosis = skewness / summed**0.5, 3 + (kurtosis - 3) / summed
         self._true = (
             estimates.mean[held] * self.years,
             estimates.volatility[held] ** 2 * self.years,
@@ -89,9 +97,16 @@ class WrongMoments:
         }
 
 
+def wrong_moments(subjects: Subjects, error: float, seed: Sequence[int]) -> tuple[pd.DataFrame, float]:
+    """The table of `WrongMoments` for every market, and the years over which its risk is measured."""
+    first = WrongMoments(subjects.by_market[0], np.random.default_rng(seed))
+    rest = [WrongMoments(each, np.random.default_rng(seed), first.years) for each in subjects.by_market[1:]]
+    return pd.concat([each.table(error) for each in (first, *rest)], ignore_index=True), first.years
+
+
 def on_other_trees(subjects: Subjects, random: np.random.Generator) -> pd.DataFrame | None:
     """For a tree model, each portfolio's expected disutility. One with no plan keeps its weights."""
-    plan = subjects.results[subjects.own].plan
+    plan = subjects.results[subjects.own].plan if subjects.results else None
     if not isinstance(plan, TreePlan) or plan.game.doubt.is_none:
         return None
     plans = {

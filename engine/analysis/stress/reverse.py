@@ -9,6 +9,7 @@ from scipy.optimize import brentq
 
 from ...ambiguity.ellipsoid import Ellipsoid
 from ...arrays import deviation
+from ...models.model import Inputs
 from ...models.worst_case.model import WorstCase
 from ...wording import duration, listing, percent, points, stated_percent
 from ..naming import BENCHMARK
@@ -30,6 +31,8 @@ class Reverse:
     """By δ."""
     scenarios: dict[str, str]
     """What happens to the study's own portfolio at each of its two δ, in words."""
+    is_relative: bool = False
+    """Whether the loss and the target are measured against the benchmark."""
 
     def to_dict(self) -> dict[str, Any]:
         deltas = {
@@ -40,26 +43,32 @@ class Reverse:
             "loss": self.loss,
             "measure": self.measure,
             "target": self.target,
+            "is_relative": self.is_relative,
             "deltas": deltas,
             "scenarios": self.scenarios,
         }
 
 
+def _sized(group: Subjects) -> dict[str, Inputs]:
+    """Each portfolio's inputs, with estimates that put δ on the study's own scale."""
+    estimates, doubt = group.case.estimates, group.doubt
+    sized = doubt.sized(estimates).estimates if isinstance(doubt, Ellipsoid) else estimates
+    return {name: replace(group.inputs_of(name), estimates=sized) for name in group.weights}
+
+
 class Reversal:
     def __init__(self, subjects: Subjects, loss: float | None) -> None:
-        model, self._inputs = subjects.case.study.model, subjects.case.inputs
+        model, self._book = subjects.case.study.model, subjects.case.inputs.book
         self._model = model if isinstance(model, WorstCase) and model.risk.is_loss else YARDSTICK
         self._on = subjects.doubt.on if isinstance(subjects.doubt, Ellipsoid) else "joint"
-        if isinstance(subjects.doubt, Ellipsoid):  # So that δ is on the study's own scale.
-            self._inputs = replace(
-                self._inputs, estimates=subjects.doubt.sized(self._inputs.estimates).estimates
-            )
+        self._inputs = {name: each for group in subjects.by_market for name, each in _sized(group).items()}
         self._weights = {name: each for name, each in subjects.weights.items() if name != BENCHMARK}
         self._loss = loss or (_USUAL_LOSS if self._model.max_risk is None else self._model.max_risk)
-        book, stated = self._inputs.book, getattr(model, "min_return", None)
+        book, stated = self._book, getattr(model, "min_return", None)
         self._target = book.cash_rate * (not book.is_relative) if stated is None else stated
         usual = "fails to beat the benchmark" if book.is_relative else "earns no more than cash"
-        self._missing = usual if stated is None else f"misses its target of {stated_percent(stated)}"
+        beyond = " over the benchmark" if book.is_relative else ""
+        self._missing = usual if stated is None else f"misses its target of {stated_percent(stated)}{beyond}"
 
     def reverse(self) -> Reverse:
         deltas = pd.DataFrame(
@@ -74,23 +83,24 @@ class Reversal:
         return Reverse(
             self._loss,
             f"{self._model.risk.name} over {duration(self._model.horizon_years)}{tails}"
-            + " against the benchmark" * self._inputs.book.is_relative,
+            + (" against the benchmark" if self._book.is_relative else ""),
             self._target,
             deltas,
             pd.DataFrame({name: [self._risk(name, each) for each in grid] for name in self._weights}, grid),
             {key: self._scenario(own, key, float(deltas[own][key])) for key in ("target", "loss")},
+            self._book.is_relative,
         )
 
     def _at(self, delta: float) -> WorstCase:
         return self._model.model_copy(update={"ambiguity": Ellipsoid(delta=float(delta), on=self._on)})
 
     def _risk(self, name: str, delta: float) -> float:
-        return self._at(delta).game(self._inputs).score(self._weights[name]).risk
+        return self._at(delta).game(self._inputs[name]).score(self._weights[name]).risk
 
     def _to_miss(self, name: str) -> float:
         """The worst mean falls in a straight line."""
         trusted, doubted = (
-            self._at(each).game(self._inputs).score(self._weights[name]).worst_return for each in (0, 1)
+            self._at(each).game(self._inputs[name]).score(self._weights[name]).worst_return for each in (0, 1)
         )
         if trusted < self._target - 1e-7:
             return 0.0
@@ -104,12 +114,15 @@ class Reversal:
         return float(brentq(lambda delta: self._risk(name, delta) - self._loss, 0, _FARTHEST, xtol=1e-9))
 
     def _scenario(self, name: str, key: str, delta: float) -> str:
-        failure = self._missing if key == "target" else f"risks more than {stated_percent(self._loss)}"
+        against = " against the benchmark" if self._book.is_relative else ""
+        failure = (
+            self._missing if key == "target" else f"risks more than {stated_percent(self._loss)}{against}"
+        )
         if delta == 0:
             return f"It {failure} if the estimates are wrong at all, or even if they are right."
         if not np.isfinite(delta):
             return f"There is no δ at which it {failure}."
-        game, estimates = self._at(delta).game(self._inputs), self._inputs.estimates
+        game, estimates = self._at(delta).game(self._inputs[name]), self._inputs[name].estimates
         exposure = game.exposure(self._weights[name])
         falls = estimates.mean - (game.region.means if key == "target" else game.region.risk_means).worst(
             exposure
@@ -120,8 +133,11 @@ class Reversal:
             for each in most
         )
         wilder = game.region.covariances.deviation(exposure) / deviation(estimates.covariance, exposure) - 1
-        also = f", and is {percent(wilder)} more volatile" * (key == "loss" and wilder >= 5e-4)
+        wider = (
+            f"has {percent(wilder)} more tracking error" if against else f"is {percent(wilder)} more volatile"
+        )
+        also = f", and {wider}" if key == "loss" and wilder >= 5e-4 else ""
         return (
             f"At δ = {delta:.2f} it {failure}: it earns {points(float(falls @ exposure))} a year less than "
-            f"estimated{also}. {assets}."
+            f"estimated{against}{also}. {assets}."
         )

@@ -1,6 +1,7 @@
 """Sudden moves of a few series, passed on to the others as their covariance expects."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,17 +9,20 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Array, units
+from ...data.listings import corrections
 from ...data.load import load_market
 from ...errors import Fix, InputError, suggest
 from ...limits import check_limit
 from ...wording import listing, stated_percent
 from ..case import Case
+from .proxies import Proxied
 from .subjects import Subjects
 
 FIELD = "stress.shocks"
 _USUAL_MOVE = -0.2
 _FEWEST_RETURNS = 12
 _MOST_OUTSIDE = 50
+_CLEAR = Fix("Clear the shocks", {FIELD: None})
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +31,16 @@ class Shock:
 
     stated: dict[str, float]
     moves: pd.DataFrame
-    """By series. The worst covariance is that of the study's own portfolio."""
+    """By series. The worst covariance is that of the study's own portfolio, or of the one that holds it."""
     losses: pd.DataFrame
     """A column for each portfolio, each against its own worst covariance."""
+    direct_losses: pd.Series
+    """By portfolio, if the stated series alone move."""
+
+    @property
+    def spreads(self) -> bool:
+        """Whether the moves of the other assets change any portfolio's loss."""
+        return bool(((self.losses - self.direct_losses).abs() > 1e-9).any(axis=None))
 
     @property
     def name(self) -> str:
@@ -38,20 +49,46 @@ class Shock:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        return {"stated": self.stated, "moves": self.moves.to_dict(), "losses": self.losses.to_dict("index")}
+        return {
+            "stated": self.stated,
+            "moves": self.moves.to_dict(),
+            "losses": self.losses.to_dict("index"),
+            "direct_losses": self.direct_losses.to_dict(),
+        }
 
 
 def check_shocks(case: Case) -> None:
     """Each series that is not among the assets is loaded by itself, perhaps from Yahoo."""
-    outside = case.study.stress.shocks.keys() - set(case.market.columns)
+    outside = _stated(case).keys() - set(case.market.columns)
     check_limit("The list of sudden moves", len(outside), "series outside the assets", _MOST_OUTSIDE, FIELD)
 
 
-def shock(subjects: Subjects, stated: Mapping[str, float]) -> Shock:
-    """With none stated, the largest holding falls by a fifth."""
+def _stated(case: Case) -> dict[str, float]:
+    """Spelt as the data have them."""
+    given = case.study.stress.shocks
+    names = corrections(given, (*case.market.series, *case.market.columns))
+    return {names.get(name, name): move for name, move in given.items()}
+
+
+def shock(subjects: Subjects, case: Case) -> Shock:
+    """With none stated, the largest holding falls by a fifth. `case` is the study's own."""
+    largest = subjects.case.estimates.names[int(subjects.weights[subjects.own][:-1].argmax())]
+    stated = _stated(case) or {largest: _USUAL_MOVE}
+    proxied = Proxied(case, subjects, list(stated))
+    first, *rest = (_struck(each, stated, proxied) for each in subjects.by_market)
+    names, added = list(subjects.weights), [each.moves.drop(first.moves.index) for each in rest]
+    return Shock(
+        first.stated,
+        pd.concat([first.moves, *added]),
+        pd.concat([each.losses for each in (first, *rest)], axis=1)[names],
+        pd.concat([each.direct_losses for each in (first, *rest)])[names],
+    )
+
+
+def _struck(subjects: Subjects, stated: dict[str, float], proxied: Proxied) -> Shock:
+    """For portfolios that have one market."""
     case, names = subjects.case, subjects.case.estimates.names
-    stated = dict(stated) or {names[int(subjects.weights[subjects.own][:-1].argmax())]: _USUAL_MOVE}
-    slopes, rest = _on_columns(case, list(stated))
+    slopes, rest = _on_columns(case, [proxied.stand_ins.get(name, name) for name in stated])
     sizes = np.array(list(stated.values()))
 
     def passed(covariance: Array) -> Array:
@@ -70,19 +107,25 @@ def shock(subjects: Subjects, stated: Mapping[str, float]) -> Shock:
     estimated = passed(case.estimates.covariance)
     falling = -sizes @ slopes / max(np.abs(sizes).sum(), 1e-12)
 
+    exposures = {name: each[:-1] - proxied.on_proxies(name, names) for name, each in subjects.weights.items()}
+
     def worst_for(name: str) -> Array:
         """Of the estimate, and the worst covariances for the portfolio alone and with the shock."""
-        exposure = subjects.weights[name][:-1]
-        tried = subjects.adversaries[name][1], subjects.worst_covariance(exposure + falling)
-        return min((estimated, *map(passed, tried)), key=lambda moves: float(exposure @ moves))
+        tried = (
+            subjects.adversaries[name][1],
+            subjects.worst_covariance(subjects.weights[name][:-1] + falling),
+        )
+        return min((estimated, *map(passed, tried)), key=lambda moves: float(exposures[name] @ moves))
+
+    def loss(name: str, moves: Array) -> float:
+        return float(0.0 - exposures[name] @ moves - proxied.gain(name, stated))
 
     worst = {name: worst_for(name) for name in subjects.weights}
-    losses = {
-        name: (0.0 - weights[:-1] @ estimated, 0.0 - weights[:-1] @ worst[name])
-        for name, weights in subjects.weights.items()
-    }
+    losses = {name: (loss(name, estimated), loss(name, worst[name])) for name in subjects.weights}
     moves = pd.DataFrame({"estimated": estimated, "worst": worst[subjects.own]}, list(names))
-    return Shock(stated, moves, pd.DataFrame(losses, ["estimated", "worst"]))
+    alone = np.array([stated.get(name, 0.0) for name in names])
+    direct = pd.Series({name: loss(name, alone) for name in subjects.weights})
+    return Shock(stated, moves, pd.DataFrame(losses, ["estimated", "worst"]), direct)
 
 
 def _on_columns(case: Case, shocked: list[str]) -> tuple[Array, Array]:
@@ -92,6 +135,8 @@ def _on_columns(case: Case, shocked: list[str]) -> tuple[Array, Array]:
     outside = [place for place, name in enumerate(shocked) if name not in names]
     if not outside:
         return slopes, rest
+    if case.market.moments:
+        return _on_typed_columns(case, shocked)
     others = [_outside(case, shocked[place]) for place in outside]
     joined = pd.concat([case.market.returns, *others], axis=1, join="inner").to_numpy()
     if len(joined) < _FEWEST_RETURNS:
@@ -107,16 +152,39 @@ def _on_columns(case: Case, shocked: list[str]) -> tuple[Array, Array]:
     return slopes, rest
 
 
-_CLEAR = Fix("Clear the shocks", {FIELD: None})
+def _on_typed_columns(case: Case, shocked: list[str]) -> tuple[Array, Array]:
+    """The same from typed moments, which also cover the assets that are not chosen."""
+    typed, names = case.study.data.moments, list(case.estimates.names)
+    assert typed is not None
+    for name in (each for each in shocked if each not in (*names, *typed.assets)):
+        raise _unknown(name, typed.assets)
+    known = load_market(case.study.data, case.study.mandate.benchmark_series).columns
+    lines = [typed.assets.index(name) for name in known]
+    others = [lines[names.index(name)] if name in names else typed.assets.index(name) for name in shocked]
+    covariance = np.array(typed.covariance) * typed.periods_per_year
+    across = covariance[np.ix_(lines, others)]
+    slopes = np.linalg.lstsq(covariance[np.ix_(lines, lines)], across)[0].T
+    return slopes, covariance[np.ix_(others, others)] - slopes @ across
+
+
+def _unknown(name: str, known: Sequence[str]) -> InputError:
+    return InputError(f'"{name}" is shocked, but is not in the data.{suggest(name, known)}', FIELD, [_CLEAR])
+
+
+def outside_fingerprints(case: Case) -> list[str]:
+    """Of the shocked series that the study's own market lacks."""
+    found = []
+    for name in (each for each in _stated(case) if each not in case.market.columns):
+        with suppress(InputError):  # The test itself says why.
+            found.append(load_market(case.study.data, name).fingerprint)
+    return found
 
 
 def _outside(case: Case, name: str) -> pd.Series:
     """An index, an asset that is not chosen, or with Yahoo any ticker."""
     source, known = case.study.data, case.market.series
-    if case.market.returns is None or not (name in known or source.tickers):
-        raise InputError(
-            f'"{name}" is shocked, but is not in the data.{suggest(name, known)}', FIELD, [_CLEAR]
-        )
+    if not (name in known or source.tickers):
+        raise _unknown(name, known)
     try:
         market = load_market(source, name)
     except InputError as error:

@@ -1,5 +1,6 @@
 """Wealth and drawdown along simulated paths, under three laws."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,7 +44,19 @@ def checked_steps(settings: Stressing, per_year: int) -> int:
     return steps
 
 
-def simulated(subjects: Subjects, settings: Stressing, random: np.random.Generator) -> Simulated:
+def simulated(subjects: Subjects, settings: Stressing, seed: Sequence[int]) -> Simulated:
+    """Portfolios on different markets get the same normal draws."""
+    parts = [_simulated(each, settings, np.random.default_rng(seed)) for each in subjects.by_market]
+    metrics = pd.concat([each.metrics for each in parts])
+    order = [(law, name) for law in metrics.index.unique(0) for name in subjects.weights]
+    return Simulated(
+        {key: fan for each in parts for key, fan in each.fans.items()},
+        {key: falls for each in parts for key, falls in each.drawdowns.items()},
+        metrics.loc[order],
+    )
+
+
+def _simulated(subjects: Subjects, settings: Stressing, random: np.random.Generator) -> Simulated:
     estimates, book = subjects.case.estimates, subjects.case.inputs.book
     per_year = estimates.periods_per_year
     steps = checked_steps(settings, per_year)

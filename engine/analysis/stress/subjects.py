@@ -1,4 +1,4 @@
-"""The portfolios under test, the adversary that each faces, and the yardstick that they share."""
+"""The portfolios under test, the adversary that each faces, and the measure that they share."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,11 +13,14 @@ from ...ambiguity.region import AmbiguitySet, Region
 from ...ambiguity.trusted import Trusted
 from ...arrays import Array, deviation
 from ...errors import InfeasibleError
-from ...models.plan import starting
+from ...mandate import Book
+from ...models.comparison.yardstick import is_mix, yardstick
+from ...models.model import Inputs
 from ...models.result import Result
 from ...models.worst_case.model import WorstCase
 from ...risk.cvar import ConditionalValueAtRisk
 from ..case import Case
+from ..held import HeldNow
 from ..naming import BENCHMARK, HELD_NOW, PROPOSED
 from ..review import rivalry
 
@@ -31,27 +34,69 @@ class Subjects:
     case: Case
     results: dict[str, Result]
     weights: dict[str, Array]
-    """By name, the study's own first, over the book's lines."""
+    """By name, the study's own first, over the lines of each one's market."""
+    held: HeldNow | None = None
+    """Today's holdings, whose market is wider than the others' if it has series added."""
+    held_name: str = HELD_NOW
 
     @classmethod
-    def of(cls, case: Case) -> Self:
+    def of(cls, case: Case, held: HeldNow | None) -> Self:
         model, book = case.study.model, case.inputs.book
         names, rival = rivalry(model)
         results = {names[0] if rival != model else PROPOSED: case.solve(model)}
-        with suppress(InfeasibleError):
-            results |= {} if rival == model or rival.unhonoured(book) else {names[1]: case.solve(rival)}
+        if is_mix(rival):
+            results[names[1]] = yardstick(rival, case.inputs)
+        elif rival != model and not rival.unhonoured(book):
+            with suppress(InfeasibleError):
+                results[names[1]] = case.solve(rival)
         weights = {name: book.lines(each.weights) for name, each in results.items()}
-        weights |= {HELD_NOW: starting(book.holdings)} if book.holdings.any() else {}
-        return cls(case, results, weights | ({BENCHMARK: book.benchmark} if book.is_relative else {}))
+        weights |= {HELD_NOW: held.weights} if held else {}
+        return cls(case, results, weights | _benchmark(book), held)
+
+    @classmethod
+    def of_holdings(cls, held: HeldNow) -> Self:
+        """For a study that has no portfolio of its own."""
+        return cls(held.case, {}, {HELD_NOW: held.weights} | _benchmark(held.case.inputs.book), held)
 
     @property
     def own(self) -> str:
         return next(iter(self.weights))
 
+    @property
+    def apart(self) -> HeldNow | None:
+        """Today's holdings, if their market is not the others'."""
+        return self.held if self.held and self.held.case.market is not self.case.market else None
+
+    @cached_property
+    def by_market(self) -> list["Subjects"]:
+        """In groups that each have one market, and so one set of estimates. The study's own comes first."""
+        if (held := self.apart) is None:
+            return [self]
+        others = {name: each for name, each in self.weights.items() if name != self.held_name}
+        alone = Subjects(held.case, {}, {self.held_name: held.weights}, held, self.held_name)
+        return [Subjects(self.case, self.results, others), alone]
+
+    def group_of(self, name: str) -> "Subjects":
+        return next(each for each in self.by_market if name in each.weights)
+
+    def inputs_of(self, name: str) -> Inputs:
+        return self.held.inputs if self.held and name == self.held_name else self.case.inputs
+
     @cached_property
     def table(self) -> pd.DataFrame:
-        """A column for each portfolio."""
-        return pd.DataFrame(self.weights, list(self.case.inputs.book.names))
+        """A column for each portfolio, over the lines of the widest market."""
+        names, place = self.by_market[-1].case.inputs.book.names, len(self.case.market.assets)
+        weights = {
+            name: np.concatenate([each[:place], np.zeros(len(names) - len(each)), each[place:]])
+            for name, each in self.weights.items()
+        }
+        return pd.DataFrame(weights, list(names))
+
+    @cached_property
+    def listed(self) -> pd.Index:
+        """The lines that a portfolio holds or that the model starts from, such as the cash from a sale."""
+        starting = [name for name, each in self.case.holdings.weights.items() if each]
+        return self.table.index[self.table.any(axis=1) | self.table.index.isin(starting)]
 
     @cached_property
     def doubt(self) -> AmbiguitySet:
@@ -68,6 +113,9 @@ class Subjects:
     def _region(self, exposure: Array) -> Region:
         return self._whole_region.given_signs(np.where(exposure < 0, -1.0, 1.0))
 
+    def _adversary(self, exposure: Array) -> tuple[Array, Array]:
+        return self._region(exposure).risk_means.worst(exposure), self.worst_covariance(exposure)
+
     def worst_covariance(self, exposure: Array) -> Array:
         """A bound leaves the rest as estimated."""
         covariance = self._region(exposure).covariances.worst(exposure)
@@ -76,29 +124,35 @@ class Subjects:
     @cached_property
     def lowest_means(self) -> dict[str, Array]:
         """With all the doubt spent on returns."""
-        return {name: self._region(each[:-1]).means.worst(each[:-1]) for name, each in self.weights.items()}
+        return {
+            name: self.group_of(name)._region(each[:-1]).means.worst(each[:-1])
+            for name, each in self.weights.items()
+        }
 
     @cached_property
     def adversaries(self) -> dict[str, tuple[Array, Array]]:
         """The annual means and covariance that are worst for each."""
-        return {
-            name: (self._region(each[:-1]).risk_means.worst(each[:-1]), self.worst_covariance(each[:-1]))
-            for name, each in self.weights.items()
-        }
+        if self.apart:
+            return {name: self.group_of(name).adversaries[name] for name in self.weights}
+        return {name: self._adversary(each[:-1]) for name, each in self.weights.items()}
 
     def moments(
         self, name: str, mean: Array | None = None, covariance: Array | None = None
     ) -> tuple[float, float]:
         """A portfolio's annual mean and volatility. What is left out is as estimated."""
-        weights, inputs = self.weights[name], self.case.inputs
+        weights, inputs = self.weights[name], self.inputs_of(name)
         means = np.append(inputs.estimates.mean if mean is None else mean, inputs.book.cash_rate)
         return float(means @ weights), deviation(
             inputs.estimates.covariance if covariance is None else covariance, weights[:-1]
         )
 
     def risks(self, covariance: Array | None = None) -> dict[str, float]:
-        """By the yardstick."""
+        """By the shared measure. A covariance is for portfolios that have one market."""
         return {name: _LOSS.of(*self.moments(name, None, covariance)) for name in self.weights}
 
     def worst_risks(self) -> dict[str, float]:
         return {name: _LOSS.of(*self.moments(name, *worst)) for name, worst in self.adversaries.items()}
+
+
+def _benchmark(book: Book) -> dict[str, Array]:
+    return {BENCHMARK: book.benchmark} if book.is_relative else {}

@@ -42,9 +42,9 @@ class Account:
     def notices(self) -> list[Notice]:
         held = self.case.holdings.value
         if self.case.study.trades.value is None and held is None:
-            return [
-                Notice(f"No portfolio value is given, so the amounts are for {money(USUAL_VALUE, None)}.")
-            ]
+            amount = money(USUAL_VALUE, None)
+            public = f"The amounts are for an illustrative portfolio of {amount}."
+            return [Notice(f"No portfolio value is given, so the amounts are for {amount}.", public=public)]
         if abs(self.value / (held or self.value) - 1) > _NOTABLE:
             return [Notice(f"{self._two_values} Every holding is scaled to the first.", (_USE_FILE,))]
         return []
@@ -69,10 +69,18 @@ class Account:
             found[str(each.asset)] += self.worth(each) * (self.is_locked(each) or not only_locked)
         return np.array(list(found.values()))
 
+    @property
+    def cash_funds(self) -> list[Position]:
+        """The holdings that cash stands in for."""
+        return [
+            each
+            for each in self.positions
+            if (each.action, each.asset) == ("proxy", CASH) and each.weight > 0
+        ]
+
     def like_cash(self, cash: float) -> pd.Series:
-        """What stays of the holdings that cash stands in for. They are sold once the cash itself is spent."""
-        funds = [each for each in self.positions if (each.action, each.asset) == ("proxy", CASH)]
-        worth = pd.Series({each.name: self.worth(each) for each in funds if each.weight > 0}, dtype=float)
+        """What stays of those. They are sold once the cash itself is spent."""
+        worth = pd.Series({each.name: self.worth(each) for each in self.cash_funds}, dtype=float)
         return worth * float(np.clip(cash / (worth.sum() or 1), 0, 1))
 
     @property

@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...arrays import Array, deviation
+from ...arrays import Array, Mask, deviation
+from ...data.listings import respelling
 from ...data.market import CASH
+from ...data.matching import Position
 from ...data.quotes import last_quotes
 from ...errors import Fix, InputError, Noted, Notice, suggest
 from ...models.result import Result
@@ -16,6 +18,7 @@ from ...study import StudyLike, load_study
 from ...wording import listing, percent
 from ..case import Case
 from .account import Account
+from .outside import Outside
 from .rounding import Desk
 
 COLUMNS = (
@@ -67,6 +70,7 @@ class Dealer:
         self._weights = self._book.lines(result.weights)
         self._names, self._quotes = self._book.names[:-1], last_quotes(case.study.data, case.market.assets)
         self._account = Account(case)
+        self._outside = Outside(self._account, self._quotes)
         self._check_names()
         last = self._quotes.prices if self._quotes.is_in(case.holdings.currency) else {}
         prices = {} if self._settings.in_money else {**last, **case.holdings.prices, **self._settings.prices}
@@ -89,7 +93,7 @@ class Dealer:
             currency=self._case.holdings.currency or self._quotes.currency,
             priced_on=self._quotes.day if table["price"].notna().any() else None,
             costs=float(table["cost"].sum()),
-            cash_left=cash - float(self._account.like_cash(cash).sum()),
+            cash_left=cash - float(table["after"][self._is_like_cash(table)].sum()),
             distance=float(np.abs(after - self._weights).sum() / 2),
             tracking_error=deviation(self._case.estimates.covariance, (after - self._weights)[:-1]),
             notices=(*self._quotes.notices, *self._cautions(table, after)),
@@ -105,7 +109,9 @@ class Dealer:
                     f"assets.{suggest(strangers[0], self._names)}"
                 )
                 fix = Fix(f"Remove {listing(strangers, 3)}", {f"trades.{key}": known or None})
-                raise InputError(message, f"trades.{key}", [fix])
+                raise InputError(
+                    message, f"trades.{key}", [*respelling(given, self._names, f"trades.{key}"), fix]
+                )
 
     @cached_property
     def _wealth(self) -> float:
@@ -119,16 +125,29 @@ class Dealer:
         return wealth
 
     @cached_property
-    def _proxy_sales(self) -> Array:
-        """By asset. What it stands in for is sold only once all is gone that may be of the asset itself."""
-        proxied, target = self._account.by_asset("proxy"), np.maximum(self._weights[:-1], 0) * self._wealth
-        excess = proxied + self._account.by_asset("same", only_locked=True) - target
-        return np.clip(excess, 0, np.maximum(proxied - self._account.by_asset("proxy", only_locked=True), 0))
+    def _proxy_needs(self) -> dict[Position, float]:
+        """The money that must go of each holding with a proxy."""
+        value = self._account.value
+        targets = dict(zip(self._names, self._weights[:-1] * self._wealth / value, strict=True))
+        sales = self._case.holdings.proxy_sales(targets, self._case.study.mandate.locked)
+        return {each: share * value for each, share in sales.items()}
+
+    def _proxy_sales(self) -> tuple[Array, Array]:
+        """By asset: those sales in whole lots, and how much more that is than needed."""
+        sales, surplus = np.zeros((2, len(self._names)))
+        for each, needed in self._proxy_needs.items():
+            if needed:
+                place, sale = self._names.index(str(each.asset)), self._outside.sale(each, needed)
+                sales[place] += sale
+                surplus[place] += sale - needed
+        return sales, surplus
 
     def _desk(self) -> Desk:
         book, own, is_priced = self._book, self._account.by_asset("same"), ~np.isnan(self._prices)
-        held = own + self._account.by_asset("proxy") - self._proxy_sales
-        target = self._weights[:-1] * self._wealth
+        proxy_sales, surplus = self._proxy_sales()
+        held = own + self._account.by_asset("proxy") - proxy_sales
+        # The proxy is not bought to make up for the rounding of those sales.
+        target = self._weights[:-1] * self._wealth - surplus
         lots = np.array([self._settings.lots.get(name, self._settings.lot) for name in self._names])
         unit = max(10.0 ** np.floor(np.log10(self._account.value) - 6), 0.01)
         kept = self._account.by_asset("same", only_locked=True)
@@ -137,7 +156,7 @@ class Dealer:
         exits = (target <= held - own + 1e-9 * self._account.value) & (self._weights[:-1] >= 0) & (kept == 0)
         exits &= (own >= 0) | (self._weights[:-1] == 0)
         smallest = np.where(self._weights[:-1] < 0, -1e3 * self._account.value, -whole)
-        sold = self._account.outside_sales + self._proxy_sales.sum()
+        sold = self._account.outside_sales + proxy_sales.sum()
         capped = np.flatnonzero(np.isfinite(book.upper[:-1]))
         rows = [*np.eye(len(own))[capped], *(row[:-1] - row[-1] for row, _ in book.sums)]
         sides = [*book.upper[capped], *(side - row[-1] for row, side in book.sums)]
@@ -168,37 +187,34 @@ class Dealer:
         table["action"] = np.where(
             table["amount"] == 0, table["action"], np.where(table["amount"] > 0, "Buy", "Sell")
         )
-        table["shares"] = (table["amount"] / table["price"]).round() + 0.0
-        table["cost"] = self._book.cost * table["amount"].abs()
+        # An outside holding that is sold in full may have a fraction of a share.
+        table["shares"] = (table["amount"] / table["price"]).round(4) + 0.0
+        table["cost"] = np.where(self._is_like_cash(table), 0.0, self._book.cost * table["amount"].abs())
         sales_first = table["action"].map({"Sell": 0, "Buy": 1}).fillna(2)
         return self._with_cash(table.iloc[np.lexsort((-table["held"], -table["amount"].abs(), sales_first))])
 
+    def _is_like_cash(self, table: pd.DataFrame) -> Mask:
+        """Such holdings cost nothing to trade, as cash does not."""
+        return table.index.isin([each.name for each in self._account.cash_funds])
+
     def _other_rows(self, desk: Desk, amounts: Array) -> list[tuple[Any, ...]]:
         """The holdings that are none of the assets."""
-        free = self._account.by_asset("proxy") - self._account.by_asset("proxy", only_locked=True)
-        funds = self._account.like_cash(desk.cash_after(amounts))
-        aimed = self._account.like_cash(desk.cash_target)
+        funds, aimed = map(self._account.like_cash, (desk.cash_after(amounts), desk.cash_target))
         rows = []
-        for each in (each for each in self._account.positions if each.action != "same"):
+        for each in self._outside.positions:
             worth = self._account.worth(each)
-            after = target = worth * (each.action != "sell")
             if each.name in funds:
-                after, target = funds[each.name], aimed[each.name]
-            elif each.action == "proxy" and worth > 0 and not self._account.is_locked(each):
-                place = self._names.index(str(each.asset))
-                after = target = worth * (
-                    1 - self._proxy_sales[place] / free[place] if free[place] > 0 else 1
-                )
-            rows.append(
-                (
-                    each.name,
-                    "Frozen" if each.action == "freeze" else "Hold",
-                    np.nan,
-                    after - worth,
-                    worth,
-                    target,
-                )
+                sale, target = self._outside.sale(each, worth - funds[each.name]), aimed[each.name]
+            elif each.action == "sell":
+                sale, target = worth, 0.0
+            else:
+                needed = self._proxy_needs.get(each, 0.0)
+                sale, target = self._outside.sale(each, needed) if needed else 0.0, worth - needed
+            action, price = (
+                "Frozen" if each.action == "freeze" else "Hold",
+                self._outside.prices.get(each.name),
             )
+            rows.append((each.name, action, price, 0.0 - sale, worth, target))
         return rows
 
     def _with_cash(self, table: pd.DataFrame) -> pd.DataFrame:
@@ -224,7 +240,9 @@ class Dealer:
         if (gap := float(np.abs(after - self._weights).sum() / 2)) > _FAR:
             message = f"Whole lots are too large for this portfolio: {percent(gap)} of it misses the target."
             notices.append(Notice(message, (Fix("List trades in money", {"trades.in_money": True}),)))
-        traded = table.index[table["action"].isin(["Buy", "Sell"]) & table["price"].isna()]
+        orders = table[table["action"].isin(["Buy", "Sell"])]
+        notices += self._outside.notices(orders)
+        traded = orders.index[orders["price"].isna()]
         if len(traded) and not settings.in_money and not self._quotes.notices:
             notices.append(
                 Notice(f"With no tradable price, trades in {listing(traded, 4)} are listed in money.")

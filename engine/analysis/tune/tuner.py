@@ -122,9 +122,7 @@ class Tuner:
         return run(self.workers or (1 if is_small else crew_size() or cores()), progress)
 
     def _key(self, kind: str, *parts: object) -> str:
-        return key_of(
-            kind, [*self.case.identity(self.case.study.model), repr((self.case.study.time_limit, *parts))]
-        )
+        return key_of(kind, [*self.case.identity(self.case.study.model), repr(parts)])
 
     def _swept(self, dial: Dial, progress: Progress) -> Sweep:
         points, regrets = (_POINTS, _REGRETS) if self._is_quick else (_SLOW_POINTS, _SLOW_REGRETS)

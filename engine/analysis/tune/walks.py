@@ -15,6 +15,7 @@ from ...errors import BallastError, Fix, InputError, Notice
 from ...models.model import Model
 from ...parallel import together
 from ...tuning import Metric, Tune
+from ..backtest.hindsight import OUT_OF_SAMPLE, WITH_HINDSIGHT
 from ..backtest.timeline import Timeline
 from ..backtest.trial import Trial
 from ..backtest.walk import Terms, Walk, in_step
@@ -34,7 +35,7 @@ Path = tuple[list[float], dict[int, bool]] | BallastError
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class WalkMap:
-    """All out of sample, and after costs."""
+    """All after costs, and out of sample unless there is `hindsight`."""
 
     dials: tuple[Dial, ...]
     metric: Metric
@@ -49,6 +50,12 @@ class WalkMap:
     test: SharpeDifference | None
     """Of the suggestion against the last of those that differs from it."""
     notices: tuple[Notice, ...] = ()
+    hindsight: str | None = None
+    """Why it is not out of sample, if it is not."""
+
+    @property
+    def basis(self) -> str:
+        return WITH_HINDSIGHT if self.hindsight else OUT_OF_SAMPLE
 
     @property
     def rank(self) -> int:
@@ -72,6 +79,7 @@ class WalkMap:
             "rank": self.rank,
             "later": {name: plain(column) for name, column in self.metrics.items()},
             "test": self.test and vars(self.test),
+            "hindsight": self.hindsight,
         }
 
 
@@ -124,6 +132,8 @@ class Walks:
                 {name: self._measured(path) for name, path in later.items()}, dtype=float
             ).dropna(how="all"),
             test=self._tested(later),
+            notices=(hindsight,) if (hindsight := self.trial.hindsight) else (),
+            hindsight=hindsight.message if hindsight else None,
         )
 
     @property

@@ -7,12 +7,14 @@ import numpy as np
 from pydantic import Field
 
 from ...arrays import Array
+from ...data.listings import respelling
 from ...data.market import CASH
 from ...errors import Fix, InfeasibleError, InputError, suggest
 from ...mandate import Book, Mandate, scaled
 from ...mandate.book import FAMILIES
 from ...parameters import ByAsset, Control
 from ...wording import counted, stated_percent
+from ..cash import AllCash, all_cash
 from ..model import Inputs
 from ..result import Result
 from .strategy import Strategy
@@ -31,13 +33,23 @@ class FixedMix(Strategy):
 
     def solve(self, inputs: Inputs) -> Result:
         book = inputs.book
-        weights = self._stated(book) if self.weights else self._held(book)
+        weights = self.lines(book)
         for line in np.flatnonzero((weights < book.lower - 1e-9) | (weights > book.upper + 1e-9)):
             raise _breach(book, int(line), float(weights[line]))
         for rule in (each for each in book.further_rules if each.room(weights, book) < -1e-9):
             message = f"The mix breaks a rule of the mandate: {rule.name}."
             raise InfeasibleError(message, _FIELD, [Fix("Drop that rule", rule.removal)])
         return self._by_rule(weights, inputs)
+
+    def lines(self, book: Book) -> Array:
+        """The weights over the book's lines, whether or not its rules allow them."""
+        return self._stated(book) if self.weights else self._held(book)
+
+    def why_all_cash(self, inputs: Inputs) -> AllCash:
+        whose = (
+            "The weights that you set" if self.weights else "Today's holdings, less any that are to be sold,"
+        )
+        return all_cash(f"{whose} are all in cash.", "The weights are set by hand.")
 
     def anchored(self, mandate: Mandate) -> Self:
         rest = 1 - sum(mandate.holdings.values())
@@ -68,7 +80,9 @@ class FixedMix(Strategy):
                 rest = scaled({each: value for each, value in self.weights.items() if each in known})
                 fixes = [Fix("Share it among the others", {_FIELD: rest})] if rest else []
                 raise InputError(
-                    f'"{name}" is in the mix but not among the assets.{suggest(name, known)}', _FIELD, fixes
+                    f'"{name}" is in the mix but not among the assets.{suggest(name, known)}',
+                    _FIELD,
+                    [*respelling(self.weights, known, _FIELD), *fixes],
                 )
         total = sum(self.weights.values())
         if abs(total - 1) > _ROUNDING:

@@ -59,13 +59,20 @@ class HistoricalVar(ScenarioStrategy):
         gap = max(self._total(scenarios, best) - bound, 0.0)
         if gap < _PROVED:
             return self._scored(scenarios, best, optimality_gap=0.0)
-        longer = min(10 * self.seconds, scenarios.inputs.time_limit)
-        fixes = (Fix(f"Search for {longer:g} s", {"model.seconds": longer}),) if longer > self.seconds else ()
-        message = (
-            f"The search stopped after {self.seconds:g} s. "
-            f"The least VaR may be lower, but not below {percent(bound, 2)}."
-        )
-        return self._scored(scenarios, best, Notice(message, fixes), optimality_gap=gap)
+        notice = self._stopped_short(bound, seconds, scenarios.inputs.time_limit)
+        return self._scored(scenarios, best, notice, optimality_gap=gap)
+
+    def _stopped_short(self, bound: float, searched: float, time_limit: float) -> Notice:
+        """It names whichever of the two limits ended the search, and offers to raise that one."""
+        if searched < self.seconds:
+            when = f"at the time limit of {time_limit:g} s"
+            longer = min(max(5 * time_limit, 2 * self.seconds), LONGEST_TIME_LIMIT)
+            fixes = [Fix(f"Allow {longer:g} s", {"time_limit": longer})] if longer > time_limit else []
+        else:
+            when, longer = f"after {self.seconds:g} s", min(10 * self.seconds, time_limit)
+            fixes = [Fix(f"Search for {longer:g} s", {"model.seconds": longer})] if longer > searched else []
+        message = f"The search stopped {when}. The least VaR may be lower, but not below {percent(bound, 2)}."
+        return Notice(message, tuple(fixes))
 
     def _total(self, scenarios: Scenarios, weights: Array) -> float:
         return self._risk_of(scenarios, weights) + float(scenarios.book.trading_costs(weights).sum())

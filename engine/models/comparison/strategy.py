@@ -9,7 +9,7 @@ from pydantic import Field
 from scipy.optimize import brentq
 
 from ...arrays import Array, deviation
-from ...errors import Fix, Notice
+from ...errors import Fix, Notice, Rank
 from ...mandate import Book
 from ...mandate.book import FAMILIES
 from ...parameters import Control, Number
@@ -55,7 +55,8 @@ class Strategy(Model):
         weights = checked_weights(np.append(_nearest(wanted, lower, upper, total), 1 - total), book)
         names = listing((book.names[line] for line in np.flatnonzero(beyond)), 4)
         notice = Notice(
-            f"{self.label} would break the bounds on {names}. These are the nearest weights within them."
+            f"{self.label} would break the bounds on {names}. These are the nearest weights within them.",
+            rank=Rank.HEADLINE,
         )
         return self._by_rule(weights, inputs, notice)
 
@@ -64,7 +65,10 @@ class Strategy(Model):
             return self._by_rule(wanted, inputs)
         if (found := nearest(book, lambda weights: cp.sum_squares((weights - wanted)[:-1]))) is None:
             raise inaccurate()
-        notice = Notice(f"{self.label} would break the mandate. These are the nearest weights within it.")
+        notice = Notice(
+            f"{self.label} would break the mandate. These are the nearest weights within it.",
+            rank=Rank.HEADLINE,
+        )
         return self._by_rule(checked_weights(found, book), inputs, notice)
 
 

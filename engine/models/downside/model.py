@@ -17,6 +17,7 @@ from ..multi_period import MultiPeriod
 from ..result import Result
 from .frontier import MOST_AVERSION, trace
 from .planner import Planner
+from .rules import book_with_cash
 from .size import FEWEST_PATHS, Size
 
 _USUAL_EPSILON = 0.05
@@ -151,6 +152,10 @@ class Downside(MultiPeriod):
         reach = min(sqrt(self.stages * self.years_in_stage(inputs.estimates)), 1.5)
         floors = sorted({round(1 - room * reach, 2) for room in _ROOM})
         return {f"Floor {stated_percent(each)}": self.model_copy(update={"target": each}) for each in floors}
+
+    def check_start(self, inputs: Inputs) -> None:
+        book_with_cash(inputs.book)
+        super().check_start(inputs)
 
     def check_size(self, inputs: Inputs) -> None:
         self.refuse_unhonoured(inputs.book)

@@ -5,13 +5,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ...errors import Fix, InputError, Notice
+from ...errors import Fix, InputError, Notice, Rank
 from ...estimates.autoregression import fit_autoregression
 from ...scenarios.shocks import Shocks
 from ...scenarios.simulation import fitting_stream, stage_logs
 from ...solve.checks import TOLERANCE, checked_weights
 from ...solve.deadline import Deadline
 from ...wording import percent, stated_percent
+from ..cash import all_cash, is_all_cash
 from ..model import Inputs, Judgement
 from ..plan import invested_today
 from ..result import Result, measured
@@ -106,16 +107,20 @@ class Planner:
     def _cautions(self, plan: DownsidePlan) -> list[Notice]:
         if not self._model.robust:
             return self._drift(plan)
-        return [*self._idle_floor(), *self._loose_bound(), *self._narrow_support(), *self._open_floor(plan)]
+        return [
+            *self._idle_floor(plan),
+            *self._loose_bound(),
+            *self._narrow_support(),
+            *self._open_floor(plan),
+        ]
 
-    def _idle_floor(self) -> list[Notice]:
+    def _idle_floor(self, plan: DownsidePlan) -> list[Notice]:
         target, cash = self._model.target, float(self._forecast.cash[-1])
         if target < cash:
             return []
         lower = round(0.9 * cash, 2)
-        message = (
-            f"Cash grows to {percent(cash)}, so a floor of {stated_percent(target)} leaves nothing to risk, "
-            "and raising it changes nothing: the plan takes the least risk or a great deal. "
+        idle = f"Cash grows to {percent(cash)}, so a floor of {stated_percent(target)} leaves nothing to risk"
+        advice = (
             "This model protects a floor, and cannot aim at growth: “Reach a growth goal” "
             "(scenario_tree) can."
         )
@@ -126,12 +131,15 @@ class Planner:
             "target": target,
         }
         fixes = [Fix(f"Set the floor to {stated_percent(lower)}", {"model.target": lower})]
-        return [
-            Notice(
-                message,
-                (*fixes, *[Fix("Make it a growth goal", {"model": goal})] * (self._model.stages >= 3)),
-            )
-        ]
+        if self._model.stages >= 3:
+            fixes.append(Fix("Make it a growth goal", {"model": goal}))
+        public = "The floor is no lower than what cash will earn, so it leaves the plan no safe margin."
+        if is_all_cash(plan.weights.to_numpy()[0]):
+            short = ", and even cash will not reach it" if target > cash + 1e-9 else ""
+            public = f"The floor leaves no room to take any risk{short}."
+            return [all_cash(f"{idle}, and the plan starts with only cash.", public, advice, fixes)]
+        message = f"{idle}, and raising it changes nothing: the plan takes the least risk or a great deal."
+        return [Notice(f"{message} {advice}", tuple(fixes), rank=Rank.HEADLINE, public=public)]
 
     def _open_floor(self, plan: DownsidePlan) -> list[Notice]:
         if (plan.shortfall_bound or 0) < _TELLING * max(self._model.target, 0.1) or not self._model.aversion:
@@ -142,7 +150,9 @@ class Planner:
             "protect it."
         )
         is_idle = self._model.target >= self._forecast.cash[-1]
-        return [Notice(message, (Fix(f"Raise λ to {higher:,}", {"model.aversion": higher}),))] * (not is_idle)
+        fix = Fix(f"Raise λ to {higher:,}", {"model.aversion": higher})
+        public = "As it is set, the plan puts growth before that floor, and does not protect it."
+        return [] if is_idle else [Notice(message, (fix,), rank=Rank.HEADLINE, public=public)]
 
     def _loose_bound(self) -> list[Notice]:
         if self._model.radius >= 2:

@@ -9,12 +9,13 @@ from ...arrays import Array, deviation
 from ...errors import Fix, Notice
 from ...estimates.moments import Estimates
 from ...solve.checks import checked_weights
-from ...wording import counted, listing, percent
+from ...wording import counted, listing, percent, stated_percent
+from ..cash import all_cash
 from ..model import Inputs
 from ..plan import invested_today
 from ..result import Result, measured
 from .plan import DynamicPlan, Policy
-from .planner import Planner
+from .planner import SAME_RETURN, Planner
 from .rivals import ESTIMATES, Rival
 from .search import Course
 from .settings import Settings
@@ -30,7 +31,7 @@ def result_of(
 ) -> Result:
     book, is_bound = inputs.book, model.objective == "tree" and model.stages > 1
     today = checked_weights(planner.universe.spread(course.holdings[0] / course.holdings[0].sum()), book)
-    plan = _plan(model, inputs, planner, course, planner.static(target))
+    plan = _plan(model, inputs, planner, course, target)
     label = f"{'worst-case ' * (plan.rival_count > 1)}deviation of final wealth"
     label = f"{'bound on ' * is_bound}{label}{' against the benchmark' * book.is_relative}"
     result = measured(
@@ -48,8 +49,11 @@ def result_of(
     return replace(result, trading_cost=1 - invested_today(today, book))
 
 
-def _plan(model: Settings, inputs: Inputs, planner: Planner, course: Course, static: Array) -> DynamicPlan:
+def _plan(
+    model: Settings, inputs: Inputs, planner: Planner, course: Course, target: float | None
+) -> DynamicPlan:
     book, estimates, universe = inputs.book, inputs.estimates, planner.universe
+    static = planner.static(target)
     policy, usual = (
         Policy(universe, planner.partition, course.holdings),
         1 + estimates.mean * universe.stage_years,
@@ -60,6 +64,8 @@ def _plan(model: Settings, inputs: Inputs, planner: Planner, course: Course, sta
         REBALANCED: planner.truly(static, is_restored=True),
         HELD: planner.truly(static, is_restored=False),
     }
+    # The boldest plan has no target but what it earns.
+    least = -np.inf if target is None else min(target, planner.target(course)) - SAME_RETURN
     weights = book.labelled(checked_weights(universe.spread(static / static.sum()), book))
     return DynamicPlan(
         names=book.names,
@@ -74,6 +80,7 @@ def _plan(model: Settings, inputs: Inputs, planner: Planner, course: Course, sta
         rival_count=len(course.means),
         rivals=_worst_rivals(planner, course, estimates),
         static=weights,
+        static_meets_target=all(planner.target(courses[each]) >= least for each in (REBALANCED, HELD)),
         comparison=pd.DataFrame(
             [(each.mean, each.deviation) for each in courses.values()], list(courses), ["mean", "deviation"]
         ),
@@ -112,14 +119,23 @@ def _response(policy: Policy, estimates: Estimates, today: Array) -> pd.DataFram
     return pd.DataFrame(weights, own, [universe.book.names[line] for line in universe.lines])
 
 
+def _all_cash(model: Settings, cash_rate: float) -> Notice:
+    higher = round(cash_rate + 0.005, 4)
+    aim = "the steadiest result"
+    if model.min_return is not None:
+        aim += f" that earns {stated_percent(model.min_return)} a year"
+    return all_cash(
+        "Cash has no variance, and earns enough, so the plan is all cash.",
+        f"The aim is {aim}, and cash gives that.",
+        "To hold other assets, ask for a higher return.",
+        [Fix(f"Aim for {stated_percent(higher)}", {"model.min_return": higher})],
+    )
+
+
 def _cautions(model: Settings, planner: Planner, plan: DynamicPlan, course: Course) -> list[Notice]:
     book, chosen, notices = planner.universe.book, planner.universe.chosen, []
     if not book.is_relative and book.investable[-1] and not course.holdings[:, :-1].any():
-        return [
-            Notice(
-                "Cash has no variance, and earns enough, so the plan is all cash. Ask for a higher return."
-            )
-        ]
+        return [_all_cash(model, book.cash_rate)]
     if len(chosen) < (count := int((book.upper[:-1] > 0).sum())):
         sold = float(np.abs(np.delete(book.holdings[:-1], chosen)).sum())
         message = (
@@ -139,7 +155,8 @@ def _cautions(model: Settings, planner: Planner, plan: DynamicPlan, course: Cour
     if model.objective == "tree" and model.stages > 1:
         true = percent(float(plan.comparison["deviation"][DYNAMIC]))
         message = (
-            f"The paper's bound, {percent(course.deviation)}, is loose: this plan's true deviation is {true}."
+            f"The paper's bound, {percent(course.deviation)}, is loose: this plan's true deviation"
+            f"{' against the benchmark' if book.is_relative else ''} is {true}."
         )
         notices.append(Notice(message, (Fix("Minimise the true deviation", {"model.objective": "exact"}),)))
     return notices

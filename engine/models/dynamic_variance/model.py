@@ -1,5 +1,6 @@
 """The steadiest final wealth that meets a return target, whichever of the rival models is right."""
 
+from dataclasses import replace
 from math import ceil, floor
 from time import monotonic
 from typing import ClassVar, Literal, Self
@@ -19,13 +20,15 @@ from ..worst_case.search import coarse_to_fine
 from .answer import result_of
 from .choice import chosen_assets
 from .plan import DynamicPlan
-from .planner import Planner
+from .planner import Planner, with_share_of_costs
 from .settings import MOST_ASSETS, Settings
 from .size import Size
 
 _BEYOND_REACH = 100.0
 """A target that makes the single-period model give its boldest portfolio."""
 _PLANS = 5
+_NEAR, _TURNOVER = 0.001, 2.0
+"""A generous allowance for what later stages take off a return: a little, and their costs, a year."""
 
 
 class DynamicVariance(Settings):
@@ -64,6 +67,20 @@ class DynamicVariance(Settings):
         found = [safest, boldest, *map(planners.result, timely)]
         return sorted(found, key=lambda each: each.target)
 
+    def check_start(self, inputs: Inputs) -> None:
+        """One stage tells whether the target is within reach, unless it is near the most."""
+        planners = _Planners(self, inputs)
+        single = self._one_stage(inputs).reaching(self.min_return)
+        Planner(self, inputs, single.universe.chosen)  # It refuses a tree that covers too few returns.
+        if self.min_return is not None and not single.reaches(
+            self.min_return + _NEAR + _TURNOVER * inputs.book.cost
+        ):
+            planners.reaching(self.min_return)
+
+    def _one_stage(self, inputs: Inputs) -> "_Planners":
+        book = with_share_of_costs(inputs.book, 1 / self.stages)
+        return _Planners(self.model_copy(update={"stages": 1}), replace(inputs, book=book))
+
     def check_size(self, inputs: Inputs) -> None:
         self.refuse_unhonoured(inputs.book)
         Size.of(self, inputs).check()
@@ -93,17 +110,14 @@ class DynamicVariance(Settings):
 
     def bolder_and_safer(self, inputs: Inputs) -> dict[str, Self]:
         """Over the returns that a single stage can reach, which are quick to find."""
-        planners = _Planners(self.model_copy(update={"stages": 1}), inputs)
+        planners = self._one_stage(inputs)
         low, high = ceil(planners.result(None).target * 1000), floor(planners.boldest().target * 1000) - 1
         targets = dict.fromkeys(np.linspace(high, min(low + (high - low) / 12, high), _PLANS).round() / 1000)
+        beyond = " over the benchmark" if inputs.book.is_relative else ""
         return {
-            f"Return {stated_percent(each)}": self.model_copy(update={"min_return": float(each)})
+            f"Return {stated_percent(each)}{beyond}": self.model_copy(update={"min_return": float(each)})
             for each in targets
         }
-
-    def within_reach(self, inputs: Inputs) -> Self:
-        plans = list(self.bolder_and_safer(inputs).values())
-        return self if (self.min_return or 0) <= (plans[0].min_return or 0) else plans[len(plans) // 2]
 
     def sentences(self, estimates: Estimates) -> dict[str, str]:
         years = self.stated_years(estimates.periods_per_year)
@@ -128,11 +142,15 @@ class _Planners:
         self._model, self._inputs, self._known = model, inputs, dict[bytes, Planner]()
 
     def result(self, target: float | None) -> Result:
+        planner = self.reaching(target)
+        return result_of(self._model, self._inputs, planner, planner.solve(target), target)
+
+    def reaching(self, target: float | None) -> Planner:
         deadline = Deadline(self._inputs.time_limit)
         for aim in (target, _BEYOND_REACH):
             planner = self._planner(aim, deadline)
-            if course := planner.solve(target):
-                return result_of(self._model, self._inputs, planner, course, target)
+            if planner.reaches(target):
+                return planner
         raise self._out_of_reach(target or 0.0, planner)
 
     def boldest(self) -> Result:

@@ -50,7 +50,9 @@ class DynamicPlan(Plan):
     rivals: tuple[Rival, ...]
     """The estimates, and those that are worst for this plan."""
     static: pd.Series
-    """The single-period robust weights, on the same assets."""
+    """The single-period robust weights on the same assets, for the plan's target after the same costs."""
+    static_meets_target: bool
+    """If not, they are the boldest, and their deviation is that of a lower return."""
     comparison: pd.DataFrame
     """The worst `mean` and true `deviation` of final wealth, beyond any benchmark's, for each strategy."""
     response: pd.DataFrame
@@ -64,6 +66,7 @@ class DynamicPlan(Plan):
             "coverage": self.coverage,
             "rival_count": self.rival_count,
             "static": self.static.to_dict(),
+            "static_meets_target": self.static_meets_target,
             "comparison": self.comparison.to_dict("index"),
             "response": [{"return": key, "weights": row.to_dict()} for key, row in self.response.iterrows()],
         }

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arrays import Array, Indices
 from ...errors import Fix, InputError
+from ...mandate import Book
 from ...scenarios.partition import Axes, Grid, Partition
 from ...solve.deadline import Deadline
 from ...wording import duration, percent
@@ -23,6 +24,8 @@ from .universe import Universe
 _LEAST_COVERAGE = 0.99
 _EDGE = 2e-7
 """This near the most that can be earned, only the boldest plan is left."""
+SAME_RETURN = 2e-5
+_MOST_ROUNDS = 12
 
 
 class Planner:
@@ -35,18 +38,23 @@ class Planner:
         self.rivals = rivals_of(model.ambiguity, inputs.estimates, universe)
         self.partition, self.coverage = (partition, 1.0) if partition else self._partitioned()
         centre = np.ones((1, len(universe.series)))
-        laws = replace(
-            Laws.of(self.rivals.families, universe, self.partition), is_tree=model.objective == "tree"
-        )
-        lattice = Lattice(universe, self.partition.vertices if self.partition else centre, model.stages)
-        self.search = Search(lattice, laws, deadline := Deadline(inputs.time_limit))
-        costless = replace(universe, book=replace(inputs.book, costs=0 * inputs.book.costs))
-        self._static = Search(
-            Lattice(costless, centre, 1), Laws.of(self.rivals.families, universe, None), deadline
+        one_stage = Laws.of(self.rivals.families, universe, None)
+        self._costless, self._static = (
+            Search(Lattice(replace(universe, book=book), centre, 1), one_stage, Deadline(inputs.time_limit))
+            for book in (with_share_of_costs(inputs.book, share) for share in (0.0, 1 / model.stages))
         )
 
+    @cached_property
+    def search(self) -> Search:
+        """Over the whole tree. With many rivals, its laws take seconds."""
+        model, universe = self._model, self.universe
+        laws = Laws.of(self.rivals.families, universe, self.partition)
+        vertices = self.partition.vertices if self.partition else np.ones((1, len(universe.series)))
+        lattice = Lattice(universe, vertices, model.stages)
+        return Search(lattice, replace(laws, is_tree=model.objective == "tree"), self._static.deadline)
+
     def within(self, deadline: Deadline) -> Self:
-        self.search.deadline = self._static.deadline = deadline
+        self._costless.deadline = self._static.deadline = self.search.deadline = deadline
         return self
 
     def goal(self, target: float, stages: int) -> float:
@@ -55,17 +63,34 @@ class Planner:
             float(max(1 + target * self.universe.stage_years, 0.0) ** stages) - self.universe.book.is_relative
         )
 
-    def target(self, course: Course) -> float:
-        """The annual return that a course keeps under every rival."""
+    def target(self, course: Course, stages: int | None = None) -> float:
+        """The annual return that a course keeps under every rival, over the plan's stages or over these."""
         wealth = max(course.mean + self.universe.book.is_relative, 0.0)
-        return float(wealth ** (1 / self._model.stages) - 1) / self.universe.stage_years
+        return float(wealth ** (1 / (stages or self._model.stages)) - 1) / self.universe.stage_years
 
     def static(self, target: float | None) -> Array:
-        """The robust weights for a single stage, costs aside; the boldest if they miss the target."""
-        search, goal = self._static, None if target is None else self.goal(target, 1)
+        """Single-stage robust weights that meet the plan's target after costs; the boldest if none do.
+
+        A stage bears its share of today's cost. Its own target is then moved until the weights, whether
+        rebalanced or held, just meet the plan's over the whole horizon.
+        """
+        if target is None:
+            return np.asarray(self._for_one_stage(self._costless, None).holdings[0])
+        aim = target
+        for _ in range(_MOST_ROUNDS):
+            course = self._for_one_stage(self._static, aim)
+            earned = min(self.target(self.truly(course.holdings[0], each)) for each in (True, False))
+            last, aim = aim, self.target(course, 1) + target - earned
+            if abs(aim - last) < SAME_RETURN / 10:
+                break
+        return np.asarray(course.holdings[0])
+
+    def _for_one_stage(self, search: Search, target: float | None) -> Course:
+        """The boldest, if the target is out of reach."""
+        goal = None if target is None else self.goal(target, 1)
         if goal is not None and goal > search.boldest.mean - _EDGE:
-            return np.asarray(search.steadiest_boldest.holdings[0])
-        return np.asarray((_in_cash(search, goal) or search.safest(goal, search.even)).holdings[0])
+            return search.steadiest_boldest
+        return _in_cash(search, goal) or search.safest(goal, search.even)
 
     def mix(self, weights: Array) -> Course:
         """Rebalanced at each stage, as the program counts it."""
@@ -80,17 +105,25 @@ class Planner:
         holdings = self.search.lattice.following(weights, is_restored, book.cost * float(traded))
         return self.search.course(holdings, is_exact=True)
 
-    def solve(self, target: float | None) -> Course | None:
-        """`None` if the target is out of reach."""
+    def reaches(self, target: float | None) -> bool:
+        if target is None:
+            return True
+        goal = self.goal(target, self._model.stages)
+        return goal <= self._surely_reached - _EDGE or goal <= self.search.boldest.mean + SAME_MEAN
+
+    def solve(self, target: float | None) -> Course:
+        """For a target that it reaches."""
         search, goal = self.search, None if target is None else self.goal(target, self._model.stages)
         if goal is not None and goal > self._surely_reached - _EDGE and goal > search.boldest.mean - _EDGE:
-            return search.steadiest_boldest if goal <= search.boldest.mean + SAME_MEAN else None
-        return _in_cash(search, goal) or search.safest(goal, self.mix(self.static(target)))
+            return search.steadiest_boldest
+        return _in_cash(search, goal) or search.safest(
+            goal, self.mix(self._for_one_stage(self._costless, target).holdings[0])
+        )
 
     @cached_property
     def _surely_reached(self) -> float:
         """It spares a linear program over the whole tree."""
-        return self.mix(self._static.boldest.holdings[0]).mean
+        return self.mix(self._costless.boldest.holdings[0]).mean
 
     def _partitioned(self) -> tuple[Partition | None, float]:
         if self._model.stages == 1:
@@ -105,17 +138,19 @@ class Planner:
             if 0.9 * period <= each < self.universe.stage_years
         )
         longest = next((each for each in shorter if self._laid_out(each)[1] >= _LEAST_COVERAGE), None)
-        way = (
-            f"The longest stage that fits is {duration(longest)}."
-            if longest
-            else "Leave out the most volatile."
+        way, fix = (
+            "Leave out the most volatile, or plan one stage.",
+            Fix("Plan one stage", {"model.stages": 1}),
         )
+        if longest:
+            way = f"The longest stage that fits is {duration(longest)}."
+            fix = Fix(f"Use stages of {duration(longest)}", {"model.stage_years": longest})
         raise InputError(
             f"In {duration(self.universe.stage_years)} these assets move too far for the tree, which "
             "would cover "
             f"{percent(np.floor(coverage * 1000) / 1000)} of returns where 99% are needed. {way}",
             "model.stage_years",
-            [Fix(f"Use stages of {duration(longest)}", {"model.stage_years": longest})] if longest else [],
+            [fix],
         )
 
     def _laid_out(self, years: float) -> tuple[Partition | None, float]:
@@ -123,6 +158,11 @@ class Planner:
             return None, 0.0
         layout = Axes if self._model.partition == "axes" else partial(Grid, cells=self._model.cells)
         return partitioned(self.rivals.families, replace(self.universe, stage_years=years), layout)
+
+
+def with_share_of_costs(book: Book, share: float) -> Book:
+    """For one stage that stands for several, among which today's cost is spread."""
+    return replace(book, costs=share * book.costs, cost=share * book.cost)
 
 
 def _in_cash(search: Search, goal: float | None) -> Course | None:

@@ -13,6 +13,7 @@ from ...estimates.moments import Estimates
 from ...risk.staircase import tabulated
 from ...scenarios.stages import periods_in_stage, stage_returns
 from ...wording import counted, duration, stated_percent
+from ..cash import NOT_WORTH_THE_RISK, all_cash
 from ..honouring import invested
 from ..model import Inputs, Judgement
 from ..plan import invested_today
@@ -30,8 +31,10 @@ _MEAN_WEIGHTS = (1.0, 0.9, 0.8, 0.65, 0.4, 0.0)
 _UNWEIGHED = Notice(
     "Without today's holdings, the plan pays its later trading costs but does not weigh them."
 )
-_ALL_CASH = Notice(
+_ALL_CASH = all_cash(
     "At every stage, no asset earns enough to make up for its risk, so the plan is all cash.",
+    NOT_WORTH_THE_RISK,
+    "To hold other assets, stay invested or put more weight on the mean.",
     (Fix("Stay invested", {"model.stay_invested": True}),),
 )
 
@@ -42,6 +45,7 @@ class NestedSpectral(Settings):
     label = "Limit risk at every stage"
     short_name = "Stage risk"
     is_scored = True
+    is_slow_with_holdings = True
     paper = "Tsang, Sit and Wong (2022)"
     example: ClassVar[dict[str, object]] = {
         "kind": "nested_spectral",
@@ -71,7 +75,7 @@ class NestedSpectral(Settings):
             **answer.details,
         )
         unweighed = bool(book.cost) and not book.costs.any() and self.stages > 1
-        all_cash = bool(answer.weights[-1] == 1 and ruled.book.lower[-1] < 1)
+        is_cash = bool(answer.weights[-1] == 1 and ruled.book.lower[-1] < 1)
         return measured(
             answer.weights,
             book,
@@ -83,8 +87,12 @@ class NestedSpectral(Settings):
             is_bound=answer.is_bound,
             optimality_gap=answer.gap,
             plan=plan.along(answer.growth, book),
-            notices=(*answer.notices, *[_UNWEIGHED] * unweighed, *[_ALL_CASH] * all_cash),
+            notices=(*answer.notices, *[_UNWEIGHED] * unweighed, *[_ALL_CASH] * is_cash),
         )
+
+    def check_start(self, inputs: Inputs) -> None:
+        refusals.check_rules(self, inputs)
+        super().check_start(inputs)
 
     def check_size(self, inputs: Inputs) -> None:
         self.refuse_unhonoured(inputs.book)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Array
-from ...errors import Fix, InputError, Notice
+from ...errors import Fix, InputError, Notice, Rank
 from ...estimates.autoregression import Autoregression, fit_autoregression
 from ...estimates.moments import Estimates
 from ...estimates.roots import symmetric_root
@@ -22,6 +22,7 @@ from ...scenarios.tree import Tree
 from ...solve.deadline import Deadline
 from ...wording import counted, duration, percent, points, stated_percent
 from ..by_stage import by_stage
+from ..cash import all_cash, is_all_cash
 from ..model import Inputs, Judgement
 from ..result import Result, measured
 from . import size
@@ -63,9 +64,8 @@ class ScenarioTree(Settings):
     kind: Literal["scenario_tree"] = "scenario_tree"
 
     @classmethod
-    def example_over(cls, years: float) -> dict[str, object]:
-        goal = {"target": round(_EXAMPLE_GROWTH**years, 3), "rho": round(0.01 * years, 3)}
-        return super().example_over(years) | goal
+    def goal_over(cls, years: float) -> dict[str, object]:
+        return {"target": round(_EXAMPLE_GROWTH ** min(years, 50), 3), "rho": round(0.01 * min(years, 10), 3)}
 
     @property
     def goal(self) -> float | None:
@@ -97,6 +97,10 @@ class ScenarioTree(Settings):
         estimates, years = inputs.estimates, self.years_in_stage(inputs.estimates)
         tree, notices = self._tree(estimates, process)
         return Game(tree, self._doubt(estimates), inputs.book, self.utility, self.target, years), notices
+
+    def check_start(self, inputs: Inputs) -> None:
+        _check_rules(inputs.book)
+        super().check_start(inputs)
 
     def check_size(self, inputs: Inputs) -> None:
         self.refuse_unhonoured(inputs.book)
@@ -203,22 +207,38 @@ class ScenarioTree(Settings):
     def _cautions(self, plan: TreePlan) -> list[Notice]:
         tree, book = plan.game.tree, plan.game.book
         notices = flattery(tree, plan.deviations, self._more_branches(tree.returns.shape[1]))
+        is_cash = is_all_cash(plan.course.weights[0])
         if plan.course.wealth[tree.inner :].min() >= self.utility.content_at(self.target) - 1e-5:
             message = (
                 "The goal is met on every branch, so nothing above it counts. A higher goal would steer."
             )
-            notices.append(Notice(message))
-        elif plan.course.weights[0, -1] > 1 - 1e-6 and not plan.game.doubt.is_none:
-            message = (
-                "With this much doubt at every stage, no asset beats cash. θ and ρ are for one stage, so "
-                "shorter stages need less."
-            )
-            less = {
-                "model.theta": np.round(np.divide(self.theta, 4), 4).tolist(),
-                "model.rho": np.round(np.divide(self.rho, 4), 5).tolist(),
-            }
-            notices.append(Notice(message, (Fix("Doubt a quarter as much", less),)))
+            notices.append(self._met_by_cash(plan) if is_cash else Notice(message, rank=Rank.HEADLINE))
+        elif is_cash and not plan.game.doubt.is_none:
+            notices.append(self._too_much_doubt())
         return notices + [_FREE_LATER] * (book.cost > 0 and self.stages > 1)
+
+    def _met_by_cash(self, plan: TreePlan) -> Notice:
+        growth = _EXAMPLE_GROWTH ** min(self.stages * plan.stage_years, 50) - 1
+        higher = round(float(plan.course.wealth[plan.game.tree.inner :].min()) + max(growth, 0.001), 3)
+        return all_cash(
+            "With cash alone the goal is met on every branch, and nothing above it counts, so the plan "
+            "starts with only cash.",
+            "Cash alone reaches the goal, so there is no need to take any risk.",
+            "To hold other assets, set a higher goal.",
+            [Fix(f"Aim for {stated_percent(higher)}", {"model.target": higher})],
+        )
+
+    def _too_much_doubt(self) -> Notice:
+        less = {
+            "model.theta": np.round(np.divide(self.theta, 4), 4).tolist(),
+            "model.rho": np.round(np.divide(self.rho, 4), 5).tolist(),
+        }
+        return all_cash(
+            "With this much doubt at every stage, no asset beats cash, so the plan starts with only cash.",
+            "Once we allow for errors in our estimates, no asset serves the goal better than cash.",
+            "θ and ρ are for one stage, so shorter stages need less.",
+            [Fix("Doubt a quarter as much", less)],
+        )
 
     def _more_branches(self, assets: int) -> list[Fix]:
         if self.scenarios:

@@ -11,7 +11,7 @@ from pydantic import Field
 from ...ambiguity import AnyAmbiguity
 from ...ambiguity.trusted import Trusted
 from ...arrays import Array
-from ...errors import BallastError, Fix, InfeasibleError, Notice
+from ...errors import BallastError, Fix, InfeasibleError, Notice, Rank
 from ...estimates.moments import Estimates
 from ...mandate import Book
 from ...mandate.book import FAMILIES
@@ -28,6 +28,7 @@ from .game import Game, Score
 from .reach import limit_out_of_reach, target_out_of_reach
 from .search import Search
 from .sharpe import LEAST_EXCESS, Ratio
+from .words import plain_words
 
 _TAILS = {"any": "Assume nothing", "normal": "Normal"}
 _LARGEST_GOAL = 1e30
@@ -42,7 +43,8 @@ ONLY_A_BOUND = Notice(
 )
 _TOTAL_LOSS = Notice(
     "The worst case cannot rule out a total loss. Its figure passes 100% because the bound ignores that a "
-    "long-only portfolio cannot lose more than it has."
+    "long-only portfolio cannot lose more than it has.",
+    rank=Rank.HEADLINE,
 )
 
 
@@ -145,24 +147,13 @@ class WorstCase(Model):
 
     @property
     def in_plain_words(self) -> str:
-        aim = "earns most for its risk" if self.best_sharpe else "has the least risk"
-        if self.max_risk is not None:
-            aim = (
-                f"earns most while its risk over {duration(self.horizon_years)} stays within "
-                f"{stated_percent(self.max_risk)}"
-            )
-        elif self.min_return is not None:
-            aim = (
-                "has the least risk while its expected return stays above "
-                f"{stated_percent(self.min_return)} a year"
-            )
-        risk = "the loss in a very bad period" if self.risk.is_loss else "the size of the ups and downs"
-        case = (
-            "if the estimates are right"
-            if self == self.non_robust()
-            else "in the worst of many plausible markets, not only the likeliest"
-        )
-        return f"We chose the portfolio that {aim}, {case}. Risk here is {risk}."
+        return plain_words(self, is_relative=False)
+
+    def risk_name(self, is_relative: bool) -> str:
+        """As it reads within a sentence."""
+        if not is_relative:
+            return self.risk.name
+        return f"{self.risk.name} against the benchmark" if self.risk.is_loss else "tracking error"
 
     @property
     def risk_is_loss(self) -> bool:
@@ -274,9 +265,8 @@ class WorstCase(Model):
                 [Fix("Take the least risk", {"model.best_sharpe": None})],
             )
         if self.max_risk is not None:
-            raise limit_out_of_reach(
-                self.ambiguity.phrase, self.risk.name, self.max_risk, search, inputs.time_limit
-            )
+            name = self.risk_name(inputs.book.is_relative)
+            raise limit_out_of_reach(self.ambiguity.phrase, name, self.max_risk, search, inputs.time_limit)
         raise target_out_of_reach(self.ambiguity.phrase, self.min_return or 0.0, search)
 
     def _adversary(self, score: Score, game: Game, estimates: Estimates) -> Adversary:

@@ -33,7 +33,7 @@ def _bars(chart: Chart, colours: list[str]) -> Drawing:
 
     def bar(value: float, colour: str) -> Drawing:
         size = float(np.nan_to_num(value))
-        label = "no prices" if np.isnan(value) else shown(value, chart.unit, None)
+        label = "no figure" if np.isnan(value) else shown(value, chart.unit, None)
         return {"size": size / span, "label": label, "colour": colour}
 
     # One series is told apart by its sign, and several by their names.

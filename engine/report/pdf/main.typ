@@ -7,7 +7,7 @@
 #let joined(..parts) = parts.pos().filter(each => each != "").join(" · ", default: "")
 
 #set document(
-  title: joined(data.metadata.heading, data.metadata.client, data.metadata.title),
+  title: data.metadata.title,
   author: if data.metadata.firm == "" { () } else { data.metadata.firm },
   description: data.metadata.source,
 )

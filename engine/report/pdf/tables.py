@@ -7,8 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ...analysis.proposal import CURRENT, PROPOSED, Proposal
+from ...analysis.stress.crises import blank_sentence, coarse_sentence
+from ...errors import ranked
 from ...presenting import Topic
 from ...wording import duration, money, percent
+from ..discretion import public_notes
 from ..story.parts import FAN, crisis_name, long_date, rounded
 from ..trades import HEADINGS, trade_rows, trades_sentence
 
@@ -60,7 +63,7 @@ def _weights(found: Proposal) -> Table:
         ["Asset", *table.columns, f"Proposed{_in(found.trades.currency) or ' amount'}"],
         [row(*each) for each in table.iterrows()],
         row("Total", table.sum()),
-        note="Amounts are after trading costs, and before rounding to whole lots.",
+        note="Amounts are after trading costs. The trade list rounds them to whole lots.",
     )
 
 
@@ -70,13 +73,16 @@ def _trades(found: Proposal) -> Table:
     headings, *rows = map(list, zip(*(each for each in columns if any(each[1:])), strict=True))
     sums = {HEADINGS[each]: money(trades.table[each].sum(), None) for each in ("cost", "held", "after")}
     sums[HEADINGS["weight_after"]] = percent(trades.table["weight_after"].sum())
+    notes = [trades_sentence(trades)] if len(trades.orders) else []
+    if found.frozen:
+        notes.append("Weights here are shares of the whole account, with the frozen holdings.")
     return Table(
         f"The trade list{_in(trades.currency)}",
         headings,
         rows,
         ["Total", *(sums.get(each, "") for each in headings[1:])],
         words=1 + (HEADINGS["action"] in headings),
-        note=" ".join([*[trades_sentence(trades)] * bool(len(trades.orders)), *trades.warnings]),
+        note=" ".join([*notes, *public_notes(ranked(trades.notices), found.case)]),
     )
 
 
@@ -85,30 +91,44 @@ def _outcomes(found: Proposal) -> Table:
     step = next(each for each in (1 / 12, 0.25, 0.5, 1, 2, 5, 10) if horizon / each <= 6)
     years = np.append(np.arange(step, horizon - step / 4, step), horizon)
     fan = found.projection(PROPOSED, is_cautious=True, years=years)
+    headings: tuple[str, ...] = FAN
+    if found.is_riskless:
+        fan, headings = fan[[0.5]], ("Value",)
     rows = [
         [duration(time), *(money(rounded(each), None) for each in amounts)]
         for time, amounts in zip(years, fan.to_numpy(), strict=True)
     ]
+    start = f"It starts from {money(found.invested[PROPOSED], found.trades.currency)}, after trading costs."
     title = f"Hypothetical value of the proposal, on cautious assumptions{_in(found.trades.currency)}"
-    return Table(title, ["After", *FAN], rows)
+    return Table(title, ["After", *headings], rows, note=f"{start} Amounts are rounded to three figures.")
 
 
 def _crises(found: Proposal) -> Table | None:
     if not found.crises:
         return None
+    # Where the portfolios differ in their prices, each figure is marked, and not its row.
+    is_mixed = any(each.apart for each in found.crises)
+    coarse = "" if is_mixed else coarse_sentence(found.crises)
+    words = ["Period", "From", "To", *(["Replayed on"] if coarse else [])]
     rows = [
         [
             crisis_name(each.name),
             long_date(each.start),
             long_date(each.end),
-            *(_share(0 - loss) for loss in each.loss),
+            *([each.coarse_prices or "daily prices"] if coarse else []),
+            *(
+                _share(0 - loss) + ("*" if is_mixed and name in each.coarse else "")
+                for name, loss in each.loss.items()
+            ),
         ]
         for each in found.crises
     ]
-    is_partial = any(each.loss.isna().any() for each in found.crises)
-    note = "A dash means that something held had no prices then." * is_partial
-    headings = ["Period", "From", "To", *found.weights.columns]
-    return Table("Hypothetical gain or loss, before costs", headings, rows, words=3, note=note)
+    note = "The periods come from all the prices that we have, and not only those behind the estimates."
+    note = f"{note} {blank_sentence(found.crises, 'dash')}".strip()
+    if is_mixed:
+        note += f" * {coarse_sentence(found.crises)}"
+    headings = [*words, *found.moments.columns]
+    return Table("Hypothetical gain or loss, before costs", headings, rows, words=len(words), note=note)
 
 
 def _years(found: Proposal) -> Table | None:

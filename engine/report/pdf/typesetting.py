@@ -13,8 +13,7 @@ import typst
 
 from ...analysis.proposal import Proposal
 from ...errors import Notice
-from ...study import Study
-from ..story.parts import Section, Story, long_date, printable
+from ..story.parts import HEADING, Section, Story, long_date, printable
 from .charts import drawing
 from .colours import WHITE, mixed, on_accent, on_paper, series_colours
 from .direction import isolator, runs_leftward
@@ -31,7 +30,7 @@ def typeset(found: Proposal, story: Story, logo: bytes | None) -> tuple[bytes, t
     accent = story.settings.accent
     data = {
         **_each_text(words, isolator(map(printable, _names(found, story)))),
-        "metadata": {key: words[key] for key in ("heading", "title", "client", "firm", "source")},
+        "metadata": {"title": printable(story.full_title), "firm": words["firm"], "source": words["source"]},
         "paper": _PAPERS[story.settings.paper],
         "fonts": faces.families,
         "has_logo": logo is not None,
@@ -61,8 +60,8 @@ def _compiled(data: str, logo: bytes | None, fonts: typst.Fonts) -> bytes:
 def _words(found: Proposal, story: Story) -> dict[str, Any]:
     settings = story.settings
     return {
-        "heading": "Investment proposal",
-        "title": story.title if Study.model_fields["name"].default != story.title else "",
+        "heading": HEADING,
+        "title": story.title,
         "client": settings.client.strip(),
         "firm": settings.firm.strip(),
         "date": long_date(date.today()),

@@ -12,6 +12,7 @@ from ...presenting import Presenting, Topic
 from ...wording import money, percent
 
 Unit = Literal["percent", "money", "count"]
+HEADING = "Investment proposal"
 FAN = ("Worst 1 in 20", "Worst 1 in 4", "Middle", "Best 1 in 4", "Best 1 in 20")
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 
@@ -31,7 +32,11 @@ def long_date(day: date) -> str:
 
 def crisis_name(name: str) -> str:
     """The Stress page speaks to the manager, and the story to the client."""
-    return "The chosen period" if name == YOUR_PERIOD else name.replace("Your worst", "Its worst")
+    if name == YOUR_PERIOD:
+        return "The chosen period"
+    return re.sub(
+        r"Worst (\w+) for Current", r"Current mix's worst \1", name.replace("Your worst", "Proposal's worst")
+    )
 
 
 def printable(text: str) -> str:
@@ -52,6 +57,13 @@ class Fact:
         """The figure, and the rival's with its name."""
         theirs = f"{self.rival[0]}: {shown(self.rival[1], self.unit, currency)}" if self.rival else ""
         return shown(self.value, self.unit, currency), theirs
+
+
+def fact_of(label: str, note: str, values: pd.Series, unit: Unit = "percent") -> Fact:
+    """Of the first portfolio, beside the second if that has a figure."""
+    has_rival = len(values) > 1 and pd.notna(values.iloc[1])
+    rival = (str(values.index[1]), float(values.iloc[1])) if has_rival else None
+    return Fact(label, note, float(values.iloc[0]), unit, rival)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,8 +94,14 @@ class Section:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Story:
     title: str
+    """The one given for the client, or empty. The study's own name is private."""
     settings: Presenting
     currency: str | None
     source: str
     """Of the data, with its dates."""
     sections: tuple[Section, ...]
+
+    @property
+    def full_title(self) -> str:
+        """Never empty: for a file's properties or a browser's tab."""
+        return " · ".join(filter(None, (HEADING, self.settings.client.strip(), self.title)))

@@ -46,15 +46,15 @@ def fan(sheet: Sheet, block: Block, title: str, form: str, at: int) -> None:
     _place(sheet, chart, block, at)
 
 
-def frontier(sheet: Sheet, curve: Block, own: Block, at: int) -> None:
-    """Both tables have volatility and expected return as their second and third columns."""
-    chart = _chart(sheet, {"type": "scatter", "subtype": "straight_with_markers"}, "Frontier, in-sample", 2)
+def frontier(sheet: Sheet, curve: Block, own: Block, at: int, axes: Sequence[str]) -> None:
+    """Both tables have a risk and a return as their second and third columns, which `axes` name."""
+    chart = _chart(sheet, {"type": "scatter", "subtype": "straight_with_markers"}, "Frontier", 2)
     for name, block, colour, size in (("Frontier", curve, 1, 4), ("Proposed", own, 0, 10)):
         paint = {"color": sheet.book.colours[colour]}
         marker = {"type": "circle", "size": size, "fill": paint, "border": paint}
         chart.add_series({**_series(block, 1, 2), "name": name, "line": paint, "marker": marker})
-    chart.set_x_axis({"name": "Volatility, a year", "num_format": "0.0%", "label_position": "low"})
-    chart.set_y_axis({"name": "Expected return, a year", "num_format": "0.0%", "major_gridlines": _GRID})
+    chart.set_x_axis({"name": axes[0], "num_format": "0.0%", "label_position": "low"})
+    chart.set_y_axis({"name": axes[1], "num_format": "0.0%", "major_gridlines": _GRID})
     _place(sheet, chart, own, at)
 
 

@@ -1,29 +1,40 @@
 """What the result was made from: the estimates, the mandate's rules and the study's settings."""
 
 import json
+import re
 from collections.abc import Iterator
-from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
+from ...analysis.basis import basis_of
 from ...analysis.binding import Standing, standings
 from ...analysis.proposal import Proposal
 from ...arrays import units
 from ...mandate.rules import MostHoldings
+from ..figures import annual_figures
+from ..story.caveats import proxies
 from .sheet import COUNT, DECIMAL, GENERAL, PERCENT, Book, Figure, Sheet
 
 MOST_CORRELATED = 250
 _LONGEST_LIST = 20
-_UNUSED = {"plan", "tune", "present"}
+_LEFT_OUT = {"name", "plan", "tune", "present"}
+"""The study's name is private, and the others decide none of the figures."""
+_FILE_NAME = re.compile(r"data\.(?:(?:files|uploads|rates)\.\d+|holdings)\.(?:path|name|sheet|table)")
+"""The names of the manager's files, and of the sheets and tables in them, are private too."""
 
 
 def inputs(book: Book, found: Proposal) -> None:
-    sheet = Sheet(book, "Inputs", f"In-sample: estimates and settings. Data: {book.story.source}.", (44, 18))
+    sheet = Sheet(
+        book,
+        "Inputs",
+        f"{basis_of(found.case.study)}: estimates and settings. Data: {book.story.source}.",
+        (44, 18),
+    )
     _rules(sheet, found)
     _estimates(sheet, found)
     sheet.title("Settings, as in the study file")
-    settings = {key: value for key, value in found.case.study.to_dict().items() if key not in _UNUSED}
+    settings = {key: value for key, value in found.case.study.to_dict().items() if key not in _LEFT_OUT}
     settings["data"].pop("moments", None)  # They are the estimates above.
     sheet.table([("Key", None), ("Value", GENERAL)], _flattened(settings, ""))
 
@@ -36,7 +47,7 @@ def correlations(book: Book, found: Proposal) -> None:
     which = f" Of the {len(ranks):,} assets, the {len(kept)} with the largest weights." * (
         len(kept) < len(ranks)
     )
-    sheet = Sheet(book, "Correlations", f"In-sample: as estimated.{which}", (30, 12))
+    sheet = Sheet(book, "Correlations", f"{basis_of(found.case.study)}: as estimated.{which}", (30, 12))
     names, scale = [estimates.names[each] for each in kept], units(estimates.covariance)[kept]
     matrix = estimates.covariance[np.ix_(kept, kept)] / np.outer(scale, scale)
     rows = ([name, *row] for name, row in zip(names, matrix, strict=True))
@@ -61,11 +72,14 @@ def _rules(sheet: Sheet, found: Proposal) -> None:
         sheet.say("There are none besides the smallest weight and the budget, under Settings.")
         return
     columns = [("Rule", None), ("Limit", PERCENT), ("Proposed", PERCENT), ("Binds", GENERAL)]
-    columns += [("Expected return without it", PERCENT), ("Volatility without it", PERCENT)]
-    sheet.table(columns, map(_standing, standings(found.case)))
+    figures = list(annual_figures(found.result))
+    columns += [(f"{name} without it", PERCENT) for name in figures]
+    if caveat := proxies(found):
+        sheet.say(f"{caveat.strip()} So are the rules.")
+    sheet.table(columns, (_standing(each, len(figures)) for each in standings(found.case)))
 
 
-def _standing(standing: Standing) -> list[Any]:
+def _standing(standing: Standing, figures: int) -> list[Any]:
     rule, freed = standing.rule, standing.freed
     form = COUNT if isinstance(rule, MostHoldings) else PERCENT
     return [
@@ -73,7 +87,7 @@ def _standing(standing: Standing) -> list[Any]:
         Figure(rule.limit, form),
         Figure(standing.level, form),
         standing.verdict,
-        *((freed.expected_return, freed.volatility) if freed else (None, None)),
+        *(annual_figures(freed).values() if freed else [None] * figures),
     ]
 
 
@@ -87,7 +101,5 @@ def _flattened(value: Any, path: str) -> Iterator[tuple[str, Any]]:
             yield from _flattened(json.dumps(each, ensure_ascii=False) if is_row else each, f"{path}.{place}")
         if rest := len(value[_LONGEST_LIST:]):
             yield path, f"and {rest:,} more"
-    else:
-        # A client need not see the folders of the manager's computer.
-        is_file = path.startswith("data.") and path.endswith(".path")
-        yield path, PurePath(value).name if is_file else value
+    elif not _FILE_NAME.fullmatch(path):
+        yield path, value

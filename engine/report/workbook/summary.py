@@ -1,18 +1,19 @@
 """The first sheet, which is the story with its figures as numbers, and the last, which has the warnings."""
 
 import io
-from collections.abc import Iterable
 from datetime import date
 
 from PIL import Image
 
-from ...errors import Notice
-from ..story.parts import Fact, Section, long_date
+from ..story.parts import HEADING, Fact, Section, long_date
 from .sheet import COUNT, MONEY, Book, Figure, Sheet
 
 _FORMS = {"percent": "0.0%", "money": MONEY, "count": COUNT}
 _LOGO_BOX = (200, 70)
-_BASIS = "The story's figures. Each part says whether it is in-sample, projected or replayed from the past."
+_BASIS = (
+    "The story's figures. Each part says whether it is estimated, projected or replayed from the past. "
+    "Hypothetical amounts are rounded to three figures here, and are exact on their own sheets."
+)
 
 
 def summary(book: Book, logo: bytes | None) -> None:
@@ -28,19 +29,17 @@ def summary(book: Book, logo: bytes | None) -> None:
         "Currency": story.currency,
     }
     sheet.row += 1
-    sheet.table([("Study", None), (story.title, None)], (each for each in about.items() if each[1]))
+    sheet.table([(HEADING, None), (story.title, None)], (each for each in about.items() if each[1]))
     _passage(sheet, "Our commentary", settings.commentary)
     for section in story.sections:
         _section(sheet, section)
     _passage(sheet, "Important information", settings.disclaimer)
 
 
-def warnings(book: Book, notices: Iterable[Notice]) -> None:
-    sheet = Sheet(
-        book, "Warnings", "About the data, the trades, the in-sample result and the backtest.", (24,)
-    )
+def warnings(book: Book, messages: list[str]) -> None:
+    sheet = Sheet(book, "Warnings", "About the data, the trades, the proposal and the backtest.", (24,))
     sheet.row += 1
-    for message in [each.message for each in notices] or ["There are none."]:
+    for message in messages or ["There are none."]:
         sheet.say(message, bottom=4)
 
 
