@@ -33,6 +33,7 @@ BROWSER_COMMANDS = (
     "chrome",
     "microsoft-edge",
     "msedge",
+    "chromium-headless-shell",
 )
 MACOS_BROWSERS = ("Chromium", "Google Chrome", "Microsoft Edge")
 WINDOWS_BROWSERS = (
