@@ -19,6 +19,7 @@
     "link-done.data": "The server did not confirm that the link was made. Look in the list when the server is back.",
     "..studies-chosen.data": "The server did not confirm that. Look at the list when the server is back.",
   };
+  const FOLLOWS_STUDY = /^,"inputs":\[\{"id":"(study|\w+-shown)"/;
   const fetchPlainly = window.fetch;
   const newest = new Map();
   let [isLeaving, isLasting, trying] = [false, false, 0];
@@ -70,8 +71,8 @@
     }
     if (!response?.ok) return noChange();
     await window.ballastFocus.leftAlone(body);
-    // Dash drops the outputs of an answer for an earlier study, but would still set its errors and its job's bar.
-    if (body.startsWith(',"inputs":[{"id":"study"', outputs.length) && newest.get(outputs) !== turn) return noChange();
+    // Dash drops the outputs of an answer for an earlier study, but would still set its errors, its job's bar and which cards show.
+    if (FOLLOWS_STUDY.test(body.slice(outputs.length)) && newest.get(outputs) !== turn) return noChange();
     return response;
   };
 })();

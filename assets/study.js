@@ -174,7 +174,12 @@
     tabName: () => tab,
     scheduleTick(next, id) {
       clearTimeout(ticks[id.job]);
-      const tick = () => ballastProps(id) && set(id, { data: next });
+      // A poll brings a new detail, which would overtake the one that is still being drawn.
+      const isDetail = (input) => input.id.job === id.job && input.id.part === "detail";
+      function tick() {
+        if (isCalling(({ inputs }) => inputs.some(isDetail))) ticks[id.job] = setTimeout(tick, TICK);
+        else if (ballastProps(id)) set(id, { data: next });
+      }
       if (next) ticks[id.job] = setTimeout(tick, TICK);
       return skip();
     },

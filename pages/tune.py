@@ -141,20 +141,21 @@ def _charts(case: Case, sweep: Sweep) -> tuple[Any, ...]:
 
 
 @callback(
+    *chart_outputs(*_CHARTS, allow_duplicate=True),
+    Output(f"{_JOB}-results", "className", allow_duplicate=True),
     detail_input(_JOB),
     State(STUDY, "data"),
     State(TAB, "data"),
     State(f"{_JOB}-results", "className"),
     prevent_initial_call=True,
 )
-def _show_so_far(reports: int | None, draft: Draft, tab: str, looks: str) -> None:
+def _show_so_far(reports: int | None, draft: Draft, tab: str, looks: str) -> tuple[Any, ...]:
     with suppress(BallastError):
         case = open_case(draft)
         if so_far := reports and latest_detail(_JOB, tab):
-            for output, part in zip(chart_outputs(*_CHARTS), _charts(case, so_far), strict=True):
-                set_props(str(output.component_id), {output.component_property: part})
             waiting = "unanswered" if "unanswered" in looks else "stale"
-            set_props(f"{_JOB}-results", {"className": f"results {waiting} arriving"})
+            return *_charts(case, so_far), f"results {waiting} arriving"
+    raise PreventUpdate
 
 
 @callback(

@@ -8,6 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from app import listening
 from tests.browser.dashboard import PATIENCE, Dashboard
+from tests.browser.pausing import pause
 
 
 @pytest.fixture(scope="session")
@@ -56,3 +57,11 @@ def open_tab(browser, address, yahoo, home, results):
         tab.page.close()
     faults = [fault for tab in tabs for fault in tab.faults]
     assert not faults, "\n".join(faults)
+
+
+@pytest.fixture
+def pause_job(tmp_path, monkeypatch):
+    """Gives the function that lets the job go on."""
+    gate = tmp_path / "paused"
+    yield lambda name, with_detail=False: pause(monkeypatch, gate, name, with_detail)
+    gate.unlink(missing_ok=True)

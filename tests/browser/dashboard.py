@@ -2,6 +2,7 @@
 
 import json
 import time
+from contextlib import contextmanager
 
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
@@ -116,6 +117,31 @@ class Dashboard:
         """From now on, replies come about that late."""
         self.page.evaluate(f"window.replyDelay = {milliseconds}")
         return self
+
+    @contextmanager
+    def late_reply(self, *parts):
+        """The reply to the next request that has these parts comes only at the end of the block.
+
+        It gives a function that waits until the server has made that reply, and returns its text.
+        """
+        late = []
+
+        def hold_back(route):
+            if late or not all(each in route.request.post_data for each in parts):
+                route.continue_()
+            else:
+                late.append(route)
+                late.append(route.fetch())
+
+        def made():
+            self.until(lambda: len(late) == 2)
+            return late[1].text()
+
+        self.page.route("**/_dash-update-component*", hold_back)
+        yield made
+        with self.page.expect_event("requestfinished", lambda request: request == late[0].request):
+            late[0].fulfill(response=late[1])
+        self.settle()
 
     # These five wait for nothing but their own control.
     def button(self, name):

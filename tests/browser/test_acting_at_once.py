@@ -173,8 +173,9 @@ def test_a_plan_lives_in_one_place_and_keeps_what_it_replaces(open_tab):
     assert tab.select("Strategy", "Best in the worst case").study == back
 
 
-def test_no_other_study_s_result_stands_in_while_a_job_runs(open_tab):
+def test_no_other_study_s_result_stands_in_while_a_job_runs(open_tab, pause_job):
     tab = open_tab("/backtest", STUDY).visit("Portfolio")
+    pause_job("backtest")
     tab.press("Study file").page.get_by_label("The study as JSON").fill(
         json.dumps({"data": {"sample": "us-industries"}, "model": {"kind": "historical_var"}})
     )

@@ -42,9 +42,10 @@ def test_it_opens_on_a_finished_example_and_takes_more_strategies(open_tab):
     assert tab.press("Use a window").text("#backtest-banner") == ""
 
 
-def test_a_job_outlives_a_reload_can_be_cancelled_and_says_when_it_dies(open_tab):
+def test_a_job_outlives_a_reload_can_be_cancelled_and_says_when_it_dies(open_tab, pause_job):
     tab = open_tab("/backtest").select("Add a strategy", "Risk parity")
     verdict, bar = tab.text("h1"), tab.page.locator(".job")
+    resume = pause_job("backtest")
     tab.box("Add a strategy").click()
     tab.page.get_by_role("option", name="Historical VaR").click()
     expect(tab.page.locator(".job-open")).to_contain_text("is running: step")
@@ -58,6 +59,7 @@ def test_a_job_outlives_a_reload_can_be_cancelled_and_says_when_it_dies(open_tab
     bar.get_by_role("button", name="Run again").click()
     bar.get_by_role("button", name="Cancel").click()
     expect(bar).to_contain_text("It was cancelled")
+    resume()
     tab.settle().page.locator(".compared").last.get_by_role("button", name="Remove").click()
     expect(bar).to_be_hidden()
     # Only Portfolio has the figures that a new goal starts from.

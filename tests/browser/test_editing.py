@@ -45,22 +45,21 @@ def test_numbers_typed_key_by_key_are_read_as_meant(open_tab):
     }
 
 
-def test_controls_that_arrive_late_show_the_study_as_it_is(open_tab):
-    tab, late = open_tab(), []
+def test_controls_and_errors_that_arrive_late_show_the_study_as_it_is(open_tab):
+    tab = open_tab()
+    with tab.late_reply('{"output":"..model-controls') as made:
+        tab.page.get_by_text("Least risk", exact=True).click()
+        made()
+        tab.page.get_by_role("slider", name=DELTA).press("ArrowRight")
+        tab.until("JSON.parse(sessionStorage.study).model.ambiguity.delta === 1.05")
+    expect(tab.box(DELTA)).to_have_value("1.05")
 
-    def hold_the_first_rebuild(route):
-        if not late and "model-controls" in route.request.post_data[:40]:
-            late.append(route)
-        else:
-            route.continue_()
-
-    tab.page.route("**/_dash-update-component*", hold_the_first_rebuild)
-    tab.page.get_by_text("Least risk", exact=True).click()
-    tab.until(lambda: late)
-    tab.page.get_by_role("slider", name=DELTA).press("ArrowRight")
-    tab.until("JSON.parse(sessionStorage.study).model.ambiguity.delta === 1.05")
-    late[0].continue_()
-    expect(tab.settle().box(DELTA)).to_have_value("1.05")
+    with tab.late_reply('{"output":"..solve-shown') as made:
+        tab.key_in(DELTA, "-3").page.keyboard.press("Enter")
+        assert "at least 0" in made()
+        tab.key_in(DELTA, "2").page.keyboard.press("Enter")
+        tab.until("ballastProps('solve-shown').data.model.ambiguity.delta === 2")
+    assert "at least 0" not in tab.text("#model-controls")
 
 
 def test_a_look_at_the_least_risk_keeps_the_goal(open_tab):

@@ -1,6 +1,9 @@
+import time
+
 import pytest
 from playwright.sync_api import expect
 
+from components.figures.plan_details import bounds_figure
 from components.state import EXAMPLE
 from engine import simulate
 from engine.report.outlook import outlook_sentence
@@ -28,15 +31,23 @@ def test_it_opens_on_a_plan_that_answers_its_sliders_and_can_become_the_strategy
     assert tab.visit("Portfolio").weights()["Cash"] > before + 3
 
 
-def test_sddp_shows_its_bounds_as_it_runs(open_tab):
+def slow_bounds_figure(bounds):
+    time.sleep(2)  # Longer than the page takes to ask how the job is doing.
+    return bounds_figure(bounds)
+
+
+def test_sddp_shows_its_bounds_as_it_runs_even_if_they_are_slow_to_draw(open_tab, pause_job, monkeypatch):
     changes = {"data.assets": ["AAPL", "JNJ", "XOM"], "mandate.max_weight": None, "plan": None}
     tab = open_tab(
         "/plan", changed(EXAMPLE, {**changes, "mandate.holdings": {"XOM": 1}, "mandate.cost": 0.005})
     )
+    monkeypatch.setattr("pages.plan.bounds_figure", slow_bounds_figure)
+    resume = pause_job("plan", with_detail=True)
     tab.page.get_by_role("button", name="Limit risk").click()
     expect(tab.page.locator("#closing .legendtext").first).to_be_visible()
     assert "A typical correlation" in tab.text("#question-controls")
     tab.box("Stages").fill("2")
+    resume()
     expect(tab.page.locator("#outlook-source")).to_contain_text("2 stages")
     for card in ("spectrum", "intervals", "periods", "bounds"):
         expect(tab.page.locator(f"#{card} .main-svg").first).to_be_visible()

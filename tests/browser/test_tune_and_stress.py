@@ -9,6 +9,7 @@ _CUT_TEXTS = """(table) => [...table.querySelectorAll(".ag-cell, .ag-header-cell
     .filter((part) => part.scrollWidth > part.clientWidth ||
         part.getBoundingClientRect().right > table.getBoundingClientRect().right)
     .map((part) => part.textContent)"""
+_SWEPT = "[...(document.querySelector('#swept .js-plotly-plot')._fullData[0]?.x ?? [])]"
 
 
 def test_a_value_adopted_on_tune_is_found_on_portfolio(open_tab):
@@ -25,6 +26,20 @@ def test_a_value_adopted_on_tune_is_found_on_portfolio(open_tab):
     tab.visit("Portfolio")
     assert tab.box("Doubt in the estimates (δ)").input_value() == "2"
     assert tab.weights()["Cash"] == pytest.approx(100 * optimize(tab.study).weights["Cash"], abs=0.06)
+
+
+def test_a_sweep_is_drawn_as_it_grows_and_never_over_a_later_answer(open_tab, pause_job):
+    tab = open_tab("/tune")
+    results, whole = tab.page.locator("#sweep-results"), tab.page.evaluate(_SWEPT)
+    pause_job("sweep", with_detail=True)
+    tab.key_in("Doubt in the estimates (δ)", "1.37").page.keyboard.press("Enter")
+    expect(results).to_contain_class("arriving")
+    tab.until(lambda: tab.page.evaluate(_SWEPT) == whole[:1])
+    with tab.late_reply('"part":"detail"') as made:
+        assert "arriving" in made()
+        tab.button("Undo").click()
+        tab.until(lambda: tab.page.evaluate(_SWEPT) == whole)
+    assert (tab.page.evaluate(_SWEPT), results.get_attribute("class")) == (whole, "results")
 
 
 def test_stress_opens_ranked_and_takes_a_shock_and_a_period(open_tab):
