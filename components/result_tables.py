@@ -13,6 +13,7 @@ from engine.arrays import volatilities
 from engine.data.market import CASH
 from engine.models.plan import starting
 from engine.report.figures import annual_figures, worst_figures
+from engine.wording import listing
 
 from .tables import table
 
@@ -38,6 +39,14 @@ def holdings_table(case: Case, found: Review) -> pd.DataFrame:
     return frame.sort_values(
         "Weight", key=lambda weights: weights.abs().round(9), ascending=False, kind="stable"
     )
+
+
+def proxy_caption(case: Case) -> str:
+    """For a table of today's holdings by the model's assets. It is empty, or continues a text."""
+    pairs = case.holdings.proxy_pairs
+    if not pairs:
+        return ""
+    return f" This table counts {listing(pairs, 3)}. The trade list on Present has the real holdings."
 
 
 def _held_now(case: Case, result: Result) -> pd.Series:

@@ -31,6 +31,7 @@ from components.messages import notice_list
 from components.plan import rival_cards, settings, summary, tree_cards  # noqa: F401 - they register their cards
 from components.plan.adoption import adoption, first_plan, has_plan
 from components.plan.details import detail_cards, score_cards
+from components.result_tables import proxy_caption
 from components.state import (
     EXAMPLE,
     REVISION,
@@ -100,7 +101,7 @@ def _cards() -> list[Any]:
         html.Div(id="plan-details", className="contents"),
         divider("Tables"),
         table_card("outlook", "Comparison"),
-        table_card("trade", "Today's trade", "As shares of the portfolio."),
+        table_card("trade", "Today's trade"),
         table_card(
             "stages", "Your plan's weights by stage", "Simulated: the mean over the paths, after each trade."
         ),
@@ -221,6 +222,7 @@ def _show_frontier(draft: Draft, shown: Draft, tab: str, _: Any) -> tuple[Any, A
     Output("outlook-table", "children"),
     Output("outlook-table-caption", "children"),
     Output("trade-table", "children"),
+    Output("trade-table-caption", "children"),
     Output("stages-table", "children"),
     Input(_SHOWN, "data"),
     Input(_TRACED, "data"),
@@ -240,6 +242,7 @@ def _show_details(shown: Draft, _: str | None, tab: str) -> tuple[Any, ...]:
         summary.metrics_table(found),
         summary.objective_line(found),
         summary.trade_table(forecast.case, found),
+        f"As shares of the portfolio.{proxy_caption(forecast.case)}",
         summary.stages_table(found),
     )
 

@@ -28,7 +28,7 @@ from components.figures.weights import composition_figure, weights_figure
 from components.jobs.bar import attend, dismiss, hide, job_bar, job_inputs
 from components.mandate_tables import comparison_table, rules_view
 from components.messages import notice_list
-from components.result_tables import frontier_table, holdings_table
+from components.result_tables import frontier_table, holdings_table, proxy_caption
 from components.sheets.groups import GROUP_LIMITS, GROUPS
 from components.sheets.holdings import HOLDINGS_SHEET
 from components.sheets.views import VIEWS
@@ -243,9 +243,8 @@ def _show_mandate(solved: Draft) -> tuple[Any, ...]:
 @callback(Output("holdings-table", "children"), Output("holdings-caption", "children"), Input(_SHOWN, "data"))
 def _show_holdings(solved: Draft) -> tuple[Any, str]:
     case, found = _reviewed(solved)
-    return table(
-        "holdings", holdings_table(case, found)
-    ), f"{basis_of(case.study)}. Returns and volatilities are annual."
+    caption = f"{basis_of(case.study)}. Returns and volatilities are annual.{proxy_caption(case)}"
+    return table("holdings", holdings_table(case, found)), caption
 
 
 @callback(

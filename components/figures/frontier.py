@@ -33,7 +33,8 @@ class Axes:
     def of(cls, result: Result, is_worst_case: bool) -> "Axes":
         beyond = "" if result.active_return is None else " over the benchmark"
         if is_worst_case:
-            risk = f"{result.objective_label}, {duration(result.horizon_years)}"
+            name = result.objective_label.replace("volatility against the benchmark", "tracking error")
+            risk = f"{name}, {duration(result.horizon_years)}"
             return cls(True, risk, f"Worst-case return{beyond}, a year")
         return cls(
             False,

@@ -70,6 +70,15 @@ class Holdings:
             )
         return found
 
+    @property
+    def proxy_pairs(self) -> list[str]:
+        """Each holding that has a proxy, as in "Fund as MSFT"."""
+        return [
+            f"{each.name} as {'cash' if each.asset == CASH else each.asset}"
+            for each in self.positions
+            if each.action == "proxy"
+        ]
+
     def proxy_sales(self, targets: Mapping[str, float], locked: Collection[str]) -> dict[Position, float]:
         """What must go of each holding with a proxy, which is sold only once the asset itself is gone.
 

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from components.figures.frontier import Axes
 from components.mandate_tables import comparison_table
-from components.result_tables import frontier_table, holdings_table
+from components.result_tables import frontier_table, holdings_table, proxy_caption
 from engine import load_study, optimize
 from engine.analysis.case import Case
 from engine.analysis.proposal import preparation
@@ -49,6 +50,7 @@ def test_a_limit_against_a_benchmark_is_called_tracking_error():
     text, sheets = "".join(pages_of(pdf_of(proposal))), sheets_of(workbook_of(proposal))
     assert squeezed("its tracking error over 1 year stays within 3%") in text
     assert squeezed("The benchmark is 60% A and 40% B") in text
+    assert Axes.of(proposal.result, is_worst_case=True).risk == "Worst-case tracking error, 1 year"
     *_, volatility, tracking = sections_of(proposal)["proposal"].facts
     assert (tracking.label, tracking.value) == ("Tracking error", pytest.approx(0.03, abs=1e-5))
     assert tracking.rival[1] == pytest.approx(deviation({"C": 1}, BENCHMARK))
@@ -106,7 +108,9 @@ def test_each_portfolio_s_worst_loss_is_its_own():
     worst, fall, _ = sections_of(proposal)["risks"].facts
     assert worst.value == pytest.approx(200_000, rel=0.02)
     assert (worst.rival[1], fall.rival[1]) == pytest.approx((400_000, 0.4))
-    assert worst.note.endswith("Current: 28 February 1994 to 31 March 1994, on month-end prices")
+    assert worst.note.endswith(
+        "holdings lost most from 28 February 1994 to 31 March 1994, on month-end prices"
+    )
     assert squeezed("31 March 1994 month-end prices −10.0% −40.0%") in "".join(pages_of(pdf_of(proposal)))
     crises = table_of(sheets_of(workbook_of(proposal))["Crises"], "Period")
     assert {each["Replayed on"] for each in crises} == {"month-end prices"}
@@ -131,6 +135,13 @@ def test_a_holding_to_be_sold_is_scored_on_its_own_prices():
         assert weights.to_dict() == pytest.approx(held | {"B": 0})
     grown = (1 + RETURNS[[*held]] @ pd.Series(held)).prod()
     assert wealth_paths(case, found)["Held now"].iloc[-1] == pytest.approx(grown)
+
+
+def test_a_table_that_counts_a_holding_as_its_proxy_says_so():
+    mandate = {"holdings": {"Fund": 0.6, "A": 0.4}, "matches": {"Fund": {"action": "proxy", "asset": "B"}}}
+    case = case_of(selling() | {"mandate": mandate})
+    assert holdings_table(case, review(case))["Held now"].to_dict() == pytest.approx({"A": 0.4, "B": 0.6})
+    assert ("counts Fund as B" in proxy_caption(case), proxy_caption(case_of(selling()))) == (True, "")
 
 
 def test_portfolio_withholds_holdings_that_have_no_prices_and_says_why():

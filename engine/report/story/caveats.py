@@ -3,7 +3,6 @@
 from ...analysis.backtest.hindsight import typed_estimates, typed_settings
 from ...analysis.backtest.results import Backtest
 from ...analysis.proposal import CURRENT, PROPOSED, Proposal
-from ...data.market import CASH
 from ...data.sold import frequency_name
 from ...wording import listing, money
 
@@ -20,11 +19,7 @@ def frozen(found: Proposal) -> str:
 
 
 def proxies(found: Proposal) -> str:
-    pairs = [
-        f"{each.name} as {'cash' if each.asset == CASH else each.asset}"
-        for each in found.case.holdings.positions
-        if each.action == "proxy"
-    ]
+    pairs = found.case.holdings.proxy_pairs
     return f" Risk and return are worked out by treating {listing(pairs, 3)}." if pairs else ""
 
 

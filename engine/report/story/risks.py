@@ -24,7 +24,8 @@ def risks(found: Proposal) -> Section:
     losses = (shares * found.invested).map(rounded)
     lost = {name: each for name, each in worst.items() if shares[name] > 0}
     own = _when(lost[PROPOSED], PROPOSED) if PROPOSED in lost else "No period brings a loss"
-    periods = [own, *(f"{name}: {when}" for name, each in lost.items() if (when := _when(each, name)) != own)]
+    others = [when for name, each in lost.items() if (when := _when(each, name)) != own]
+    periods = [own, *(f"Today's holdings lost most from {when}" for when in others)]
     lead = "In none of these past periods would it have lost money."
     if PROPOSED in lost:
         amount = money(losses[PROPOSED], found.trades.currency)
