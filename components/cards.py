@@ -72,12 +72,10 @@ def divider(title: str) -> html.H2:
     return html.H2(title, className="divider span-12")
 
 
-def chart_outputs(*names: str, allow_duplicate: bool = False) -> list[Output]:
+def chart_outputs(*names: str) -> list[Output]:
     """The figure and the caption of each chart's card."""
     return [
-        Output(part, prop, allow_duplicate=allow_duplicate)
-        for name in names
-        for part, prop in ((name, "figure"), (f"{name}-caption", "children"))
+        each for name in names for each in (Output(name, "figure"), Output(f"{name}-caption", "children"))
     ]
 
 

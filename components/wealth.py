@@ -41,7 +41,7 @@ def walk_forward_view(draft: Draft, tab: str) -> tuple[Any, Any, Any]:
     paths, trial = wealth_table(found), finished_backtest(draft, tab)[0]
     fallbacks = sum(len(track.fallbacks) for track in found.strategies)
     caption = [
-        f"{found.basis} · {schedule_line(trial)}. ",
+        f"{found.basis} · {schedule_line(trial)}.{found.benchmark_basis} ",
         f"{counted(fallbacks, 'refit')} fell back. " * bool(fallbacks),
         *(f"{each.message} " for each in (trial.hindsight, trial.withheld, *trial.outside) if each),
         dcc.Link("Settings and details", href="/backtest"),

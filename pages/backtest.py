@@ -156,7 +156,7 @@ def _show_answer(shown: Draft, tab: str, inspected: str | None) -> tuple[Any, ..
 def _show_wealth(shown: Draft, scale: str, tab: str) -> tuple[Any, str]:
     found = _finished(shown, tab)[1]
     chart = wealth_figure(tables.wealth_table(found), found.benchmark, is_log=scale == "log")
-    return chart, f"{found.basis}, after costs. Weights drift between trades."
+    return chart, f"{found.basis}, after costs. Weights drift between trades.{found.benchmark_basis}"
 
 
 @callback(*chart_outputs("rolling", "yearly"), Input(_SHOWN, "data"), State(TAB, "data"))

@@ -22,7 +22,7 @@ from engine.analysis.proposal import preparation, propose
 from engine.analysis.trades.listing import Dealer
 from engine.report.logo import logo_of
 from engine.report.story.telling import story_of
-from engine.report.trades import has_fractions, listed_trades, trades_sentence
+from engine.report.trades import has_fractions, listed_trades, prices_sentence, trades_sentence
 
 NAME, PATH = "Present", "/present"
 _PAGE = Answering("proposal", "settings")
@@ -113,14 +113,13 @@ def _show(shown: Draft | None) -> tuple[Any, ...]:
         if preparation(case).finished():
             found = propose(case)
             story, trades = story_of(found), found.trades
-            priced = f" Prices are those of {trades.priced_on:%Y-%m-%d}." if trades.priced_on else ""
             return (
                 trades_sentence(trades).partition(". ")[0] + ".",
                 notice_list(found.all_notices, in_view=1),
                 *deck.slides(story),
                 {"--story": story.settings.accent},
                 _trade_table(trades),
-                trades_sentence(trades) + priced,
+                trades_sentence(trades) + prices_sentence(trades),
                 None,  # They were about an earlier document.
             )
     raise PreventUpdate

@@ -69,7 +69,7 @@ def metrics_caption(trial: Trial, found: Backtest) -> str:
     sentences = [
         f"{found.basis}, after costs. One period is {duration(1 / found.periods_per_year)}.",
         f"Annual figures are extrapolated from {found.short_span}." if found.short_span else "",
-        benchmark_sentence(found),
+        benchmark_sentence(found) + found.benchmark_basis,
         *(each.message for each in trial.outside),
     ]
     return " ".join(filter(None, sentences))

@@ -73,7 +73,7 @@ def backtest_text(found: Backtest) -> str:
     tests = [luck_sentence(own, each, test) for each in tracks if (test := found.comparisons.get(each.name))]
     return "\n\n".join(
         [
-            paragraph(f"{found.verdict} {span} {benchmark_sentence(found)}"),
+            paragraph(f"{found.verdict} {span} {benchmark_sentence(found)}{found.benchmark_basis}"),
             aligned(rows),
             *(paragraph(each) for each in tests),
         ]

@@ -1,5 +1,7 @@
 """A trade list in words, and as rows of text."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from ..analysis.trades.listing import Trades
@@ -72,6 +74,14 @@ def trade_rows(found: Trades) -> list[list[str]]:
     return [["Holding", *HEADINGS.values()], *rows]
 
 
+def prices_sentence(found: Trades, day: Callable[[pd.Timestamp], str] = "{:%Y-%m-%d}".format) -> str:
+    """It is empty, or continues a text."""
+    if found.priced_on is None:
+        return ""
+    others = listing(found.priced_otherwise, 4)
+    but = f", except that we use a stated price for {others}" if others else ""
+    return f" Prices are those of {day(found.priced_on)}{but}."
+
+
 def trades_text(found: Trades) -> str:
-    priced = f" Prices are those of {found.priced_on:%Y-%m-%d}." if found.priced_on else ""
-    return f"{aligned(trade_rows(found))}\n\n{paragraph(trades_sentence(found) + priced)}"
+    return f"{aligned(trade_rows(found))}\n\n{paragraph(trades_sentence(found) + prices_sentence(found))}"

@@ -101,7 +101,7 @@ def test_a_real_difference_is_found_and_none_between_copies():
         (0.3, (0.2, 0.01), "Robustness may have helped", "only one of the two tests"),
         (-0.3, (0.2, 0.2), "Robustness did not help", "within what luck explains"),
         (-0.3, (0.01, 0.01), "Robustness hurt", "more than luck explains"),
-        (0.001, (0.9, 0.9), "Robustness made no difference", "within what luck explains"),
+        (0.001, (0.9, 0.9), "Robustness neither helped nor hurt", "within what luck explains"),
     ],
 )
 def test_the_verdict_says_how_it_came_out(difference, p_values, opening, luck):

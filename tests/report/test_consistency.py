@@ -7,12 +7,13 @@ import pytest
 from components.figures.frontier import Axes
 from components.mandate_tables import comparison_table
 from components.result_tables import frontier_table, holdings_table, proxy_caption
-from engine import load_study, optimize
+from engine import backtest, load_study, optimize
 from engine.analysis.case import Case
 from engine.analysis.proposal import preparation
 from engine.analysis.review import frontiers, review, wealth_paths
 from engine.report.documents import pdf_of, workbook_of
 from engine.report.story.telling import story_of
+from engine.report.text import backtest_text
 from tests.engine.studies import changed, history, uploaded
 from tests.report.reading import pages_of, proposal_of, sheets_of, squeezed, study_of, table_of
 
@@ -107,6 +108,7 @@ def test_each_portfolio_s_worst_loss_is_its_own():
     proposal = proposal_of(study)
     worst, fall, _ = sections_of(proposal)["risks"].facts
     assert worst.value == pytest.approx(200_000, rel=0.02)
+    assert fall.note == "From a peak, each within its own period"
     assert (worst.rival[1], fall.rival[1]) == pytest.approx((400_000, 0.4))
     assert worst.note.endswith(
         "holdings lost most from 28 February 1994 to 31 March 1994, on month-end prices"
@@ -114,6 +116,19 @@ def test_each_portfolio_s_worst_loss_is_its_own():
     assert squeezed("31 March 1994 month-end prices −10.0% −40.0%") in "".join(pages_of(pdf_of(proposal)))
     crises = table_of(sheets_of(workbook_of(proposal))["Crises"], "Period")
     assert {each["Replayed on"] for each in crises} == {"month-end prices"}
+
+
+def test_the_benchmark_s_record_says_how_it_differs_from_the_others():
+    mandate = {"benchmark": BENCHMARK, "cost": 0.01}
+    proposal = proposal_of(study_of([*"ABC"], mandate=mandate, backtest={"rebalance": "yearly"}))
+    record = proposal.backtest.strategies[-1].wealth
+    monthly = (1 + RETURNS[[*BENCHMARK]] @ pd.Series(BENCHMARK)).iloc[1 - len(record) :].prod()
+    assert record.iloc[-1] == pytest.approx(monthly)
+    said = "“Benchmark” pays no trading costs, and is restored to its weights every month."
+    assert said in sections_of(proposal)["history"].basis
+    assert said in backtest_text(proposal.backtest).replace("\n", " ")
+    series = backtest(study_of([*"ABC"], backtest={"benchmark": "A"}))
+    assert series.benchmark_basis == " “A” pays no trading costs."
 
 
 def test_the_loss_in_a_bad_year_is_the_outlook_s():

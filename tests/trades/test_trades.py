@@ -10,7 +10,7 @@ import pytest
 import cli
 from engine import BallastError, InputError, optimize, trades
 from engine.data.uploads import store_upload
-from engine.report.trades import trade_rows, trades_sentence
+from engine.report.trades import prices_sentence, trade_rows, trades_sentence
 from tests.engine.studies import changed, history, refusal, study_of, uploaded
 
 LAST = pd.Series({"A": 37.3, "B": 412.0, "C": 9.15, "D": 1260.0})
@@ -188,6 +188,23 @@ def test_the_sale_of_an_outside_holding_has_its_shares_and_price(text, price):
     assert ["Z", "Sell", "−120.5", "50.00", "−6,025"] in [row[:5] for row in trade_rows(found)]
     assert "Orders in Z use the price that was given" in str(found.warnings)
     assert "listed in money" not in str(found.warnings)
+
+
+@pytest.mark.parametrize(
+    ("line", "changes", "named"),
+    [
+        ("B,100,412", {}, ()),
+        ("B,100,400", {}, ()),  # Near enough to be valued, and traded, at the data's price.
+        ("B,100,200", {}, ("B",)),
+        ("B,100,412", {"trades.prices": {"A": 40}}, ("A",)),
+        ("Z,100,50", {"mandate.matches": {"Z": {"action": "sell"}}}, ("Z",)),
+    ],
+)
+def test_the_date_of_the_prices_is_not_claimed_for_those_from_elsewhere(line, changes, named):
+    found = trades(changed(from_file(f"Ticker,Shares,Price\nC,1000,9.15\n{line}", {"A": 1}), changes))
+    but = "".join(f", except that we use a stated price for {name}" for name in named)
+    assert found.priced_otherwise == named
+    assert prices_sentence(found) == f" Prices are those of {PRICES.index[-1]:%Y-%m-%d}{but}."
 
 
 def test_an_outside_holding_that_the_source_has_is_sold_at_its_last_price():

@@ -46,6 +46,7 @@ class Trial:
     outside: tuple[Notice, ...]
     """Those of its notices that say which compared mixes break the mandate."""
     withheld: Withheld | None
+    is_benchmark_a_mix: bool
 
     @classmethod
     def open(cls, study: Study) -> "Trial":
@@ -77,7 +78,8 @@ class Trial:
             *cautions.about_rules(entrants, book),
         )
         withheld = held if isinstance(held, Withheld) else None
-        return cls(timeline, terms, entrants, benchmark, notices, outside, withheld)
+        is_mix = benchmark is not None and not (settings.benchmark or case.market.benchmark)
+        return cls(timeline, terms, entrants, benchmark, notices, outside, withheld, is_mix)
 
     @cached_property
     def key(self) -> str:
@@ -139,6 +141,7 @@ class Trial:
             comparisons=comparisons,
             periods_per_year=per_year,
             benchmark=None if self.benchmark is None else tracks[-1].name,
+            is_benchmark_a_mix=self.is_benchmark_a_mix,
             verdict=verdict(tracks, comparisons),
             hindsight=self.hindsight.message if self.hindsight else None,
             notices=(*missing, *notices, *cautions.about_estimates(entrants, ledgers)),

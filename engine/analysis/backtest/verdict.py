@@ -75,7 +75,7 @@ def _judgement(own: Track, rival: Track, test: SharpeDifference | None) -> str:
     if test is None:
         return f"{basis}, {subject} cannot be ranked against {other} for its risk: one of them took none."
     if abs(test.difference) < 0.005:
-        return f"{opening('made no difference')}{subject} earned the same for its risk as {other}."
+        return f"{opening('neither helped nor hurt')}{subject} earned the same for its risk as {other}."
     if test.difference > 0:
         finding, amount = "helped" if test.is_significant else "may have helped", "more"
     else:

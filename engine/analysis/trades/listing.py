@@ -52,6 +52,8 @@ class Trades(Noted):
     tracking_error: float
     """Against the target, a year."""
     notices: tuple[Notice, ...] = ()
+    priced_otherwise: tuple[str, ...] = ()
+    """The orders at a price that was typed or came with the holdings, and is not that of `priced_on`."""
 
     @property
     def orders(self) -> pd.DataFrame:
@@ -97,7 +99,14 @@ class Dealer:
             distance=float(np.abs(after - self._weights).sum() / 2),
             tracking_error=deviation(self._case.estimates.covariance, (after - self._weights)[:-1]),
             notices=(*self._quotes.notices, *self._cautions(table, after)),
+            priced_otherwise=self._priced_otherwise(table),
         )
+
+    def _priced_otherwise(self, table: pd.DataFrame) -> tuple[str, ...]:
+        quoted = {**self._outside.quoted_prices, **self._quotes.prices}
+        prices = table["price"][table["action"].isin(["Buy", "Sell"])].dropna()
+        differs = ~np.isclose(prices, [quoted.get(name, np.nan) for name in prices.index], rtol=1e-4)
+        return tuple(dict.fromkeys(prices.index[differs]))
 
     def _check_names(self) -> None:
         for key in ("lots", "prices"):

@@ -31,7 +31,14 @@ class Outside:
         """By holding, where one is known."""
         if self.account.case.study.trades.in_money:
             return {}
-        return {name: each.price for name, each in self._quoted.items()} | self._stated
+        return self.quoted_prices | self._stated
+
+    @property
+    def quoted_prices(self) -> dict[str, float]:
+        """Those that the data have."""
+        if self.account.case.study.trades.in_money:
+            return {}
+        return {name: each.price for name, each in self._quoted.items()}
 
     def sale(self, position: Position, needed: float) -> float:
         """The money that a sale brings. Part of a holding is sold in whole lots, and no fewer than needed."""

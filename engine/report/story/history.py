@@ -70,7 +70,7 @@ def _basis(found: Proposal, backtest: Backtest) -> str:
         sentences.append(f"On {counted(len(own.fallbacks), 'date')} the method could not meet its goal.")
     if backtest.short_span:
         sentences.append("The record is under a year long, so it says little.")
-    return " ".join(sentences) + stand_ins(found, has_current)
+    return " ".join(sentences) + backtest.benchmark_basis + stand_ins(found, has_current)
 
 
 def _no_history(found: Proposal) -> Section:

@@ -26,6 +26,7 @@ def risks(found: Proposal) -> Section:
     own = _when(lost[PROPOSED], PROPOSED) if PROPOSED in lost else "No period brings a loss"
     others = [when for name, each in lost.items() if (when := _when(each, name)) != own]
     periods = [own, *(f"Today's holdings lost most from {when}" for when in others)]
+    within = "each within its own period" if others else "within that period"
     lead = "In none of these past periods would it have lost money."
     if PROPOSED in lost:
         amount = money(losses[PROPOSED], found.trades.currency)
@@ -43,7 +44,7 @@ def risks(found: Proposal) -> Section:
         ),
         facts=(
             fact_of("Worst loss of these", ". ".join(periods), losses, "money"),
-            fact_of("Deepest fall on the way", "From a peak, within that period", falls),
+            fact_of("Deepest fall on the way", f"From a peak, {within}", falls),
             year,
         ),
         chart=Chart("bars", "Gain or loss in past crises", "percent", _gains(charted)),

@@ -10,6 +10,7 @@ from ...data.market import CASH
 from ...presenting import TOPICS, Topic
 from ...wording import counted, listing, money, percent, stated_percent
 from ..discretion import public_source
+from ..trades import prices_sentence
 from .assumptions import assumptions, plan_aim
 from .caveats import stand_ins
 from .history import history
@@ -121,12 +122,11 @@ def _changes(found: Proposal) -> Section:
         for verb, total, count in sides
         if count
     )
-    priced = f"At the prices of {long_date(trades.priced_on)}" if trades.priced_on else "In money"
     return Section(
         topic="changes",
         title=TOPICS["changes"],
         lead=f"To get there, {doing}." if doing else "Nothing needs to be traded.",
-        basis=f"{priced}, before any tax.",
+        basis=f"Amounts are before any tax.{prices_sentence(trades, long_date)}",
         facts=(
             Fact("Sales", "In all", sold, "money"),
             Fact("Purchases", "In all", bought, "money"),

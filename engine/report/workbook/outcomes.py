@@ -85,7 +85,8 @@ def _backtest_basis(found: Proposal) -> str:
     short = f" The record covers only {span}, so yearly figures are extrapolated." if span else ""
     return (
         f"{kind}. Hypothetical, after trading costs and before fees and tax{closes_of(found.backtest)}. "
-        f"Rebalanced: {found.rebalance}.{short}{stand_ins(found, has_current)}"
+        f"Rebalanced: {found.rebalance}.{found.backtest.benchmark_basis}{short}"
+        f"{stand_ins(found, has_current)}"
     )
 
 

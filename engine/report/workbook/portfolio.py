@@ -9,7 +9,7 @@ from ...wording import duration
 from ..figures import against_benchmark, annual_figures, assets_held
 from ..story.caveats import frozen, proxies, stand_ins
 from ..story.parts import long_date
-from ..trades import HEADINGS, has_fractions, listed_trades, trades_sentence
+from ..trades import HEADINGS, has_fractions, listed_trades, prices_sentence, trades_sentence
 from . import charts
 from .sheet import CENTS, COUNT, DECIMAL, MONEY, PERCENT, PRICE, Book, Sheet
 
@@ -47,9 +47,8 @@ def weights(book: Book, found: Proposal) -> None:
 
 def trades(book: Book, found: Proposal) -> None:
     listed = found.trades
-    priced = f"at the prices of {long_date(listed.priced_on)}" if listed.priced_on else "in money"
-    basis = f"{basis_of(found.case.study)}: orders for the proposed weights, {priced}, before any tax."
-    basis += " A sale is negative."
+    basis = f"{basis_of(found.case.study)}: orders for the proposed weights, before any tax."
+    basis += f"{prices_sentence(listed, long_date)} A sale is negative."
     sheet = Sheet(book, "Trades", basis, (36, 10, 14, 14, 20))
     sheet.say(
         "Weights are shares of the whole account."
