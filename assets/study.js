@@ -3,10 +3,11 @@
   const MOST_UNDOS = 100;
   const TICK = 300;
   const OUTDATED = "That button was for the study as it was before your last edit, so it changed nothing. Press it again if you still want it.";
+  const STALE_CHART = "That chart was for your earlier settings, so the click changed nothing.";
   const ticks = {};
   const past = [];
   const recalled = new Map(JSON.parse(sessionStorage.recalled ?? "[]"));
-  const { valueAt, rebased } = window.ballastChanges;
+  const { valueAt, rebased, same } = window.ballastChanges;
   const { inTurn, send, calm, isIdle, isCalling } = window.ballastQueue;
 
   const read = (id) => ballastProps(id)?.data;
@@ -67,7 +68,16 @@
     return skip();
   }
 
-  /* What a button, an entry of a list or a point of a chart asks for. */
+  /* A point of a chart holds only for the study that is `shown`, whatever the point's own settings are now. */
+  function takePoint(changes, shown) {
+    inTurn(() => {
+      const meant = window.ballastChanges.edited(shown, changes, read("plan-kinds"));
+      if (same(meant, edited(changes))) apply(changes, true);
+      else window.ballastNotes.say(STALE_CHART);
+    });
+  }
+
+  /* What a button or an entry of a list asks for. */
   function choose({ changes, drawn = {}, recall: recalls }) {
     inTurn(() => {
       const study = read("study");
@@ -169,7 +179,7 @@
     return null;
   }
 
-  window.ballastDraft = { past, show, edit, edited, apply, applyOnServer, request, choose, recall, forget };
+  window.ballastDraft = { past, show, edit, edited, apply, applyOnServer, request, takePoint, choose, recall, forget };
   window.dash_clientside.ballast = {
     tabName: () => tab,
     scheduleTick(next, id) {

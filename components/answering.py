@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from dash import Input, Output, State, callback, dcc, html, no_update, set_props
+from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update, set_props
 from dash.exceptions import PreventUpdate
 
 from engine import BallastError
@@ -13,9 +13,9 @@ from engine import BallastError
 from .fields import HINTS, mark_problem
 from .jobs.bar import dismiss, job_bar, job_inputs
 from .messages import drawing_for, error_banner
-from .state import LAST_GOOD, STUDY, Draft, list_at, value_at
+from .state import LAST_GOOD, STUDY, Draft, control_script, list_at, value_at
 
-_EARLIER = "The figures below are stale: they are for your earlier settings."
+_EARLIER = "The grey figures below are stale: they are for your earlier settings."
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,12 @@ class Answering:
             good = last_answered(self.job, last)
             showing, banner, looks = self._follow(is_ready, draft, tab, shown, good)
             return showing, banner, looks, *glance.of(showing, *states)
+
+    def take_clicks(self, *charts: str) -> None:
+        """A click on a point takes its setting, unless the chart was drawn for other settings."""
+        for chart in charts:
+            clicked, shown = Input(chart, "clickData"), State(self.shown, "data")
+            clientside_callback(control_script("pointClicked"), clicked, shown, prevent_initial_call=True)
 
     def _follow(
         self,

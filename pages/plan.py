@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-from dash import Input, Output, State, callback, clientside_callback, ctx, dcc, html, no_update
+from dash import Input, Output, State, callback, ctx, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from components.answering import Answering
@@ -25,7 +25,8 @@ from components.edits import ask_for_edit
 from components.figures import plan as figures
 from components.figures.base import asset_colours, graph
 from components.figures.plan_details import bounds_figure
-from components.jobs.bar import detail_input, dismiss, job_bar, job_inputs, latest_detail
+from components.jobs.bar import dismiss, job_bar, job_inputs
+from components.jobs.partial import draw_partial_result, partial_result
 from components.jobs.work import finished, obtain, prepare
 from components.messages import notice_list
 from components.plan import rival_cards, settings, summary, tree_cards  # noqa: F401 - they register their cards
@@ -38,7 +39,6 @@ from components.state import (
     STUDY,
     TAB,
     Draft,
-    control_script,
     data_if_any,
     open_case,
     value_at,
@@ -68,10 +68,11 @@ def layout(**_: str) -> html.Div:
     live = chart_card(
         "closing",
         "The search's bounds closing",
-        caption="Trading costs call for a search (SDDP). The true risk lies between the two.",
+        caption="For your new settings. Trading costs call for a search (SDDP). "
+        "The true risk lies between the two.",
     )
     results = [opening("outlook", "Waiting for the plan…"), *_cards()]
-    return two_columns(controls, _PAGE.parts(results, html.Div(live, id="live-bounds", hidden=True)))
+    return two_columns(controls, _PAGE.parts(results, partial_result(_JOB, live)))
 
 
 def prepare_example() -> None:
@@ -138,18 +139,6 @@ def _run(draft: Draft, tab: str) -> Outlook | None:
     if not has_plan(draft):
         raise PreventUpdate  # It is on its way.
     return obtain(_JOB, tab, "The plan", _forecast(draft))
-
-
-@callback(
-    Output("closing", "figure"),
-    Output("live-bounds", "hidden"),
-    detail_input(_JOB),
-    State(TAB, "data"),
-    prevent_initial_call=True,
-)
-def _show_bounds(reports: int | None, tab: str) -> tuple[Any, bool]:
-    bounds = reports and latest_detail(_JOB, tab)
-    return bounds_figure(bounds) if bounds else no_update, not bounds
 
 
 def _finished(shown: Draft | None, tab: str) -> tuple[Forecast, Outlook]:
@@ -268,4 +257,5 @@ def _show_node(click: dict[str, Any] | None, picked: str | None, shown: Draft, t
 
 
 _PAGE.register(_run)
-clientside_callback(control_script("pointClicked"), Input("plans", "clickData"), prevent_initial_call=True)
+draw_partial_result(_JOB, ["closing"], lambda bounds, _: [bounds_figure(bounds)])
+_PAGE.take_clicks("plans")

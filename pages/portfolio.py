@@ -4,7 +4,7 @@ from functools import partial
 from math import ceil, floor
 from typing import Any
 
-from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update, set_props
+from dash import Input, Output, State, callback, dcc, html, no_update, set_props
 from dash.exceptions import PreventUpdate
 
 from components import strategy_summary, summary
@@ -32,7 +32,7 @@ from components.result_tables import frontier_table, holdings_table, proxy_capti
 from components.sheets.groups import GROUP_LIMITS, GROUPS
 from components.sheets.holdings import HOLDINGS_SHEET
 from components.sheets.views import VIEWS
-from components.state import REVISION, STUDY, Draft, control_script, data_if_any, open_case, value_at
+from components.state import REVISION, STUDY, Draft, data_if_any, open_case, value_at
 from components.tables import download_button, table
 from components.wealth import in_sample_view, walk_forward_view
 from components.worst_case import worst_case_cards, worst_case_outputs, worst_case_view
@@ -284,4 +284,4 @@ _FIRST = [
     *(Output(*each) for each in _FRONTIER),
 ]
 _PAGE.register(_is_ready, Glance(_FIRST, [State("axes", "value")], _first_view))
-clientside_callback(control_script("pointClicked"), Input("frontier", "clickData"), prevent_initial_call=True)
+_PAGE.take_clicks("frontier")

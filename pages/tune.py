@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from dash import Input, Output, State, callback, clientside_callback, html, set_props
+import plotly.graph_objects as go
+from dash import Input, Output, State, callback, html, set_props
 from dash.exceptions import PreventUpdate
 
 from components.answering import Answering
@@ -25,11 +26,11 @@ from components.cards import (
 from components.controls import Form
 from components.figures import sweep as figures
 from components.figures.base import asset_colours, message
-from components.jobs.bar import detail_input, latest_detail
+from components.jobs.partial import draw_partial_result, partial_result
 from components.jobs.work import finished, obtain, prepare
 from components.messages import notice_list
 from components.plan.adoption import plan_offer
-from components.state import EXAMPLE, REVISION, STUDY, TAB, Draft, control_script, data_if_any, open_case
+from components.state import EXAMPLE, REVISION, STUDY, TAB, Draft, data_if_any, open_case
 from components.tables import table
 from components.tune import settings, views
 from components.tune.sections import Section
@@ -86,7 +87,13 @@ def layout(**_: str) -> html.Div:
         divider("Tables"),
         table_card("sweep", "The sweep"),
     ]
-    return two_columns(controls, _PAGE.parts([opening("price-of", "Waiting for the sweep…"), *cards]))
+    unfinished = "For your new settings, from the points solved so far."
+    so_far = partial_result(
+        _JOB,
+        chart_card("swept-so-far", "Weights so far", 7, caption=unfinished),
+        chart_card("earned-so-far", "Return so far", 5, caption=unfinished),
+    )
+    return two_columns(controls, _PAGE.parts([opening("price-of", "Waiting for the sweep…"), *cards], so_far))
 
 
 def prepare_example() -> None:
@@ -140,22 +147,11 @@ def _charts(case: Case, sweep: Sweep) -> tuple[Any, ...]:
     )
 
 
-@callback(
-    *chart_outputs(*_CHARTS, allow_duplicate=True),
-    Output(f"{_JOB}-results", "className", allow_duplicate=True),
-    detail_input(_JOB),
-    State(STUDY, "data"),
-    State(TAB, "data"),
-    State(f"{_JOB}-results", "className"),
-    prevent_initial_call=True,
-)
-def _show_so_far(reports: int | None, draft: Draft, tab: str, looks: str) -> tuple[Any, ...]:
-    with suppress(BallastError):
-        case = open_case(draft)
-        if so_far := reports and latest_detail(_JOB, tab):
-            waiting = "unanswered" if "unanswered" in looks else "stale"
-            return *_charts(case, so_far), f"results {waiting} arriving"
-    raise PreventUpdate
+def _charts_so_far(sweep: Sweep, draft: Draft) -> list[go.Figure] | None:
+    with suppress(BallastError):  # The study may have changed since the job's last report.
+        colours = asset_colours(open_case(draft).market)
+        return [figures.weights_figure(sweep, colours), figures.return_figure(sweep)]
+    return None
 
 
 @callback(
@@ -248,7 +244,7 @@ def _table(sweep: Sweep) -> Any:
 
 
 _PAGE.register(_run)
+draw_partial_result(_JOB, ["swept-so-far", "earned-so-far"], _charts_so_far)
 for _section in _SECTIONS:
     _section.register(_SHOWN)
-for _chart in (*_CHARTS, "walks"):
-    clientside_callback(control_script("pointClicked"), Input(_chart, "clickData"), prevent_initial_call=True)
+_PAGE.take_clicks(*_CHARTS, "walks")

@@ -43,12 +43,12 @@
       window.ballastSliders.moved(id, (slid) => ({ [id.path]: rounded(slid / id.scale) }));
       return [skip(), written(value, false)];
     },
-    pointClicked(click) {
+    pointClicked(click, shown) {
       const point = click?.points[0];
       // Dash leaves a heatmap's own data out of the click.
       const cells = () => ballastProps(window.dash_clientside.callback_context.triggered_id).figure.data[point.curveNumber].customdata;
       const changes = (point && "z" in point ? cells()?.[point.y][point.x] : point?.customdata)?.[0];
-      if (typeof changes === "string") edit(JSON.parse(changes), true);
+      if (typeof changes === "string") window.ballastDraft.takePoint(JSON.parse(changes), shown);
     },
     wanted: ({ name }) => void window.ballastDraft.request({ name }),
 

@@ -24,6 +24,8 @@ from .runner import Watcher
 
 _QUICK_SECONDS = 0.3
 """A job that ends within this shows no bar."""
+_PARTIAL_SECONDS = 2
+"""A job that ends within this shows no partial result, which would only make the page jump."""
 _TELLING_SECONDS = 8
 """Before this, starting up would be taken for the pace."""
 
@@ -107,7 +109,8 @@ def _show(name: str, subject: str, job: Job, state: str) -> None:
     set_props(_part(name, "bar"), {"className": f"job {look}"})
     set_props(_part(name, "text"), {"children": _sentence(subject, job, state)})
     set_props(_part(name, "progress"), {"value": 100 * done / total if done else 100, "animated": not done})
-    set_props(_part(name, "detail"), {"data": job.reports if state == "running" else None})
+    is_slow = state == "running" and time() - job.started > _PARTIAL_SECONDS
+    set_props(_part(name, "detail"), {"data": job.reports if is_slow else None})
     # One tick for each answer: Dash drops an answer that the next tick overtakes.
     set_props(_part(name, "next"), {"data": time() if look == "job-open" else None})
 

@@ -51,7 +51,7 @@ def test_sddp_shows_its_bounds_as_it_runs_even_if_they_are_slow_to_draw(open_tab
     expect(tab.page.locator("#outlook-source")).to_contain_text("2 stages")
     for card in ("spectrum", "intervals", "periods", "bounds"):
         expect(tab.page.locator(f"#{card} .main-svg").first).to_be_visible()
-    expect(tab.page.locator("#live-bounds")).to_be_hidden()
+    expect(tab.page.locator("#plan-partial")).to_be_hidden()
     assert "Held now,Trade" in tab.settle().download("Download the trade table")
 
 

@@ -9,7 +9,7 @@ _CUT_TEXTS = """(table) => [...table.querySelectorAll(".ag-cell, .ag-header-cell
     .filter((part) => part.scrollWidth > part.clientWidth ||
         part.getBoundingClientRect().right > table.getBoundingClientRect().right)
     .map((part) => part.textContent)"""
-_SWEPT = "[...(document.querySelector('#swept .js-plotly-plot')._fullData[0]?.x ?? [])]"
+_VALUES = "(name) => [...(document.querySelector(`#${name} .js-plotly-plot`)?._fullData?.[0]?.x ?? [])]"
 
 
 def test_a_value_adopted_on_tune_is_found_on_portfolio(open_tab):
@@ -28,18 +28,26 @@ def test_a_value_adopted_on_tune_is_found_on_portfolio(open_tab):
     assert tab.weights()["Cash"] == pytest.approx(100 * optimize(tab.study).weights["Cash"], abs=0.06)
 
 
-def test_a_sweep_is_drawn_as_it_grows_and_never_over_a_later_answer(open_tab, pause_job):
+def test_a_sweep_so_far_stands_apart_and_goes_with_its_job(open_tab, pause_job):
     tab = open_tab("/tune")
-    results, whole = tab.page.locator("#sweep-results"), tab.page.evaluate(_SWEPT)
+    so_far, whole = tab.page.locator("#sweep-partial"), tab.page.evaluate(_VALUES, "swept")
     pause_job("sweep", with_detail=True)
-    tab.key_in("Doubt in the estimates (δ)", "1.37").page.keyboard.press("Enter")
-    expect(results).to_contain_class("arriving")
-    tab.until(lambda: tab.page.evaluate(_SWEPT) == whole[:1])
+    tab.box("What you doubt").click()
+    tab.page.get_by_role("option", name="Correlations", exact=True).click()
+    expect(so_far.locator(".main-svg").first).to_be_visible()
+    tab.until(lambda: tab.page.evaluate(_VALUES, "swept-so-far") == [0])
     with tab.late_reply('"part":"detail"') as made:
-        assert "arriving" in made()
-        tab.button("Undo").click()
-        tab.until(lambda: tab.page.evaluate(_SWEPT) == whole)
-    assert (tab.page.evaluate(_SWEPT), results.get_attribute("class")) == (whole, "results")
+        assert '"hidden":false' in made()
+        tab.button("Cancel").dblclick(delay=150)
+        expect(so_far).to_be_hidden()
+    assert (so_far.is_hidden(), tab.page.evaluate(_VALUES, "swept")) == (True, whole)
+    assert "It was cancelled" in tab.text(".banner")
+
+    # That chart is still of the ellipsoid's δ, and the study now has another setting of that name.
+    before = tab.study
+    tab.page.locator("#swept .nsewdrag").click(delay=100, force=True)
+    expect(tab.page.locator("#remark")).to_contain_text("the click changed nothing")
+    assert tab.study == before
 
 
 def test_stress_opens_ranked_and_takes_a_shock_and_a_period(open_tab):
