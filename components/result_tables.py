@@ -24,7 +24,7 @@ def holdings_table(case: Case, found: Review) -> pd.DataFrame:
     if found.rival:
         columns[f"{found.names[1]} weight".replace("weight weight", "weight")] = found.rival.worst.weights
     if case.mandate.holdings:
-        held = _held_now(case, result)
+        held = held_weights(case, result.weights.index)
         weights = result.weights.reindex(held.index, fill_value=0.0)
         columns |= {"Weight": weights, "Held now": held, "Trade": weights - held}
     if book.tracked.any():
@@ -49,15 +49,15 @@ def proxy_caption(case: Case) -> str:
     return f" This table counts {listing(pairs, 3)}. The trade list on Present has the real holdings."
 
 
-def _held_now(case: Case, result: Result) -> pd.Series:
-    """A holding that is to be sold has a row of its own, where the model counts its proceeds as cash."""
+def held_weights(case: Case, names: pd.Index) -> pd.Series:
+    """Of `names` and all that is held. What is to be sold has its own row, where the model has cash."""
     book, free = case.inputs.book, 1 - case.holdings.share("freeze")
     held = pd.Series(starting(book.holdings), book.names)
     for each in (each for each in case.holdings.positions if each.action == "sell"):
         held.iloc[len(book.names) - 1] -= each.weight / free
         held[each.name] = held.get(each.name, 0.0) + each.weight / free
     held = held.round(12) + 0.0
-    return held[held.index.isin(result.weights.index) | (held != 0)]
+    return held[held.index.isin(names) | (held != 0)]
 
 
 def _asset_figures(case: Case, result: Result) -> dict[str, pd.Series]:

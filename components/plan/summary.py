@@ -14,19 +14,13 @@ from engine.report.outlook import horizon_of, leader, metric_rows, rival_name
 from engine.wording import counted, duration, figure_text, percent, stated_percent
 
 from ..cards import tile
+from ..result_tables import held_weights
 from ..tables import table
 
 
 def held_now(case: Case) -> pd.Series | None:
-    """A holding that is to be sold keeps its own name, though the plan starts from its proceeds."""
-    if not case.mandate.holdings:
-        return None
-    book, holdings = case.inputs.book.with_cash(), case.holdings
-    held, unfrozen = book.labelled(book.holdings), 1 - holdings.share("freeze")
-    held.iloc[-1] += 1 - held.sum() - holdings.share("sell") / unfrozen
-    for each in (each for each in holdings.positions if each.action == "sell"):
-        held[each.name] = held.get(each.name, 0.0) + each.weight / unfrozen
-    return held.round(9)
+    book = case.inputs.book.with_cash()
+    return held_weights(case, book.labelled(book.holdings).index) if case.mandate.holdings else None
 
 
 def source_line(case: Case, found: Outlook) -> str:

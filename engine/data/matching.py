@@ -155,8 +155,8 @@ def settled(holdings: Holdings, assets: Sequence[str], where: str, more: Sequenc
 
 def _sentences(holdings: Holdings) -> list[str]:
     def named(action: Action) -> str:
-        form = "{0.name} as {0.asset}" if action == "proxy" else "{0.name}"
-        names = listing((form.format(each) for each in holdings.positions if each.action == action), 4)
+        plain = (each.name for each in holdings.positions if each.action == action)
+        names = listing(holdings.proxy_pairs if action == "proxy" else plain, 4)
         return names and f"{names} ({percent(holdings.share(action))} of the portfolio)"
 
     frozen, proxied, sold = named("freeze"), named("proxy"), named("sell")
