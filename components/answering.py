@@ -76,10 +76,13 @@ class Answering:
             showing, banner, looks = self._follow(is_ready, draft, tab, shown, good)
             return showing, banner, looks, *glance.of(showing, *states)
 
-    def take_clicks(self, *charts: str) -> None:
-        """A click on a point takes its setting, unless the chart was drawn for other settings."""
+    def take_clicks(self, *charts: str, drawn_for: str | None = None) -> None:
+        """A click on a point takes its setting, unless the chart was drawn for other settings.
+
+        A chart that comes later than the page's answer has its `study` in the store `drawn_for`.
+        """
         for chart in charts:
-            clicked, shown = Input(chart, "clickData"), State(self.shown, "data")
+            clicked, shown = Input(chart, "clickData"), State(drawn_for or self.shown, "data")
             clientside_callback(control_script("pointClicked"), clicked, shown, prevent_initial_call=True)
 
     def _follow(

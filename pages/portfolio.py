@@ -284,4 +284,4 @@ _FIRST = [
     *(Output(*each) for each in _FRONTIER),
 ]
 _PAGE.register(_is_ready, Glance(_FIRST, [State("axes", "value")], _first_view))
-_PAGE.take_clicks("frontier")
+_PAGE.take_clicks("frontier", drawn_for=_TRACED)

@@ -48,7 +48,7 @@
       // Dash leaves a heatmap's own data out of the click.
       const cells = () => ballastProps(window.dash_clientside.callback_context.triggered_id).figure.data[point.curveNumber].customdata;
       const changes = (point && "z" in point ? cells()?.[point.y][point.x] : point?.customdata)?.[0];
-      if (typeof changes === "string") window.ballastDraft.takePoint(JSON.parse(changes), shown);
+      if (typeof changes === "string") window.ballastDraft.takePoint(JSON.parse(changes), shown?.study ?? shown);
     },
     wanted: ({ name }) => void window.ballastDraft.request({ name }),
 

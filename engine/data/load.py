@@ -86,11 +86,7 @@ def _aligned(
         *panel.notices_about(selection.columns),
         *check_sundays(sundays),
         *check_usual_days(table, local.frequency),
-        *(
-            Notice(caveat, rank=Rank.ASIDE)
-            for name in selection.columns
-            if (caveat := panel.assets[name].caveat)
-        ),
+        *(Notice(caveat, rank=Rank.ASIDE) for _, caveat in _caveats(panel, selection)),
         *check_currencies(selection.columns, currencies, source.currency),
         *check_repairs(selection, [*panel.assets, *(rates.series if rates else ())]),
     ]
@@ -98,6 +94,10 @@ def _aligned(
         cover = check_cover(local.returns.loc[source.span], aligned.returns.loc[source.span], local.frequency)
         notices += [*cover, *rates.notices]
     return aligned, notices
+
+
+def _caveats(panel: Panel, selection: Selection) -> tuple[tuple[str, str], ...]:
+    return tuple((name, caveat) for name in selection.columns if (caveat := panel.assets[name].caveat))
 
 
 @cached(LRUCache(8), condition=threading.Condition())
@@ -123,6 +123,7 @@ def _dated_market(panel: Panel, selection: Selection, rates: Rates | None, is_ra
             _with_leaving_out(each, selection) for each in in_brief(by_urgency(notices), MOST_LISTED)
         ),
         fingerprint=_fingerprint(labels, day_numbers(returns.index), returns),
+        caveats=_caveats(panel, selection),
         rates=rates.origin if rates else None,
         bridged=bridged,
     )

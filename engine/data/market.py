@@ -44,6 +44,8 @@ class Market:
     """Where the exchange rates come from, if any are used."""
     bridged: Mask | None = None
     """In a ragged market, the returns inside or across a gap in prices: earned, but not estimated on."""
+    caveats: tuple[tuple[str, str], ...] = ()
+    """What a reader must know of a series, with its name, as that an index leaves out dividends."""
 
     @property
     def closes(self) -> pd.DatetimeIndex:

@@ -15,6 +15,10 @@ FARTHEST_PRICE = 1.25
 _NOTABLE = 0.001
 
 
+def is_far(price: float, last: float) -> bool:
+    return not 1 / FARTHEST_PRICE <= price / last <= FARTHEST_PRICE
+
+
 def revalued(
     found: Holdings, source: DataSource, assets: Sequence[str], given: Mapping[str, float]
 ) -> Holdings:
@@ -30,8 +34,7 @@ def revalued(
     far = [
         each
         for each in counted
-        if each.asset in last.keys() - given.keys()
-        and not 1 / FARTHEST_PRICE <= written[each.name] / last[str(each.asset)] <= FARTHEST_PRICE
+        if each.asset in last.keys() - given.keys() and is_far(written[each.name], last[str(each.asset)])
     ]
     # An asset has one price, however many lines hold it.
     prices = {
@@ -76,8 +79,8 @@ def _far_notice(far: list[Position], written: dict[str, float], quotes: Quotes, 
         for each in far
     )
     fact = (
-        f"The prices in {source.holdings.title} are used, for the trades too, but are far from the data's of "
-        f"{quotes.day:%Y-%m-%d}: {listing(pairs, 4)}."
+        f"These prices in {source.holdings.title} are far from the data's of {quotes.day:%Y-%m-%d}, and are "
+        f"used all the same, for the trades too: {listing(pairs, 4)}."
     )
     as_shares = source.holdings.model_dump(exclude_none=True, exclude={"field"}) | {"values": "shares"}
     fix = Fix("Value the shares at the data's prices", {HOLDINGS: as_shares})

@@ -78,6 +78,8 @@ def prices_sentence(found: Trades, day: Callable[[pd.Timestamp], str] = "{:%Y-%m
     """It is empty, or continues a text."""
     if found.priced_on is None:
         return ""
+    if set(found.table["price"].dropna().index) <= set(found.priced_otherwise):
+        return " We use stated prices throughout."
     others = listing(found.priced_otherwise, 4)
     but = f", except that we use a stated price for {others}" if others else ""
     return f" Prices are those of {day(found.priced_on)}{but}."

@@ -113,3 +113,7 @@ def test_the_verdict_says_how_it_came_out(difference, p_values, opening, luck):
     test = SharpeDifference(difference, -1, 1, p_values[0], -1, 1, p_values[1])
     assert verdict(tracks, {"Non-robust": test}).startswith(opening)
     assert luck in luck_sentence(*tracks, test)
+    metrics["sharpe"] = -0.5  # Below cash, the steadier of two has the lower ratio.
+    assert "cannot be ranked against the non-robust one for its risk: neither beat cash" in verdict(
+        tracks, {"Non-robust": test}
+    )

@@ -100,9 +100,7 @@ def test_a_cleared_field_and_an_impossible_mandate_keep_the_result(open_tab):
     expect(tab.page.get_by_role("switch", name="May hold cash")).to_be_checked()
 
 
-def test_a_click_on_the_frontier_chooses_that_portfolio(open_tab):
-    tab = open_tab()
-    before = tab.weights()["Cash"]
+def click_frontier(tab):
     box = (
         tab.page.locator("#frontier .scatterlayer .trace:has(.point:nth-child(30)) .point")
         .nth(8)
@@ -111,6 +109,20 @@ def test_a_click_on_the_frontier_chooses_that_portfolio(open_tab):
     tab.page.mouse.move(box["x"] + 2, box["y"] + 2)
     tab.page.wait_for_selector("#frontier .hovertext")
     tab.page.mouse.click(box["x"] + 2, box["y"] + 2)
+
+
+def test_a_click_on_the_frontier_chooses_that_portfolio_unless_the_frontier_is_old(open_tab, monkeypatch):
+    tab = open_tab()
+    before = tab.weights()["Cash"]
+    with monkeypatch.context() as patch, tab.late_reply('{"output":"..frontier.figure') as made:
+        patch.setattr("pages.portfolio.is_instant", lambda _: False)
+        tab.key_in(DELTA, "0.9").page.keyboard.press("Enter")
+        made()
+        click_frontier(tab)
+        expect(tab.page.locator("#remark")).to_contain_text("the click changed nothing")
+    assert tab.study["model"]["max_risk"] == EXAMPLE["model"]["max_risk"]
+    tab.press("Undo").page.mouse.move(0, 0)
+    click_frontier(tab)
     tab.settle()
     assert 0 < tab.study["model"]["max_risk"] < 0.06
     assert tab.weights()["Cash"] > before + 30

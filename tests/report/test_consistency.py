@@ -131,6 +131,14 @@ def test_the_benchmark_s_record_says_how_it_differs_from_the_others():
     assert series.benchmark_basis == " “A” pays no trading costs."
 
 
+@pytest.mark.parametrize("place", ["backtest", "mandate"])
+def test_a_client_is_told_that_the_index_leaves_out_dividends(place):
+    data = {"sample": "us-stocks", "assets": ["KO", "XOM"], "start": "2019-01-01"}
+    study = {"data": data, "model": {"kind": "min_variance"}, "backtest": {"rebalance": "never"}}
+    basis = sections_of(proposal_of(changed(study, {f"{place}.benchmark": "SP500"})))["history"].basis
+    assert "“SP500” pays no trading costs. SP500 is a price index, without dividends" in basis
+
+
 def test_the_loss_in_a_bad_year_is_the_outlook_s():
     proposal = proposal_of(study_of([*"ABC"], present={"years": 1}, mandate={"cost": 0.01}))
     mean, volatility = proposal.moments["Proposed"][["cautious_return", "cautious_volatility"]]

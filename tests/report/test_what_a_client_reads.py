@@ -59,7 +59,7 @@ def test_no_file_s_name_and_no_instruction_reaches_the_client(is_upload, tmp_pat
     book = b" ".join(each for name, each in parts_of(workbook_of(proposal)).items() if name.endswith(".xml"))
     for text in ("".join(pages_of(pdf_of(proposal))), str(slides(story_of(proposal))), book.decode()):
         assert squeezed("The 2 accounts are added up") in squeezed(text)
-        assert squeezed("The prices in the list of holdings are used") in squeezed(text)
+        assert squeezed("These prices in the list of holdings are far from the data's") in squeezed(text)
         assert not [each for each in ("secret", "giveafile", "Checktheir") if each in squeezed(text)]
 
 

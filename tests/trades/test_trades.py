@@ -207,6 +207,23 @@ def test_the_date_of_the_prices_is_not_claimed_for_those_from_elsewhere(line, ch
     assert prices_sentence(found) == f" Prices are those of {PRICES.index[-1]:%Y-%m-%d}{but}."
 
 
+def test_a_typed_price_is_named_although_its_holding_is_not_traded():
+    study = from_file(
+        "Ticker,Shares,Price\nC,1000,9.15\nB,100,412", {"B": 45_000 / 54_150, "A": 9150 / 54_150}
+    )
+    found = trades(changed(study, {"trades.prices": {"B": 450}}))
+    assert (found.table.loc["B", "action"], found.priced_otherwise) == ("Hold", ("B",))
+
+
+def test_a_typed_price_far_from_the_data_s_is_the_first_warning():
+    study = changed(toward({"A": 0.5, "B": 0.5}), {"trades.prices": {"A": 373, "B": 420}})
+    found = trades(study)
+    assert found.warnings[0] == "A typed price is far from the data's last: A at 373 against 37.3."
+    assert prices_sentence(found) == " We use stated prices throughout."
+    (fix,) = found.notices[0].fixes
+    assert trades(changed(study, fix.changes)).priced_otherwise == ("B",)
+
+
 def test_an_outside_holding_that_the_source_has_is_sold_at_its_last_price():
     study = toward({"A": 1}, 41_200, holdings={"b": 1}, matches={"b": {"action": "sell"}})
     table = trades(changed(study, {"data.assets": ["A", "C"]})).table

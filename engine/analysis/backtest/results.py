@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 
 from ...errors import Noted, Notice
-from ...wording import duration
 from ..metrics import compounded, is_under_a_year, span_text
 from ..sharpe import SharpeDifference
 from .hindsight import OUT_OF_SAMPLE, PARTLY_WITH_HINDSIGHT, WITH_HINDSIGHT
@@ -87,16 +86,8 @@ class Backtest(Noted):
     """Why it is not out of sample, if it is not."""
     withheld: Notice | None = None
     """Why today's holdings are not among the strategies, although they were asked for."""
-    is_benchmark_a_mix: bool = False
-
-    @property
-    def benchmark_basis(self) -> str:
-        """How it differs from the other strategies. It is empty, or continues a text."""
-        if self.benchmark is None:
-            return ""
-        period = duration(1 / self.periods_per_year).removeprefix("1 ")
-        restored = f", and is restored to its weights every {period}" if self.is_benchmark_a_mix else ""
-        return f" “{self.benchmark}” pays no trading costs{restored}."
+    benchmark_basis: str = ""
+    """How the benchmark differs from the other strategies. It is empty, or continues a text."""
 
     @property
     def basis(self) -> str:

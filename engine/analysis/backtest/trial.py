@@ -46,7 +46,7 @@ class Trial:
     outside: tuple[Notice, ...]
     """Those of its notices that say which compared mixes break the mandate."""
     withheld: Withheld | None
-    is_benchmark_a_mix: bool
+    benchmark_terms: str
 
     @classmethod
     def open(cls, study: Study) -> "Trial":
@@ -61,7 +61,7 @@ class Trial:
         terms = Terms(case.mandate, study.estimates, study.risk_free, study.time_limit, _carries(case))
         book = open_book(case.mandate, case.market.assets, case.market.benchmark, study.risk_free)
         timeline = Timeline(case.market, settings, book.upper)
-        benchmark, about_benchmark = benchmark_returns(study, timeline, book.tracked)
+        benchmark, about_benchmark, benchmark_terms = benchmark_returns(study, timeline, book.tracked)
         entrants, held = entrants_of(case, timeline)
         for entrant in entrants if settings.follow_plan else ():
             check_stages(entrant, settings, case.market.periods_per_year)
@@ -78,8 +78,7 @@ class Trial:
             *cautions.about_rules(entrants, book),
         )
         withheld = held if isinstance(held, Withheld) else None
-        is_mix = benchmark is not None and not (settings.benchmark or case.market.benchmark)
-        return cls(timeline, terms, entrants, benchmark, notices, outside, withheld, is_mix)
+        return cls(timeline, terms, entrants, benchmark, notices, outside, withheld, benchmark_terms)
 
     @cached_property
     def key(self) -> str:
@@ -102,7 +101,8 @@ class Trial:
         """With what is said of the data, which is never kept, since it may tell the age of prices."""
         first = filter(None, (self.hindsight, self.withheld))
         notices = (*first, *found.notices, *self.notices, *map(Notice, CAUTIONS))
-        return replace(found, withheld=self.withheld, notices=notices)
+        basis = f" “{found.benchmark}” {self.benchmark_terms}" if found.benchmark else ""
+        return replace(found, withheld=self.withheld, notices=notices, benchmark_basis=basis)
 
     def run(self, progress: Progress) -> Backtest:
         """Without the notes on the data."""
@@ -141,7 +141,6 @@ class Trial:
             comparisons=comparisons,
             periods_per_year=per_year,
             benchmark=None if self.benchmark is None else tracks[-1].name,
-            is_benchmark_a_mix=self.is_benchmark_a_mix,
             verdict=verdict(tracks, comparisons),
             hindsight=self.hindsight.message if self.hindsight else None,
             notices=(*missing, *notices, *cautions.about_estimates(entrants, ledgers)),

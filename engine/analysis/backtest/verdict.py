@@ -74,6 +74,8 @@ def _judgement(own: Track, rival: Track, test: SharpeDifference | None) -> str:
         return f"There are too few returns {where} to rank {subject} against {other}."
     if test is None:
         return f"{basis}, {subject} cannot be ranked against {other} for its risk: one of them took none."
+    if max(own.metrics["sharpe"] or 0, rival.metrics["sharpe"] or 0) < 0:  # Then less risk lowers the ratio.
+        return f"{basis}, {subject} cannot be ranked against {other} for its risk: neither beat cash."
     if abs(test.difference) < 0.005:
         return f"{opening('neither helped nor hurt')}{subject} earned the same for its risk as {other}."
     if test.difference > 0:

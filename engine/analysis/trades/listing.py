@@ -12,7 +12,8 @@ from ...data.listings import respelling
 from ...data.market import CASH
 from ...data.matching import Position
 from ...data.quotes import last_quotes
-from ...errors import Fix, InputError, Noted, Notice, suggest
+from ...data.revaluing import is_far
+from ...errors import Fix, InputError, Noted, Notice, Rank, suggest
 from ...models.result import Result
 from ...study import StudyLike, load_study
 from ...wording import listing, percent
@@ -53,7 +54,7 @@ class Trades(Noted):
     """Against the target, a year."""
     notices: tuple[Notice, ...] = ()
     priced_otherwise: tuple[str, ...] = ()
-    """The orders at a price that was typed or came with the holdings, and is not that of `priced_on`."""
+    """The rows at a price that was typed or came with the holdings, and is not that of `priced_on`."""
 
     @property
     def orders(self) -> pd.DataFrame:
@@ -98,15 +99,27 @@ class Dealer:
             cash_left=cash - float(table["after"][self._is_like_cash(table)].sum()),
             distance=float(np.abs(after - self._weights).sum() / 2),
             tracking_error=deviation(self._case.estimates.covariance, (after - self._weights)[:-1]),
-            notices=(*self._quotes.notices, *self._cautions(table, after)),
+            notices=(*self._quotes.notices, *self._far_prices(), *self._cautions(table, after)),
             priced_otherwise=self._priced_otherwise(table),
         )
 
     def _priced_otherwise(self, table: pd.DataFrame) -> tuple[str, ...]:
         quoted = {**self._outside.quoted_prices, **self._quotes.prices}
-        prices = table["price"][table["action"].isin(["Buy", "Sell"])].dropna()
+        prices = table["price"].dropna()
         differs = ~np.isclose(prices, [quoted.get(name, np.nan) for name in prices.index], rtol=1e-4)
         return tuple(dict.fromkeys(prices.index[differs]))
+
+    def _far_prices(self) -> list[Notice]:
+        """A slip of the hand, or another account's price, would size every order."""
+        typed = self._settings.prices
+        last = self._quotes.prices if self._quotes.is_in(self._case.holdings.currency) else {}
+        far = [name for name in typed if name in last and is_far(typed[name], last[name])]
+        if not far:
+            return []
+        pairs = listing((f"{name} at {typed[name]:,.6g} against {last[name]:,.6g}" for name in far), 4)
+        rest = {name: price for name, price in typed.items() if name not in far}
+        fix = Fix("Use the data's prices", {"trades.prices": rest or None})
+        return [Notice(f"A typed price is far from the data's last: {pairs}.", (fix,), rank=Rank.HEADLINE)]
 
     def _check_names(self) -> None:
         for key in ("lots", "prices"):
